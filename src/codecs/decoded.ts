@@ -1,0 +1,37 @@
+export type CodecName =
+  | "mp1"
+  | "mp2"
+  | "mp3"
+  | "aac"
+  | "he-aac"
+  | "he-aac-v2"
+  | "vorbis"
+  | "opus"
+  | "flac"
+  | "pcm"
+  | "ulaw"
+  | "alaw"
+  | "g722"
+  | "wma";
+
+export interface AudioFormat {
+  readonly codec: CodecName;
+  /** As decoded, which for HE-AAC is twice what its header says. */
+  readonly rateHz: number;
+  /** Before the mix to stereo. */
+  readonly channels: number;
+  /** Nominal, or a running mean where the stream states none. */
+  readonly bitrateKbps: number;
+}
+
+/** What a stream of bytes turns into, in the order in which it sounds. */
+export type Decoded =
+  | {
+      readonly kind: "audio";
+      /** Interleaved stereo, full scale at 1, never over a second long, and valid until the next item is pulled. */
+      readonly samples: Float32Array;
+      /** The same object for as long as nothing in it changes. */
+      readonly format: AudioFormat;
+    }
+  /** From tags: "Artist - Title", or whichever of the two is there. */
+  | { readonly kind: "title"; readonly title: string };

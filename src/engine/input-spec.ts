@@ -1,0 +1,8 @@
+/** Audio that the control thread decodes into a shared ring. */
+export interface FeedSpec {
+  readonly kind: "feed";
+  readonly memory: SharedArrayBuffer;
+}
+
+/** What the audio thread needs to make an Input. It crosses threads, so it is plain data and shared memory. */
+export type InputSpec = FeedSpec;

@@ -1,0 +1,46 @@
+/** The engine renders at most this much at once, so that every buffer can be made beforehand. */
+export const MAX_BLOCK_FRAMES = 2048;
+
+/** What the selector knows of an input. */
+export interface InputState {
+  /** How long it can go on sounding if nothing more arrives: concealment counts, and dead air does not. */
+  readonly soundAheadMs: number;
+  /** The same, dead air included. */
+  readonly audioAheadMs: number;
+  /** It holds its full allowance for jitter, and could start now. */
+  readonly isPrimed: boolean;
+  /** Sound is arriving as it should. It must stay so for a while before the input is put back on air. */
+  readonly isHealthy: boolean;
+  /** It has only just been started, and is worth a short wait before a lesser input is chosen. */
+  readonly isAwaited: boolean;
+  /** How long it should stay on air although a better input is back: the rest of a track, or 0. */
+  readonly holdMs: number;
+}
+
+/** The moment and the conditions of one block. The engine reuses the object. */
+export interface Block {
+  readonly frames: number;
+  /** The card's nominal rate, which changes only when another card is opened. */
+  readonly rateHz: number;
+  /** The thread's monotonic time when it woke. */
+  readonly nowMs: number;
+  /** When the block's first frame will leave the card, on the same clock. */
+  readonly earMs: number;
+  /** 0 when silence is not judged. */
+  readonly silenceTimeoutMs: number;
+}
+
+/**
+ * A source as the audio thread sees it. For each block the engine calls `poll`, reads the state, and then calls either
+ * `render` or `idle`. None of them may block or, in steady state, allocate.
+ */
+export interface Input extends InputState {
+  /** The card is kept nearly empty, and the thread wakes often, while such an input exists. */
+  readonly needsLowDelay: boolean;
+  poll(block: Block): void;
+  /** Overwrites the start of `out` with the block as interleaved stereo, fading out by itself if its audio ends. */
+  render(out: Float32Array, block: Block): void;
+  /** The block passes while the input is off air. */
+  idle(block: Block): void;
+  close(): void;
+}

@@ -1,0 +1,69 @@
+import type { AudioFormat } from "../codecs/decoded.ts";
+import type { Fault } from "../common/fault.ts";
+import type { InputSpec } from "../engine/input-spec.ts";
+import type { Settings } from "../settings/table.ts";
+import type { SourceContext } from "./track.ts";
+
+/**
+ * - `off`: not needed, so not connected.
+ * - `starting`: connecting or filling its buffer, and not yet overdue.
+ * - `sound`: delivering as it should.
+ * - `trouble`: failed, late or going silent, so the next source is needed.
+ * - `ended`: a list has played out with repeat off.
+ */
+export type Condition = "off" | "starting" | "sound" | "trouble" | "ended";
+
+export interface PathCounters {
+  readonly address: string;
+  readonly received: number;
+  readonly lost: number;
+}
+
+/** Counted in packets since the source was made. */
+export interface PacketCounters {
+  readonly received: number;
+  readonly lost: number;
+  readonly late: number;
+  readonly duplicate: number;
+  /** Malformed, foreign, or from a sender that is not allowed. */
+  readonly rejected: number;
+  /** Gaps of more than five packets. */
+  readonly dropouts: number;
+  readonly meanBufferMs: number;
+  readonly paths: readonly PathCounters[];
+}
+
+export interface SourceReport {
+  readonly condition: Condition;
+  /** What is at the listener's ear, or empty. */
+  readonly title: string;
+  readonly format: AudioFormat | null;
+  readonly bufferMs: number;
+  /** How much faster than nominal it is played, to follow the sender's clock. */
+  readonly driftPpm: number;
+  /** What is wrong now; null once it delivers again. */
+  readonly fault: Fault | null;
+  readonly reconnects: number;
+  readonly receivedBytes: number;
+  readonly packets: PacketCounters | null;
+}
+
+export interface SourceHost extends SourceContext {
+  settings(): Settings;
+  /** Nothing at all is on air, so a retry should not wait long. */
+  isOutputSilent(): boolean;
+}
+
+/** The control thread's half of one configured URL. The player ticks it a few times a second and logs what changed. */
+export interface Source {
+  /** Sent to the audio thread. A source that replaces the object gets a new Input. */
+  readonly input: InputSpec;
+  readonly condition: Condition;
+  /** Its buffer is too short to connect the next source in time. */
+  readonly needsStandby: boolean;
+  tick(demand: { readonly isWanted: boolean; readonly isOnAir: boolean }): void;
+  report(): SourceReport;
+  /** Next or previous track, where there are tracks. */
+  step?(by: 1 | -1): void;
+  close(): void;
+}

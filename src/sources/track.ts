@@ -1,0 +1,76 @@
+import type { ByteReader } from "../common/byte-reader.ts";
+import type { Clock } from "../common/clock.ts";
+import type { Fault } from "../common/fault.ts";
+
+/**
+ * Whose clock the audio follows.
+ * - `live`: an endless response, on the sender's clock. After a drop it is rejoined where it broke off.
+ * - `segmented`: live HLS, on the sender's clock, in lumps of a segment. It retries by itself.
+ * - `on-demand`: a file, a download or finished HLS, which waits for us.
+ */
+export type Pace = "live" | "segmented" | "on-demand";
+
+/** Audio that has arrived but has not been read yet. */
+export interface Backlog {
+  readonly bytes: number;
+  /** Audio that the server has ready and that is not counted in `bytes`, such as listed HLS segments. */
+  readonly listedMs: number;
+  /** The sender is being held back, so its clock cannot be seen. */
+  readonly full: boolean;
+}
+
+/** One run of encoded audio: a file, a download or a connection to a station. */
+export interface Track {
+  readonly reader: ByteReader;
+  readonly pace: Pace;
+  readonly isLocal: boolean;
+  /** For logs and status: holds no password. */
+  readonly location: string;
+  /** From a playlist. For on-demand tracks it outranks tags; a live stream's own titles outrank it. */
+  readonly listedTitle?: string | undefined;
+  /** The station's or the file's name, for when nothing else names the audio. */
+  readonly name?: string | undefined;
+  readonly backlog?: (() => Backlog) | undefined;
+  /** Set by the consumer. Called from `read`, once all the bytes before an in-band title have been handed out. */
+  onTitle?: ((title: string) => void) | undefined;
+}
+
+/** What opening a URL depends on. Read afresh at each use, since settings change while a source plays. */
+export interface SourceOptions {
+  readonly proxyUrl: string;
+  /** For ICY titles that are not valid UTF-8. */
+  readonly titleCharset: string;
+  /** A PEM file of further certificate authorities, or empty. */
+  readonly caFile: string;
+  /** The latest wall-clock time known to have passed, for boxes without a clock battery. */
+  readonly timeFloorMs: number;
+  /** What a relative path is relative to. */
+  readonly mediaDir: string;
+  readonly shuffle: boolean;
+  readonly repeat: boolean;
+}
+
+export interface SourceContext {
+  readonly clock: Clock;
+  /** Uniform in [0, 1). */
+  random(): number;
+  options(): SourceOptions;
+  /** Something was skipped, and the source plays on. */
+  warn(fault: Fault): void;
+}
+
+/** The tracks behind one configured URL, in playing order. It outlives connections, and so remembers its place. */
+export interface Programme {
+  /**
+   * The next track, or null once a list has played out with repeat off. A station is resolved from the configured URL
+   * each time. Entries that cannot be opened are skipped with a warning; rejects with a Fault when nothing can be.
+   * Aborting the signal cancels the opening only: an open track is ended by closing its reader.
+   */
+  open(signal: AbortSignal): Promise<Track | null>;
+  /** How a track ended. A list in which a whole round yields no audio makes `open` reject. */
+  finished(track: Track, outcome: { readonly hadAudio: boolean; readonly fault: Fault | null }): void;
+  /** Makes `open` go on from the track after or before `heard`. False when there is no list to step through. */
+  step(heard: Track, by: 1 | -1): boolean;
+  /** Makes `open` go on from this entry, counted from 1, or from the start. */
+  jump(entry: number): void;
+}
