@@ -1,0 +1,17 @@
+import { dlopen, type Library } from "bun:ffi";
+import embeddedPath from "./build/kernel.so" with { type: "file" };
+import { memoryFile } from "./libc.ts";
+
+const SYMBOLS = {
+  filter_length: { args: ["i32"], returns: "i32" },
+  design_filter: { args: ["ptr", "i32", "f64"], returns: "void" },
+  split_channels: { args: ["ptr", "i32", "i32", "ptr", "ptr", "i32"], returns: "void" },
+  resample: { args: ["ptr", "i32", "ptr", "ptr", "f64", "f64", "ptr", "i32"], returns: "void" },
+  quiet_alsa_handler: { args: [], returns: "ptr" },
+} as const;
+
+/** The functions of kernel.c. They check no bounds: their callers do. */
+export const kernel: Library<typeof SYMBOLS>["symbols"] = dlopen(
+  memoryFile("steadycast-kernel", await Bun.file(embeddedPath).bytes()),
+  SYMBOLS,
+).symbols;

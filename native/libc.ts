@@ -1,0 +1,34 @@
+import { lazyLibrary } from "./library.ts";
+
+const libc = lazyLibrary({
+  files: ["libc.so.6"],
+  debianPackage: "libc6",
+  symbols: {
+    memfd_create: { args: ["ptr", "u32"], returns: "i32" },
+    write: { args: ["i32", "ptr", "usize"], returns: "i64" },
+    sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
+  },
+});
+
+const MFD_CLOEXEC = 1;
+const SCHED_FIFO = 1;
+/** Keeps the runtime's compiler and collector threads, which this thread may start, at normal priority. */
+const SCHED_RESET_ON_FORK = 0x4000_0000;
+
+export function cString(text: string): Uint8Array {
+  return new TextEncoder().encode(`${text}\0`);
+}
+
+/** A path to these bytes that needs no writable or executable folder, and leaves nothing behind. */
+export function memoryFile(name: string, bytes: Uint8Array): string {
+  const descriptor = libc().memfd_create(cString(name), MFD_CLOEXEC);
+  if (descriptor < 0 || Number(libc().write(descriptor, bytes, bytes.length)) !== bytes.length) {
+    throw new Error(`cannot hold ${name} in memory`);
+  }
+  return `/proc/self/fd/${descriptor}`;
+}
+
+/** For the calling thread. False where the user may not have it. */
+export function takeRealTimePriority(priority: number): boolean {
+  return libc().sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, Int32Array.of(priority)) === 0;
+}

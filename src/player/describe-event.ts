@@ -1,0 +1,30 @@
+import type { Fault } from "../common/fault.ts";
+import type { PlayerEvent } from "./player.ts";
+
+function describeFault(fault: Fault): string {
+  return `error ${fault.code}: ${fault.message}`;
+}
+
+/** One line for a log. It may hold a station's own text, control characters included. */
+export function describePlayerEvent(event: PlayerEvent): string {
+  switch (event.type) {
+    case "on-air":
+      return event.source === 0 ? "no source is on air" : `source ${event.source} is on air: ${event.url}`;
+    case "title":
+      return `title: ${event.title}`;
+    case "source-failed":
+      return `${event.source === 0 ? "the priority port" : `source ${event.source}`} failed, ${describeFault(event.fault)}`;
+    case "source-recovered":
+      return `${event.source === 0 ? "the priority port" : `source ${event.source}`} is back`;
+    case "skipped":
+      return `${event.source === 0 ? "a message was skipped" : `source ${event.source} skipped an entry`}, ${describeFault(event.fault)}`;
+    case "silence":
+      return event.isSilent ? "the output is silent" : "the output has sound again";
+    case "message":
+      return `${event.kind} message ${event.isPlaying ? "begins" : "ends"}`;
+    case "output":
+      return event.fault
+        ? `no sound card, so playing to a clocked silent output; ${describeFault(event.fault)}`
+        : `playing on ${event.device}`;
+  }
+}

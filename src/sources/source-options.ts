@@ -1,0 +1,17 @@
+import type { Settings } from "../settings/table.ts";
+import type { SourceOptions } from "./track.ts";
+
+/** This code was written after that day, so a wall clock that shows an earlier one has not been set. */
+export const EARLIEST_TIME_MS = Date.UTC(2026, 11, 1);
+
+export function sourceOptions(settings: Settings, lastKnownTimeMs: number = EARLIEST_TIME_MS): SourceOptions {
+  return {
+    proxyUrl: settings.proxy_url,
+    titleCharset: settings.title_charset,
+    caFile: settings.ca_file,
+    timeFloorMs: Math.max(lastKnownTimeMs, EARLIEST_TIME_MS),
+    mediaDir: settings.media_dir || process.cwd(),
+    shuffle: settings.shuffle,
+    repeat: settings.repeat,
+  };
+}
