@@ -1,8 +1,12 @@
 interface Described {
   /** One or two sentences for the form and the reference page. */
   readonly help: string;
-  /** Its field in Barix's `setup.cgi`, such as `B244` or `B277b2`. */
+  /** Its field in Barix's `setup.cgi`, such as `B244`, `B277b2`, `S700`, or `B0..B3` for an IPv4 address. */
   readonly barix?: string;
+  /** Its heading in the form, where that is not the one that the table gives its whole group. */
+  readonly group?: string;
+  /** Few owners need it, so the form may fold it away. */
+  readonly advanced?: true;
 }
 
 export interface NumberSetting extends Described {
@@ -22,11 +26,15 @@ export interface ChoiceSetting extends Described {
   readonly type: "choice";
   readonly default: string;
   readonly choices: readonly string[];
+  /** The byte that stands for each choice at its Barix address. By default, its place in the list, from 0. */
+  readonly barixCodes?: readonly number[];
 }
 
 export interface TextSetting extends Described {
   readonly type: "text";
   readonly default: string;
+  /** Never shown, logged or exported. A password inside a URL is hidden without this. */
+  readonly secret?: true;
   /** Says what is wrong with a value that is not empty, or returns null. */
   readonly check?: (value: string) => string | null;
 }

@@ -1,14 +1,47 @@
 import { AUDIO_SETTINGS } from "./audio.ts";
-import type { ValueOf } from "./definition.ts";
+import { ACCESS_SETTINGS, CONTROL_SETTINGS } from "./control.ts";
+import type { SettingGroup, ValueOf } from "./definition.ts";
+import { FLEET_SETTINGS } from "./fleet.ts";
+import { NETWORK_SETTINGS } from "./network.ts";
 import { PAGING_SETTINGS } from "./paging.ts";
+import { PANEL_SETTINGS } from "./panel.ts";
 import { SOURCE_SETTINGS } from "./sources.ts";
+import { SYSTEM_SETTINGS } from "./system.ts";
+import { URL_SETTINGS } from "./urls.ts";
 
 /** The one table of settings. Checks, `--set`, forms and the reference page all derive from it. */
-export const SETTINGS = { ...SOURCE_SETTINGS, ...AUDIO_SETTINGS, ...PAGING_SETTINGS } as const;
+export const SETTINGS = {
+  ...URL_SETTINGS,
+  ...SOURCE_SETTINGS,
+  ...AUDIO_SETTINGS,
+  ...PAGING_SETTINGS,
+  ...ACCESS_SETTINGS,
+  ...CONTROL_SETTINGS,
+  ...NETWORK_SETTINGS,
+  ...PANEL_SETTINGS,
+  ...FLEET_SETTINGS,
+  ...SYSTEM_SETTINGS,
+} as const;
+
+/** The headings of the form and the reference page. */
+const GROUPS: Readonly<Record<string, SettingGroup>> = {
+  Sources: URL_SETTINGS,
+  Playback: SOURCE_SETTINGS,
+  Sound: AUDIO_SETTINGS,
+  Messages: PAGING_SETTINGS,
+  Access: ACCESS_SETTINGS,
+  Control: CONTROL_SETTINGS,
+  Network: NETWORK_SETTINGS,
+  "Front panel": PANEL_SETTINGS,
+  Monitoring: FLEET_SETTINGS,
+  System: SYSTEM_SETTINGS,
+};
 
 export type SettingName = keyof typeof SETTINGS;
 
 export type Settings = { readonly [Name in SettingName]: ValueOf<(typeof SETTINGS)[Name]> };
+
+export const SETTING_NAMES = Object.keys(SETTINGS) as readonly SettingName[];
 
 export const DEFAULT_SETTINGS = Object.fromEntries(
   Object.entries(SETTINGS).map(([name, setting]) => [name, setting.default]),
@@ -16,4 +49,9 @@ export const DEFAULT_SETTINGS = Object.fromEntries(
 
 export function isSettingName(name: string): name is SettingName {
   return Object.hasOwn(SETTINGS, name);
+}
+
+export function groupTitleOf(name: SettingName): string {
+  const [title = "", group] = Object.entries(GROUPS).find(([, settings]) => name in settings) ?? [];
+  return group?.[name]?.group ?? title;
 }

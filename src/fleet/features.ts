@@ -1,0 +1,3 @@
+import type { Feature } from "../device/feature.ts";
+
+export const FLEET_FEATURES: readonly Feature[] = [];

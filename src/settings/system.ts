@@ -1,0 +1,3 @@
+import type { SettingGroup } from "./definition.ts";
+
+export const SYSTEM_SETTINGS = {} as const satisfies SettingGroup;

@@ -1,0 +1,3 @@
+import type { Feature } from "../device/feature.ts";
+
+export const SYSTEM_FEATURES: readonly Feature[] = [];
