@@ -1,0 +1,61 @@
+import { existsSync, mkdirSync, renameSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { BunPlugin } from "bun";
+import { type Architecture, compileKernel, HOST } from "./compile-c.ts";
+import { ROOT } from "./steps.js";
+
+export const EXECUTABLE: string = `${ROOT}dist/steadycast`;
+
+const ENTRY_POINTS = ["src/main.ts", "src/engine/audio-thread.ts"].map((path) => ROOT + path);
+
+export interface BuildOptions {
+  readonly target?: Architecture;
+  readonly output?: string;
+}
+
+/** The pinned Bun for another architecture, from npm: left to itself, Bun would fetch it past npm's settings. */
+function foreignBun(target: Architecture): string {
+  const name = `bun-linux-${target === "arm64" ? "aarch64" : target}`;
+  const folder = `${ROOT}node_modules/.cache/${name}-${Bun.version}`;
+  const path = `${folder}/package/bin/bun`;
+  if (existsSync(path)) return path;
+  mkdirSync(folder, { recursive: true });
+  const run = (command: string[]): string => {
+    const result = Bun.spawnSync(command, { cwd: folder });
+    if (!result.success) throw new Error(`cannot fetch Bun for ${target}:\n${result.stderr}`);
+    return result.stdout.toString().trim();
+  };
+  run(["tar", "xzf", run(["npm", "pack", "--loglevel=error", `@oven/${name}@${Bun.version}`])]);
+  return path;
+}
+
+function kernelFor(target: Architecture): BunPlugin {
+  const path = compileKernel(target);
+  return { name: "kernel", setup: (build) => void build.onResolve({ filter: /\/kernel\.so$/ }, () => ({ path })) };
+}
+
+/** Writes the one executable, and returns its path. A copy that is running from there is not disturbed. */
+export async function build({ target = HOST, output = EXECUTABLE }: BuildOptions = {}): Promise<string> {
+  const path = resolve(output);
+  const unfinished = `${path}-${process.pid}`;
+  mkdirSync(dirname(path), { recursive: true });
+  if (!existsSync(ENTRY_POINTS[0] ?? "")) return path;
+  await Bun.build({
+    entrypoints: ENTRY_POINTS.filter(existsSync),
+    root: `${ROOT}src`,
+    plugins: [kernelFor(target)],
+    format: "esm",
+    bytecode: true,
+    splitting: true,
+    compile: {
+      outfile: unfinished,
+      autoloadDotenv: false,
+      autoloadBunfig: false,
+      ...(target === HOST ? {} : { target: `bun-linux-${target}`, executablePath: foreignBun(target) }),
+    },
+  });
+  renameSync(unfinished, path);
+  return path;
+}
+
+if (import.meta.main) console.log(`Built ${await build()}`);
