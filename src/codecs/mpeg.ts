@@ -1,0 +1,28 @@
+import { Mpg123 } from "../../native/mpg123.ts";
+import { MPEG_MAX_FRAMES, mpegChannels, mpegFrameBytes, mpegHeader, mpegLayer, mpegRateHz } from "../formats/mpeg.ts";
+import type { CodecName } from "./decoded.ts";
+import type { Decoder } from "./decoder.ts";
+
+/** MPEG layers 1 to 3. A packet is one whole frame, header included. */
+export class MpegDecoder implements Decoder {
+  codec: CodecName = "mp3";
+  rateHz = 0;
+  channels = 0;
+  readonly maxFrames: number = MPEG_MAX_FRAMES;
+  readonly #native = new Mpg123();
+
+  decode(bytes: Uint8Array, start: number, end: number, out: Float32Array, at: number): number {
+    const length = mpegFrameBytes(bytes, start);
+    if (length === 0 || start + length > end) return 0;
+    const header = mpegHeader(bytes, start);
+    const layer = mpegLayer(header);
+    this.codec = layer === 3 ? "mp3" : layer === 2 ? "mp2" : "mp1";
+    this.rateHz = mpegRateHz(header);
+    this.channels = mpegChannels(header);
+    return this.#native.decode(bytes, start, start + length, out, at, this.maxFrames);
+  }
+
+  close(): void {
+    this.#native.close();
+  }
+}

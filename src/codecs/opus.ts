@@ -1,0 +1,60 @@
+import { Libopus, OPUS_RATE_HZ, type OpusStreams } from "../../native/opus.ts";
+import type { CodecName } from "./decoded.ts";
+import type { Decoder } from "./decoder.ts";
+import { StereoMix, vorbisSpeakers } from "./stereo-mix.ts";
+import { unsupported } from "./unsupported.ts";
+
+export interface OpusLayout extends OpusStreams {
+  readonly gainDb: number;
+}
+
+/** What RTP carries. A mono packet comes out on both sides. */
+const STEREO: OpusLayout = { streams: 1, coupledStreams: 1, mapping: Uint8Array.of(0, 1), gainDb: 0 };
+/** 120 ms, the longest packet. */
+const MAX_PACKET_FRAMES = 5760;
+/** 2.5 ms: Opus conceals only in multiples of it. */
+const STEP_FRAMES = 120;
+const NO_PACKET = new Uint8Array(0);
+
+export class OpusDecoder implements Decoder {
+  readonly codec: CodecName = "opus";
+  readonly rateHz: number = OPUS_RATE_HZ;
+  readonly channels: number;
+  readonly maxFrames: number = MAX_PACKET_FRAMES;
+  readonly #native: Libopus;
+  readonly #mix: StereoMix;
+  readonly #pcm: Float32Array;
+  readonly #gain: number;
+
+  constructor(layout: OpusLayout = STEREO) {
+    this.channels = layout.mapping.length;
+    this.#native = new Libopus(layout);
+    if (!this.#native.isOpen) throw unsupported("Opus with a damaged header");
+    this.#mix = new StereoMix(vorbisSpeakers(this.channels));
+    this.#pcm = new Float32Array(MAX_PACKET_FRAMES * this.channels);
+    this.#gain = 10 ** (layout.gainDb / 20);
+  }
+
+  decode(bytes: Uint8Array, start: number, end: number, out: Float32Array, at: number): number {
+    if (end <= start) return 0;
+    return this.#mixed(this.#native.decode(bytes, start, end, this.#pcm, MAX_PACKET_FRAMES, false), out, at);
+  }
+
+  conceal(frames: number, out: Float32Array, at: number): number {
+    return this.recover(NO_PACKET, 0, 0, frames, out, at);
+  }
+
+  recover(bytes: Uint8Array, start: number, end: number, frames: number, out: Float32Array, at: number): number {
+    const steps = Math.max(1, Math.round(Math.min(frames, MAX_PACKET_FRAMES) / STEP_FRAMES));
+    return this.#mixed(this.#native.decode(bytes, start, end, this.#pcm, steps * STEP_FRAMES, end > start), out, at);
+  }
+
+  close(): void {
+    this.#native.close();
+  }
+
+  #mixed(frames: number, out: Float32Array, at: number): number {
+    this.#mix.interleaved(this.#pcm, frames, this.#gain, out, at);
+    return frames;
+  }
+}

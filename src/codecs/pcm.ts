@@ -1,0 +1,101 @@
+import { u8 } from "../formats/bytes.ts";
+import type { PcmLayout } from "../formats/pcm-layout.ts";
+import type { CodecName } from "./decoded.ts";
+import type { Decoder } from "./decoder.ts";
+import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
+import { unsupported } from "./unsupported.ts";
+
+/** More than a jumbo packet of 8-bit mono holds. */
+const MAX_PACKET_FRAMES = 9216;
+const MAX_CHANNELS = 32;
+
+/** G.711, tables 2a and 2b, on a 16-bit scale. */
+function expandUlaw(code: number): number {
+  const bits = ~code;
+  const magnitude = ((((bits & 15) << 3) + 0x84) << ((bits >> 4) & 7)) - 0x84;
+  return bits & 0x80 ? -magnitude : magnitude;
+}
+
+/** G.711, tables 1a and 1b, on a 16-bit scale. */
+function expandAlaw(code: number): number {
+  const bits = code ^ 0x55;
+  const segment = (bits >> 4) & 7;
+  const step = ((bits & 15) << 4) + 8;
+  const magnitude = segment === 0 ? step : (step + 0x100) << (segment - 1);
+  return bits & 0x80 ? magnitude : -magnitude;
+}
+
+function isPlayable({ encoding, sampleBytes, channels }: PcmLayout): boolean {
+  const widths = encoding === "float" ? [4, 8] : encoding.endsWith("signed") ? [1, 2, 3, 4] : [1];
+  return widths.includes(sampleBytes) && channels >= 1 && channels <= MAX_CHANNELS;
+}
+
+/** Linear, float, µ-law and A-law samples. A packet is any whole number of frames up to `maxFrames`. */
+export class PcmDecoder implements Decoder {
+  readonly codec: CodecName;
+  readonly rateHz: number;
+  readonly channels: number;
+  readonly maxFrames: number = MAX_PACKET_FRAMES;
+  /** The bytes that one sample of every channel takes. */
+  readonly frameBytes: number;
+  readonly #layout: PcmLayout;
+  readonly #mix: StereoMix;
+  readonly #pcm: Float32Array;
+  readonly #companded: Float32Array | null = null;
+  readonly #float = new DataView(new ArrayBuffer(8));
+
+  constructor(layout: PcmLayout) {
+    const { encoding, channels, sampleBytes } = layout;
+    if (!isPlayable(layout)) throw unsupported(`${sampleBytes * 8}-bit ${encoding} PCM with ${channels} channels`);
+    this.codec = encoding === "ulaw" || encoding === "alaw" ? encoding : "pcm";
+    this.rateHz = layout.rateHz;
+    this.channels = channels;
+    this.frameBytes = sampleBytes * channels;
+    this.#layout = layout;
+    this.#mix = new StereoMix(wavSpeakers(channels, layout.channelMask));
+    this.#pcm = new Float32Array(MAX_PACKET_FRAMES * channels);
+    if (this.codec === "pcm") return;
+    const expand = encoding === "ulaw" ? expandUlaw : expandAlaw;
+    this.#companded = Float32Array.from({ length: 256 }, (_, code) => expand(code) / 32768);
+  }
+
+  decode(bytes: Uint8Array, start: number, end: number, out: Float32Array, at: number): number {
+    const frames = Math.max(0, Math.min(MAX_PACKET_FRAMES, Math.floor((end - start) / this.frameBytes)));
+    const count = frames * this.channels;
+    if (this.#companded) this.#readCompanded(this.#companded, bytes, start, count);
+    else if (this.#layout.encoding === "float") this.#readFloats(bytes, start, count);
+    else this.#readIntegers(bytes, start, count);
+    this.#mix.interleaved(this.#pcm, frames, 1, out, at);
+    return frames;
+  }
+
+  close(): void {}
+
+  #readCompanded(table: Float32Array, bytes: Uint8Array, start: number, count: number): void {
+    for (let index = 0; index < count; index++) this.#pcm[index] = table[u8(bytes, start + index)] ?? 0;
+  }
+
+  #readIntegers(bytes: Uint8Array, start: number, count: number): void {
+    const { sampleBytes, bigEndian, encoding } = this.#layout;
+    const signBit = encoding === "unsigned" ? 1 << 31 : 0;
+    const step = bigEndian ? -1 : 1;
+    for (
+      let index = 0, lowest = bigEndian ? start + sampleBytes - 1 : start;
+      index < count;
+      index++, lowest += sampleBytes
+    ) {
+      let value = 0;
+      for (let byte = 0; byte < sampleBytes; byte++) value = (value >>> 8) | (u8(bytes, lowest + byte * step) << 24);
+      this.#pcm[index] = (value ^ signBit) / 2 ** 31;
+    }
+  }
+
+  #readFloats(bytes: Uint8Array, start: number, count: number): void {
+    const { sampleBytes, bigEndian } = this.#layout;
+    const view = this.#float;
+    for (let index = 0, from = start; index < count; index++) {
+      for (let byte = 0; byte < sampleBytes; byte++) view.setUint8(byte, u8(bytes, from++));
+      this.#pcm[index] = sampleBytes === 4 ? view.getFloat32(0, !bigEndian) : view.getFloat64(0, !bigEndian);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+/** Speakers as the bits of a WAV channel mask, whose order is also the order of the channels. */
+const DEFAULT_MASKS = [0, 0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
+const LEFT = 0x9240 | 0x10;
+const RIGHT = 0x24480 | 0x20;
+const FRONT_LEFT = 0x1;
+const FRONT_RIGHT = 0x2;
+const LOW_FREQUENCY = 0x8;
+const LAST_SPEAKER = 0x20000;
+/** Float files may pass full scale, but by 18 dB it is damage, not music. */
+const MAX_LEVEL = 8;
+
+/** Ogg's order of channels (Vorbis I, 4.3.9), by their number. */
+const VORBIS_SPEAKERS: Readonly<Record<number, readonly number[]>> = {
+  3: [0x1, 0x4, 0x2],
+  5: [0x1, 0x4, 0x2, 0x10, 0x20],
+  6: [0x1, 0x4, 0x2, 0x10, 0x20, 0x8],
+  7: [0x1, 0x4, 0x2, 0x200, 0x400, 0x100, 0x8],
+  8: [0x1, 0x4, 0x2, 0x200, 0x400, 0x10, 0x20, 0x8],
+};
+
+/** The speaker of each channel in WAV order, or 0 for a channel that feeds none. */
+export function wavSpeakers(channels: number, mask: number = 0): number[] {
+  const present = mask || DEFAULT_MASKS[channels] || FRONT_LEFT | FRONT_RIGHT;
+  const speakers: number[] = [];
+  for (let bit = 1; bit <= LAST_SPEAKER; bit *= 2) if (present & bit) speakers.push(bit);
+  return Array.from({ length: channels }, (_, channel) => speakers[channel] ?? 0);
+}
+
+export function vorbisSpeakers(channels: number): readonly number[] {
+  return VORBIS_SPEAKERS[channels] ?? wavSpeakers(channels);
+}
+
+/** ITU-R BS.775: centre and surrounds at -3 dB and no LFE, scaled so that the sum cannot clip. */
+function sideGains(speakers: readonly number[], front: number, otherSide: number): Float32Array {
+  if (speakers.length === 1) return Float32Array.of(1);
+  if (speakers.length === 2) return front === FRONT_LEFT ? Float32Array.of(1, 0) : Float32Array.of(0, 1);
+  const gains = speakers.map((speaker): number => {
+    if (speaker === front) return 1;
+    if (speaker === 0 || speaker & (otherSide | LOW_FREQUENCY)) return 0;
+    return Math.SQRT1_2;
+  });
+  const sum = gains.reduce((total, gain) => total + gain, 0);
+  return Float32Array.from(gains, (gain) => gain / Math.max(1, sum));
+}
+
+/** NaN becomes silence. */
+function bounded(sample: number): number {
+  return sample >= -MAX_LEVEL && sample <= MAX_LEVEL ? sample : 0;
+}
+
+/** Mixes any number of channels to stereo, and lets nothing but finite samples through. */
+export class StereoMix {
+  readonly channels: number;
+  readonly #left: Float32Array;
+  readonly #right: Float32Array;
+
+  constructor(speakers: readonly number[]) {
+    this.channels = speakers.length;
+    this.#left = sideGains(speakers, FRONT_LEFT, RIGHT | FRONT_RIGHT);
+    this.#right = sideGains(speakers, FRONT_RIGHT, LEFT | FRONT_LEFT);
+  }
+
+  /** Writes interleaved `source`, times `scale`, to `out` from stereo frame `at`. */
+  interleaved(source: Float32Array | Int16Array, frames: number, scale: number, out: Float32Array, at: number): void {
+    const channels = this.channels;
+    if (channels === 2) {
+      for (let index = 0; index < frames * 2; index++) out[at * 2 + index] = bounded((source[index] ?? 0) * scale);
+      return;
+    }
+    out.fill(0, at * 2, (at + frames) * 2);
+    for (let channel = 0; channel < channels; channel++)
+      this.add(channel, source, channel, channels, frames, scale, out, at);
+  }
+
+  /** Adds one channel, whose samples lie `stride` apart from `first`, to what `out` holds from stereo frame `at`. */
+  add(
+    channel: number,
+    source: Float32Array | Int16Array | Int32Array,
+    first: number,
+    stride: number,
+    frames: number,
+    scale: number,
+    out: Float32Array,
+    at: number,
+  ): void {
+    const left = this.#left[channel] ?? 0;
+    const right = this.#right[channel] ?? 0;
+    for (let frame = 0, to = at * 2; frame < frames; frame++, to += 2) {
+      const sample = bounded((source[first + frame * stride] ?? 0) * scale);
+      out[to] = (out[to] ?? 0) + sample * left;
+      out[to + 1] = (out[to + 1] ?? 0) + sample * right;
+    }
+  }
+}
