@@ -8,9 +8,6 @@ export interface Outcome {
   readonly output: string;
 }
 
-/** Generous, since the machine may be busy: a test that is well ends long before. */
-const TEST_LIMIT_MS = 120_000;
-
 const running = new Set<number>();
 
 function killGroup(pid: number): void {
@@ -36,14 +33,7 @@ function count(junit: string, endedWell: boolean): Omit<Outcome, "output"> {
 export async function runTestFile(path: string, limitMs: number): Promise<Outcome> {
   const folder = mkdtempSync(join(tmpdir(), "steadycast-"));
   const [report, log] = [Bun.file(join(folder, "junit.xml")), join(folder, "output")];
-  const bunTest = [
-    process.execPath,
-    "test",
-    path,
-    `--timeout=${TEST_LIMIT_MS}`,
-    "--reporter=junit",
-    `--reporter-outfile=${report.name}`,
-  ];
+  const bunTest = [process.execPath, "test", path, "--reporter=junit", `--reporter-outfile=${report.name}`];
   // To a file, since a server that a test left behind would hold a pipe open. CI=1 makes `test.only` an error.
   const child = Bun.spawn(["sh", "-c", 'exec "$@" >"$0" 2>&1', log, ...bunTest], {
     detached: true,

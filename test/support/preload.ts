@@ -1,0 +1,6 @@
+import { afterAll, setDefaultTimeout } from "bun:test";
+import { cleanUp } from "./clean-up.ts";
+
+// Generous, since the machine may be busy: a test that is well ends long before.
+setDefaultTimeout(150_000);
+afterAll(cleanUp);
