@@ -1,0 +1,73 @@
+import type { ByteReader } from "../../common/byte-reader.ts";
+import { redactUrl } from "../../common/redact.ts";
+import { IcySplitter, streamTitleBytes } from "../../formats/icy.ts";
+import { percentDecode } from "../location.ts";
+import type { SourceContext, Track } from "../track.ts";
+import type { Body } from "./body.ts";
+import { Download } from "./download.ts";
+import type { HttpResponse } from "./http-get.ts";
+import { icyText } from "./icy-text.ts";
+import { metadataInterval, validatorOf } from "./stream-kind.ts";
+
+/** What Icecast and encoders put in when the owner gave no name. */
+const PLACEHOLDER_NAME = /^(?:no name|unspecified name|unnamed server|n\/a|)$/i;
+
+function withoutMetadata(body: Body, intervalBytes: number, onTitle: (bytes: Uint8Array) => void): ByteReader {
+  const splitter = new IcySplitter(intervalBytes, (block) => {
+    const bytes = streamTitleBytes(block);
+    if (bytes) onTitle(bytes);
+  });
+  const take = (chunk: Uint8Array | null): Uint8Array | null | Promise<Uint8Array | null> => {
+    splitter.input = chunk;
+    return chunk && (splitter.next() ?? body.read().then(take));
+  };
+  return {
+    read(): Promise<Uint8Array | null> {
+      const audio = splitter.next();
+      return audio ? Promise.resolve(audio) : body.read().then(take);
+    },
+    close(): void {
+      splitter.input = null;
+      body.close();
+    },
+  };
+}
+
+function stationName({ headers }: HttpResponse, charset: string): string | undefined {
+  const header = headers.get("icy-name") ?? headers.get("ice-name") ?? headers.get("x-audiocast-name") ?? "";
+  const name = icyText(Buffer.from(header, "latin1"), charset);
+  return PLACEHOLDER_NAME.test(name) ? undefined : name;
+}
+
+function fileName({ requestedUrl }: HttpResponse): string | undefined {
+  const name = percentDecode(requestedUrl.pathname.slice(requestedUrl.pathname.lastIndexOf("/") + 1));
+  return icyText(Buffer.from(name.replace(/\.\w{2,4}$/, "")), "utf-8") || undefined;
+}
+
+/** A file loses its length when a CDN sends it in chunks, but keeps its date and its offer of ranges. */
+function isFileOfUnknownLength(response: HttpResponse): boolean {
+  const { headers } = response;
+  const isStation = headers.has("content-length") || [...headers.keys()].some((name) => name.startsWith("icy-"));
+  return !isStation && validatorOf(response) !== undefined && headers.get("accept-ranges") === "bytes";
+}
+
+/** Takes over the response's body, from which nothing may have been read but by `peek`. */
+export function trackFromResponse(response: HttpResponse, context: SourceContext): Track {
+  const { body, sizeBytes } = response;
+  const name = stationName(response, context.options().titleCharset);
+  const common = { isLocal: false, location: redactUrl(response.requestedUrl.href) };
+  if (sizeBytes !== undefined || isFileOfUnknownLength(response)) {
+    const reader = sizeBytes === undefined ? body : new Download(response, sizeBytes, context);
+    return { ...common, reader, pace: "on-demand", name: name ?? fileName(response) };
+  }
+  let lastTitle: string | undefined;
+  const announce = (bytes: Uint8Array): void => {
+    const title = icyText(bytes, context.options().titleCharset);
+    if (title !== lastTitle) track.onTitle?.(title);
+    lastTitle = title;
+  };
+  const intervalBytes = metadataInterval(response);
+  const reader = intervalBytes > 0 ? withoutMetadata(body, intervalBytes, announce) : body;
+  const track: Track = { ...common, reader, pace: "live", name, backlog: () => body.backlog() };
+  return track;
+}
