@@ -54,7 +54,10 @@ export function connect(
   }
 
   function failed(error: NodeJS.ErrnoException): void {
-    if (errors.push(error.code ?? error.message) < count) return tryNext();
+    if (errors.push(error.code ?? error.message) < count) {
+      tryNext();
+      return;
+    }
     // A refusal says more than the "unreachable" of an address family that this network lacks.
     const cause = errors.find((code) => code === "ECONNREFUSED") ?? errors[0] ?? "";
     first.reject(new Fault(ErrorCode.noTcpResponse, `${host} ${REASONS[cause] ?? `cannot be reached (${cause})`}`));

@@ -9,7 +9,7 @@ const ENDLESS_LENGTHS = [2 ** 31 - 1, 2 ** 32 - 1];
 
 export function metadataInterval({ headers }: Pick<HttpHead, "headers">): number {
   const interval = Number.parseInt(headers.get("icy-metaint") ?? "", 10);
-  return interval > 0 ? interval : 0;
+  return Math.max(interval || 0, 0);
 }
 
 /** What tells one version of a file from the next. */
