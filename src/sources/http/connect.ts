@@ -1,4 +1,3 @@
-import type { SocketHandler } from "bun";
 import type { Clock } from "../../common/clock.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { Connection } from "./connection.ts";
@@ -28,8 +27,7 @@ function interleaved(addresses: readonly string[]): string[] {
 
 async function dial(address: string, port: number, host: string): Promise<Connection> {
   const data = new Connection(host);
-  const socket = Connection.handlers as SocketHandler<Connection>;
-  data.socket = await Bun.connect({ hostname: address, port, data, socket });
+  data.socket = await Bun.connect({ hostname: address, port, data, socket: Connection.handlers });
   return data;
 }
 

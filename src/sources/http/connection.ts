@@ -45,7 +45,8 @@ export class Connection {
   }
 
   /** One set for all sockets, which find their connection in `data`. */
-  static readonly handlers: SocketHandler<Connection, "uint8array"> = {
+  static readonly handlers: SocketHandler<Connection> = {
+    // Not a Buffer, whose `slice` makes no copy.
     binaryType: "uint8array",
     data({ data: connection }, bytes): void {
       if (connection.receiver) connection.receiver.push(bytes);

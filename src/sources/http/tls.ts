@@ -59,7 +59,7 @@ export async function secure(
   const done = Promise.withResolvers<Connection>();
   const fail = (reason: string): void => done.reject(new Fault(ErrorCode.tls, reason));
   const socket: SocketHandler<Connection> = {
-    ...(Connection.handlers as SocketHandler<Connection>),
+    ...Connection.handlers,
     handshake(tls, _success, error): void {
       if (tls.authorized && !error) done.resolve(connection);
       else fail(explain(error ?? new Error("no reason given"), tls, url.host, timeFloorMs));
