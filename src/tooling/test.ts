@@ -7,8 +7,8 @@ import { giveUp, ROOT } from "./steps.js";
 
 /** Most test files wait on real time, not on the processor. */
 const FILES_AT_ONCE = 2 * availableParallelism();
-/** Only a file that hangs gets this far. */
-const FILE_LIMIT_MS = 300_000;
+/** Only a file that hangs gets this far. Fuzzing gets longer. */
+const FILE_LIMIT_MS = 300_000 * Math.ceil(Number(process.env.FUZZ_SCALE ?? 1) / 10);
 /** How long each file took last time, so that the longest start first. */
 const DURATIONS = Bun.file(`${ROOT}node_modules/.cache/test-seconds.json`);
 

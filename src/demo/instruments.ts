@@ -1,0 +1,80 @@
+export const RATE_HZ = 44_100;
+
+export interface Instrument {
+  /** The strength of each harmonic, from the first. */
+  readonly harmonics: readonly number[];
+  readonly attackSeconds: number;
+  /** For the first harmonic to fall to 1/e. Higher ones fade faster, as on a string. */
+  readonly decaySeconds: number;
+  readonly seconds: number;
+}
+
+export const PLUCK: Instrument = {
+  harmonics: [1, 0.45, 0.2, 0.1],
+  attackSeconds: 0.005,
+  decaySeconds: 0.45,
+  seconds: 1.6,
+};
+export const BASS: Instrument = { harmonics: [1, 0.5, 0.15], attackSeconds: 0.012, decaySeconds: 0.9, seconds: 1.6 };
+export const ORGAN: Instrument = {
+  harmonics: [1, 0.4, 0.25, 0.12],
+  attackSeconds: 0.3,
+  decaySeconds: 20,
+  seconds: 2.8,
+};
+export const BELL: Instrument = {
+  harmonics: [1, 0, 0.35, 0, 0.15],
+  attackSeconds: 0.004,
+  decaySeconds: 0.7,
+  seconds: 2,
+};
+
+/** Each note ends in a ramp this long, so that it does not click. */
+const RELEASE_SECONDS = 0.4;
+
+export interface Note {
+  readonly instrument: Instrument;
+  /** As in MIDI: 69 is the A of 440 Hz. */
+  readonly key: number;
+  readonly startSeconds: number;
+  readonly gain: number;
+  /** 0 is left, and 1 is right. */
+  readonly pan: number;
+}
+
+/** The pieces use a few dozen notes, so each is computed once. */
+const recorded = new Map<Instrument, Float32Array[]>();
+
+function synthesise({ harmonics, attackSeconds, decaySeconds, seconds }: Instrument, key: number): Float32Array {
+  const radiansPerSecond = 2 * Math.PI * 440 * 2 ** ((key - 69) / 12);
+  return new Float32Array(seconds * RATE_HZ).map((_, frame) => {
+    const time = frame / RATE_HZ;
+    const partial = (strength: number, n: number): number =>
+      strength * Math.sin(n * radiansPerSecond * time) * Math.exp((-n * time) / decaySeconds);
+    const envelope = Math.min(1, time / attackSeconds, (seconds - time) / RELEASE_SECONDS);
+    return envelope * harmonics.reduce((sum, strength, index) => sum + partial(strength, index + 1), 0);
+  });
+}
+
+function soundOf({ instrument, key }: Note): Float32Array {
+  const sounds = recorded.get(instrument) ?? [];
+  recorded.set(instrument, sounds);
+  sounds[key] ??= synthesise(instrument, key);
+  return sounds[key];
+}
+
+/** What the notes sound like for `frames` from `firstFrame`, as interleaved stereo. */
+export function render(notes: readonly Note[], firstFrame: number, frames: number): Int16Array {
+  const mix = new Int16Array(2 * frames);
+  for (const note of notes) {
+    const offset = firstFrame - Math.round(note.startSeconds * RATE_HZ);
+    if (offset <= -frames) continue;
+    const sound = soundOf(note);
+    for (let frame = Math.max(0, -offset); frame < Math.min(frames, sound.length - offset); frame++) {
+      const sample = 32_767 * note.gain * (sound[offset + frame] ?? 0);
+      mix[2 * frame] = (mix[2 * frame] ?? 0) + sample * (1 - note.pan);
+      mix[2 * frame + 1] = (mix[2 * frame + 1] ?? 0) + sample * note.pan;
+    }
+  }
+  return mix;
+}

@@ -1,0 +1,53 @@
+// `npm run docs`: docs/settings.md, from the table of settings.
+import type { Setting } from "../settings/definition.ts";
+import { groupTitleOf, SETTING_NAMES, SETTINGS, type SettingName } from "../settings/table.ts";
+import { ROOT } from "./steps.js";
+
+export const SETTINGS_PAGE: string = `${ROOT}docs/settings.md`;
+
+const INTRODUCTION = `# Settings
+
+Give a setting as \`--set NAME=VALUE\`, on the web page, or through the API. The Barix column is its field in
+\`setup.cgi\`. \`npm run docs\` writes this page from \`src/settings/\`, so make changes there.
+`;
+
+const code = (text: string): string => `\`${text.replaceAll("|", "\\|")}\``;
+
+function valuesOf(setting: Setting): string {
+  switch (setting.type) {
+    case "switch":
+      return "`on`, `off`";
+    case "choice":
+      return setting.choices.map(code).join(", ");
+    case "text":
+      return setting.secret ? "text, never shown" : "text";
+    default:
+      return [`${setting.min} to ${setting.max}`, setting.unit, setting.type === "decimal" && "(decimal)"]
+        .filter(Boolean)
+        .join(" ");
+  }
+}
+
+function defaultOf({ default: value }: Setting): string {
+  if (typeof value === "boolean") return code(value ? "on" : "off");
+  return value === "" ? "empty" : code(String(value));
+}
+
+function row(name: SettingName): string {
+  const setting: Setting = SETTINGS[name];
+  const help = setting.help.replace(/[\\|<*$[]/g, "\\$&");
+  return `| ${[code(name), valuesOf(setting), defaultOf(setting), setting.barix ? code(setting.barix) : "", help].join(" | ")} |\n`;
+}
+
+export function settingsPage(): string {
+  const sections = [...Map.groupBy(SETTING_NAMES, groupTitleOf)].map(
+    ([title, names]) =>
+      `\n## ${title}\n\n| Name | Values | Default | Barix | Meaning |\n|---|---|---|---|---|\n${names.map(row).join("")}`,
+  );
+  return INTRODUCTION + sections.join("");
+}
+
+if (import.meta.main) {
+  await Bun.write(SETTINGS_PAGE, settingsPage());
+  console.log(`Wrote ${SETTINGS_PAGE}`);
+}
