@@ -1,0 +1,54 @@
+export interface Tag {
+  /** Lower case, with a slash before it in an end tag. */
+  readonly name: string;
+  readonly line: number;
+  /** The text between this tag and the next. */
+  text(): string;
+  attribute(name: string): string | undefined;
+}
+
+const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+const LAST_CODE_POINT = 0x10_ffff;
+
+/** A bare `&` stays: most ASX files have one in a URL. */
+function decodeEntities(text: string): string {
+  return text.replace(/&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-f]{1,6}));/gi, (whole, name?: string, code?: string) => {
+    if (name !== undefined) return ENTITIES[name.toLowerCase()] ?? whole;
+    const codePoint = Number(`0${code}`);
+    return codePoint > 0 && codePoint <= LAST_CODE_POINT ? String.fromCodePoint(codePoint) : whole;
+  });
+}
+
+function attributeOf(inside: string, name: string): string | undefined {
+  const found = new RegExp(`\\s${name}\\s*=\\s*(?:"([^"]*)"|'([^']*)'|(\\S+))`, "i").exec(inside);
+  const value = found?.[1] ?? found?.[2] ?? found?.[3]?.replace(/\/$/, "");
+  return decodeEntities(value ?? "").trim() || undefined;
+}
+
+function indexOrEnd(text: string, search: string, from: number): number {
+  const index = text.indexOf(search, from);
+  return index < 0 ? text.length : index;
+}
+
+function textAfter(markup: string, from: number): string {
+  const end = indexOrEnd(markup, "<", from);
+  if (!markup.startsWith("<![CDATA[", end)) return decodeEntities(markup.slice(from, end)).trim();
+  return markup.slice(end + "<![CDATA[".length, indexOrEnd(markup, "]]>", end)).trim();
+}
+
+/** Real ASX mixes letter cases, and leaves tags open and ampersands bare, so an XML parser would refuse it. */
+export function* tagsOf(markup: string): Generator<Tag> {
+  let line = 1;
+  let lineEnd = indexOrEnd(markup, "\n", 0);
+  for (let start = markup.indexOf("<"); start >= 0; ) {
+    const closer = markup.startsWith("<!--", start) ? "-->" : markup.startsWith("<![CDATA[", start) ? "]]>" : ">";
+    const end = indexOrEnd(markup, closer, start);
+    const inside = markup.slice(start + 1, end);
+    for (; lineEnd < start; line++) lineEnd = indexOrEnd(markup, "\n", lineEnd + 1);
+    const name = /^\s*(\/?[a-z][\w:]*)/i.exec(inside)?.[1]?.toLowerCase();
+    if (name !== undefined) {
+      yield { name, line, text: () => textAfter(markup, end + 1), attribute: (key) => attributeOf(inside, key) };
+    }
+    start = markup.indexOf("<", end);
+  }
+}

@@ -1,0 +1,101 @@
+import type { Dirent } from "node:fs";
+import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
+import { forEachInSlices } from "../../common/slices.ts";
+import { hasAudioName, hasPlaylistName } from "../../formats/playlist/file-names.ts";
+import { MAX_ENTRIES } from "../../formats/playlist/playlist.ts";
+import type { SourceContext } from "../track.ts";
+import { find, listFolder, realPath } from "./file-system.ts";
+import { MediumHang } from "./medium.ts";
+import { naturalKey } from "./natural-order.ts";
+import { fromRaw, joinRaw, type RawPath, shownPath, withoutExtension } from "./raw-path.ts";
+
+/** Deeper than any music collection, and an end to the loops of a damaged FAT, which are no links. */
+const MAX_FOLDER_DEPTH = 32;
+/** One for each track, and an end to a scan of a whole system disk. */
+const MAX_FOLDERS = MAX_ENTRIES;
+/** Hidden, as `._a.mp3` and `.Trashes` are. `...Baby One More Time` and `.38 Special` are not. */
+const HIDDEN = /^\.[^.\d]/;
+const SYSTEM_FOLDER =
+  /^(?:system volume information|\$.*\.bin|\$extend|recycle[rd]|found\.\d{3}|__macosx|network trash folder|temporary items|lost\+found|lost\.dir|@eadir|#recycle)$/i;
+
+interface Child {
+  readonly entry: Dirent;
+  readonly key: string;
+}
+
+function compare(a: Child, b: Child): number {
+  if (a.key !== b.key) return a.key < b.key ? -1 : 1;
+  return a.entry.name < b.entry.name ? -1 : 1;
+}
+
+/** Goes through a folder and its sub-folders in playing order. The results can be used while they grow. */
+export class FolderScan {
+  readonly tracks: RawPath[] = [];
+  readonly playlists: RawPath[] = [];
+  private readonly visited = new Set<RawPath>();
+  private realRoot: RawPath = "";
+
+  /** `onProgress` is called after each folder. */
+  constructor(
+    private readonly context: SourceContext,
+    private readonly onProgress: () => void,
+  ) {}
+
+  private get isFull(): boolean {
+    return this.tracks.length + this.playlists.length >= MAX_ENTRIES || this.visited.size >= MAX_FOLDERS;
+  }
+
+  async run(root: RawPath): Promise<void> {
+    this.realRoot = await realPath(root, this.context.clock);
+    await this.visit(root, this.realRoot, 0);
+    if (!this.isFull) return;
+    const reason = `${shownPath(root)} holds over ${MAX_ENTRIES} tracks or folders: only the first are played`;
+    this.context.warn(new Fault(ErrorCode.playlist, reason));
+  }
+
+  private async visit(folder: RawPath, real: RawPath, depth: number): Promise<void> {
+    if (depth > MAX_FOLDER_DEPTH || this.visited.has(real)) return;
+    this.visited.add(real);
+    for (const { entry } of await this.childrenOf(folder)) {
+      if (this.isFull) return;
+      const path = joinRaw(folder, entry.name);
+      if (entry.isFile()) this.add(path);
+      else await this.enter(entry, path, joinRaw(real, entry.name), depth + 1).catch((error) => this.skip(error));
+    }
+    this.onProgress();
+  }
+
+  private async childrenOf(folder: RawPath): Promise<Child[]> {
+    const children: Child[] = [];
+    const { titleCharset } = this.context.options();
+    await forEachInSlices(await listFolder(folder, this.context.clock), (entry) => {
+      const { name } = entry;
+      const isWanted = entry.isFile() ? hasAudioName(name) || hasPlaylistName(name) : !SYSTEM_FOLDER.test(name);
+      if (!isWanted || HIDDEN.test(name)) return;
+      const text = fromRaw(name, titleCharset);
+      children.push({ entry, key: naturalKey(entry.isDirectory() ? text : withoutExtension(text)) });
+    });
+    return children.sort(compare);
+  }
+
+  private add(path: RawPath): void {
+    if (hasAudioName(path)) this.tracks.push(path);
+    else if (hasPlaylistName(path)) this.playlists.push(path);
+  }
+
+  /** A folder, a link, or something whose kind the file system does not list. */
+  private async enter(entry: Dirent, path: RawPath, real: RawPath, depth: number): Promise<void> {
+    if (entry.isDirectory()) return this.visit(path, real, depth);
+    const stats = (await find(path, this.context.clock))?.stats;
+    if (stats?.isFile()) this.add(path);
+    if (!stats?.isDirectory()) return;
+    const target = await realPath(path, this.context.clock);
+    const leadsUp = joinRaw(this.realRoot, "").startsWith(joinRaw(target, ""));
+    if (!leadsUp) await this.visit(path, target, depth);
+  }
+
+  private skip(error: unknown): void {
+    if (error instanceof MediumHang) throw error;
+    this.context.warn(asFault(error));
+  }
+}
