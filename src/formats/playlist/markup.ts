@@ -12,11 +12,14 @@ const LAST_CODE_POINT = 0x10_ffff;
 
 /** A bare `&` stays: most ASX files have one in a URL. */
 function decodeEntities(text: string): string {
-  return text.replace(/&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-f]{1,6}));/gi, (whole, name?: string, code?: string) => {
-    if (name !== undefined) return ENTITIES[name.toLowerCase()] ?? whole;
-    const codePoint = Number(`0${code}`);
-    return codePoint > 0 && codePoint <= LAST_CODE_POINT ? String.fromCodePoint(codePoint) : whole;
-  });
+  return text.replace(
+    /&(?:(amp|lt|gt|quot|apos)|#(\d{1,7}|x[\da-f]{1,6}));/gi,
+    (whole, name?: string, code?: string) => {
+      if (name !== undefined) return ENTITIES[name.toLowerCase()] ?? whole;
+      const codePoint = Number(`0${code}`);
+      return codePoint > 0 && codePoint <= LAST_CODE_POINT ? String.fromCodePoint(codePoint) : whole;
+    },
+  );
 }
 
 function attributeOf(inside: string, name: string): string | undefined {

@@ -45,7 +45,8 @@ export function* parsePlaylist(text: string, kind: PlaylistKind): Generator<Play
   const parse = kind === "M3U" ? parseM3u : kind === "PLS" ? parsePls : parseXmlList;
   let count = 0;
   for (const entry of parse(text)) {
-    if (++count > MAX_ENTRIES) throw new TextError(`the list has over ${MAX_ENTRIES} entries: split it`, entry.line ?? 1);
+    if (++count > MAX_ENTRIES)
+      throw new TextError(`the list has over ${MAX_ENTRIES} entries: split it`, entry.line ?? 1);
     yield entry;
   }
   if (count === 0) throw new TextError("the list has no entries: add a file's name or a URL", 1);

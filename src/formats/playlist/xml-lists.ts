@@ -32,7 +32,8 @@ export function* parseXmlList(markup: string): Generator<PlaylistEntry> {
   for (const tag of tagsOf(markup)) {
     const written = targetOf(tag);
     if (written !== undefined) {
-      const target = base === undefined || written.includes("://") ? written : (URL.parse(written, base)?.href ?? written);
+      const target =
+        base === undefined || written.includes("://") ? written : (URL.parse(written, base)?.href ?? written);
       // Outside a track, XSPF's `location` is the address of the list itself.
       if (draft === null && tag.name !== "location") yield { target, line: tag.line };
       else if (draft?.targets.push(target) === 1) draft.line = tag.line;

@@ -14,7 +14,12 @@ function release(handle: FileHandle): void {
 
 export async function openFileReader({ path, stats }: Found, clock: Clock): Promise<ByteReader> {
   // Not blocking, in case a pipe has taken the file's place since it was looked at.
-  const handle = await onMedium(path, clock, (bytes) => open(bytes, constants.O_RDONLY | constants.O_NONBLOCK), release);
+  const handle = await onMedium(
+    path,
+    clock,
+    (bytes) => open(bytes, constants.O_RDONLY | constants.O_NONBLOCK),
+    release,
+  );
   let offsetBytes = 0;
   let isClosed = false;
   let endPendingRead: ((end: null) => void) | undefined;

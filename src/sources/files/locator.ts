@@ -35,7 +35,10 @@ export class Locator {
    * `C:\Users\Ann\Music\a.mp3` finds `Music/a.mp3` or `a.mp3`.
    */
   async locate(written: string, bases: readonly RawPath[], mayShorten: boolean): Promise<Found | null> {
-    const exact = await find(written.startsWith("/") ? toRaw(written) : joinRaw(bases[0] ?? "/", toRaw(written)), this.clock);
+    const exact = await find(
+      written.startsWith("/") ? toRaw(written) : joinRaw(bases[0] ?? "/", toRaw(written)),
+      this.clock,
+    );
     if (exact !== null) return exact;
     for (const spelling of new Set([written, percentDecode(written)])) {
       const path = spelling.replaceAll("\\", "/");

@@ -41,7 +41,8 @@ export class ListPlayback {
     const { resume } = this;
     this.resume = null;
     await resume?.(round);
-    this.round = round;
+    // A jump may have come meanwhile.
+    if (this.resume === null) this.round = round;
     this.tally = { isWhole: resume === null, hadAudio: false, hadStation: false, fault: null };
   }
 
@@ -97,7 +98,10 @@ export class ListPlayback {
             if (entry > round.slots.length) await round.scanned();
             const slot = round.slots[entry - 1];
             if (slot === undefined) {
-              throw new Fault(ErrorCode.playlist, `${round.root.shown} has ${round.slots.length} entries, not ${entry}`);
+              throw new Fault(
+                ErrorCode.playlist,
+                `${round.root.shown} has ${round.slots.length} entries, not ${entry}`,
+              );
             }
             round.goTo(slot, this.context.options().shuffle);
           },
@@ -114,13 +118,19 @@ export class ListPlayback {
     if (this.last === null) return;
     const { round, slot } = this.last;
     const index = round.root.entries.indexOf((ancestry(slot).at(-1) ?? slot).entry);
-    this.reload((fresh) => {
+    const goToSame: Resume = (fresh) => {
       const same = fresh.slots[index];
       if (same !== undefined) fresh.goTo(same, this.context.options().shuffle);
-    });
+    };
+    this.reload(round.root.entries.length === 1 ? null : goToSame);
   }
 
-  private async tryEntry(round: Round, slot: Slot, signal: AbortSignal, mayHaveChanged: boolean): Promise<Track | null> {
+  private async tryEntry(
+    round: Round,
+    slot: Slot,
+    signal: AbortSignal,
+    mayHaveChanged: boolean,
+  ): Promise<Track | null> {
     try {
       const opened = await openEntry(slot, signal);
       if (isTrack(opened)) return this.begin(opened, { round, slot, openedMs: this.context.clock.nowMs() });
@@ -161,7 +171,9 @@ export class ListPlayback {
     this.tally.fault = fault;
     if (round.slots.length === 1 || ++this.warningsInARow > MAX_WARNINGS_IN_A_ROW) return;
     const isLast = this.warningsInARow === MAX_WARNINGS_IN_A_ROW;
-    this.context.warn(isLast ? new Fault(fault.code, `${fault.message} (further bad entries are not reported)`) : fault);
+    this.context.warn(
+      isLast ? new Fault(fault.code, `${fault.message} (further bad entries are not reported)`) : fault,
+    );
   }
 
   private endRound(round: Round): null | "stale" {

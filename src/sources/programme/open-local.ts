@@ -6,7 +6,16 @@ import { looksLikeText, readText } from "../../formats/text.ts";
 import { openFileReader } from "../files/file-reader.ts";
 import { type Found, find, hasChanged, identityOf, listFolder } from "../files/file-system.ts";
 import { Locator } from "../files/locator.ts";
-import { folderOf, fromRaw, joinRaw, nameOf, type RawPath, shownPath, toRaw, withoutExtension } from "../files/raw-path.ts";
+import {
+  folderOf,
+  fromRaw,
+  joinRaw,
+  nameOf,
+  type RawPath,
+  shownPath,
+  toRaw,
+  withoutExtension,
+} from "../files/raw-path.ts";
 import type { FileLocation } from "../location.ts";
 import type { SourceContext, Track } from "../track.ts";
 import { entryLocation } from "./entry-location.ts";
@@ -29,14 +38,22 @@ async function readAll(reader: ByteReader, shown: string): Promise<Uint8Array> {
   for (let piece = await reader.read(); piece !== null; piece = await reader.read()) {
     sizeBytes += piece.length;
     if (Math.max(sizeBytes, reader.sizeBytes ?? 0) > MAX_LIST_FILE_BYTES) {
-      throw new Fault(ErrorCode.playlist, `${shown} is larger than the limit of ${MAX_LIST_FILE_BYTES} bytes for a list`);
+      throw new Fault(
+        ErrorCode.playlist,
+        `${shown} is larger than the limit of ${MAX_LIST_FILE_BYTES} bytes for a list`,
+      );
     }
     pieces.push(piece);
   }
   return Buffer.concat(pieces);
 }
 
-async function fileListing(found: Found, bytes: Uint8Array, kind: PlaylistKind, context: SourceContext): Promise<Listing> {
+async function fileListing(
+  found: Found,
+  bytes: Uint8Array,
+  kind: PlaylistKind,
+  context: SourceContext,
+): Promise<Listing> {
   const { titleCharset } = context.options();
   const shown = shownPath(found.path);
   const locator = new Locator(context.clock, titleCharset);
@@ -103,7 +120,10 @@ export async function openLocal(location: FileLocation, context: SourceContext):
   }
   const stick = await find(media, clock);
   if (stick === null || (await listFolder(media, clock)).length === 0) {
-    throw new Fault(ErrorCode.noMedium, `there is no medium at ${shownPath(media)}: plug in a stick, or check media_dir`);
+    throw new Fault(
+      ErrorCode.noMedium,
+      `there is no medium at ${shownPath(media)}: plug in a stick, or check media_dir`,
+    );
   }
   if (!STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
   return openFound(stick, context);

@@ -2,16 +2,17 @@ import { ErrorCode, Fault } from "../../common/fault.ts";
 import { printable } from "../../common/printable.ts";
 import { redactUrl } from "../../common/redact.ts";
 import { hasPlaylistName } from "../../formats/playlist/file-names.ts";
-import { isHls, playlistKind, SNIFF_BYTES } from "../../formats/playlist/playlist.ts";
+import { playlistKind, SNIFF_BYTES } from "../../formats/playlist/playlist.ts";
 import { readText } from "../../formats/text.ts";
 import { readWhole } from "../http/body.ts";
-import type { HttpResponse } from "../http/http-get.ts";
+import type { CookieJar } from "../http/cookies.ts";
+import { type HttpResponse, httpGet } from "../http/http-get.ts";
 import { withCredentialsOf } from "../http/http-url.ts";
 import { unwrap } from "../location.ts";
 import type { SourceContext } from "../track.ts";
 import { entryLocation } from "./entry-location.ts";
 import type { Opened } from "./listing.ts";
-import { openRemote } from "./open-remote.ts";
+import { openRemote, type Referral } from "./open-remote.ts";
 import { readEntries } from "./read-entries.ts";
 
 /** Some 25,000 entries with titles, or a day of HLS segments. */
@@ -30,14 +31,23 @@ function entryUrl(target: string, base: URL): URL {
   throw new Fault(ErrorCode.playlist, `${printable(redactUrl(written))} ${reason}`);
 }
 
-async function readBytes({ body, sizeBytes = 0 }: HttpResponse, shown: string, signal: AbortSignal): Promise<Uint8Array> {
+interface ListText {
+  readonly url: URL;
+  readonly text: string;
+  readonly cookies: CookieJar;
+}
+
+async function readListText(response: HttpResponse, context: SourceContext, signal: AbortSignal): Promise<ListText> {
+  const { url, requestedUrl, cookies, body, sizeBytes = 0 } = response;
+  const refuse = (reason: string): Fault => new Fault(ErrorCode.playlist, `${redactUrl(requestedUrl.href)}: ${reason}`);
   if (sizeBytes > MAX_REMOTE_LIST_BYTES) {
-    throw new Fault(ErrorCode.playlist, `${shown} is larger than the limit of ${MAX_REMOTE_LIST_BYTES} bytes for a list`);
+    body.close();
+    throw refuse(`the list is larger than the limit of ${MAX_REMOTE_LIST_BYTES} bytes`);
   }
-  return readWhole(body, MAX_REMOTE_LIST_BYTES, signal).catch((error: unknown) => {
-    const isBadList = error instanceof Fault && error.code === ErrorCode.invalidResponse;
-    throw isBadList ? new Fault(ErrorCode.playlist, `${shown}: ${error.message}`) : error;
+  const bytes = await readWhole(body, MAX_REMOTE_LIST_BYTES, signal).catch((error: unknown) => {
+    throw error instanceof Fault && error.code === ErrorCode.invalidResponse ? refuse(error.message) : error;
   });
+  return { url, cookies, text: readText(bytes, context.options().titleCharset) };
 }
 
 /** Null, with the body unread, if it is no list after all. */
@@ -45,20 +55,30 @@ export async function readRemoteList(
   response: HttpResponse,
   context: SourceContext,
   signal: AbortSignal,
+  referral: Referral | undefined,
 ): Promise<Opened | null> {
-  const { url, requestedUrl, headers, body } = response;
-  const contentType = headers.get("content-type") ?? "";
-  const isLabelled = LIST_CONTENT_TYPE.test(contentType) || hasPlaylistName(url.pathname);
+  const { url, requestedUrl, headers, cookies, body } = response;
+  const isLabelled = LIST_CONTENT_TYPE.test(headers.get("content-type") ?? "") || hasPlaylistName(url.pathname);
   const kind = playlistKind(readText(await body.peek(SNIFF_BYTES, signal)), isLabelled);
   if (kind === null) return null;
+  const list = await readListText(response, context, signal);
+  const readAgain = async (later: AbortSignal): Promise<ListText> => {
+    const from = (await referral?.freshUrl(later)) ?? requestedUrl;
+    return readListText(await httpGet(from, context, later, { cookies, wantsTitles: false }), context, later);
+  };
   const shown = redactUrl(requestedUrl.href);
-  const text = readText(await readBytes(response, shown, signal), context.options().titleCharset);
-  if (isHls(text)) return (await import("../hls/open-hls.ts")).openHls(response, text, context, signal);
+  const entries = await readEntries(list.text, kind, shown);
+  const freshUrl = async (target: string, later: AbortSignal): Promise<URL> => {
+    const fresh = await readAgain(later);
+    const same = (await readEntries(fresh.text, kind, shown))[entries.findIndex((entry) => entry.target === target)];
+    return entryUrl(same?.target ?? target, fresh.url);
+  };
   return {
     id: url.href,
     shown,
     isLocal: false,
-    entries: await readEntries(text, kind, shown),
-    open: async (target, entrySignal) => openRemote(entryUrl(target, url), context, entrySignal),
+    entries,
+    open: async (target, opening) =>
+      openRemote(entryUrl(target, url), context, opening, { cookies, freshUrl: (later) => freshUrl(target, later) }),
   };
 }

@@ -77,7 +77,8 @@ export class Round {
     const refuse = (reason: string): Fault => new Fault(ErrorCode.playlist, `${listing.shown} ${reason}`);
     if (above.some((outer) => outer.listing.id === listing.id)) throw refuse("names itself: remove that entry");
     if (above.length >= MAX_LIST_DEPTH) throw refuse(`is nested over ${MAX_LIST_DEPTH} lists deep`);
-    if (this.totalEntries + listing.entries.length > MAX_ENTRIES) throw refuse(`makes over ${MAX_ENTRIES} entries in all`);
+    if (this.totalEntries + listing.entries.length > MAX_ENTRIES)
+      throw refuse(`makes over ${MAX_ENTRIES} entries in all`);
     const listedAt = this.listed.indexOf(slot);
     const queueAt = this.queue.indexOf(slot);
     this.listed.splice(listedAt, 1);
