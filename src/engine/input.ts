@@ -44,3 +44,10 @@ export interface Input extends InputState {
   idle(block: Block): void;
   close(): void;
 }
+
+/** Every block is a whole number of these, which is what the limiter looks ahead by. */
+export const CHUNK_FRAMES = 32;
+
+export function blockMs(block: Block): number {
+  return (block.frames * 1000) / block.rateHz;
+}

@@ -1,0 +1,45 @@
+// The entry point of the audio thread.
+import { takeRealTimePriority } from "../../native/libc.ts";
+import { Engine } from "./engine.ts";
+import { createInput, loadInputKinds } from "./input-kinds.ts";
+import type { EngineConfig, OutputReport } from "./messages.ts";
+import { openCard } from "./output/open-card.ts";
+
+export interface ToAudioThread {
+  readonly config: EngineConfig;
+  /** Holds the serial number of the last message sent. The thread sleeps on it, and not in its event loop. */
+  readonly doorbell: Int32Array;
+  readonly serial: number;
+}
+
+export type FromAudioThread = OutputReport | "closed";
+
+declare const self: Worker;
+
+/** Above every ordinary task, and below the kernel's interrupt threads at 50, which feed it. */
+const REAL_TIME_PRIORITY = 40;
+
+let engine: Engine | undefined;
+let handled: Promise<void> = Promise.resolve();
+
+function send(message: FromAudioThread): void {
+  self.postMessage(message);
+}
+
+/** Plays until there is a newer message to take from the event loop. */
+async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void> {
+  await loadInputKinds([...config.programme, ...config.messages].map(({ spec }) => spec));
+  if (engine) engine.configure(config);
+  else {
+    engine = new Engine(config, { nowMs: () => performance.now(), createInput, openCard, report: send });
+    takeRealTimePriority(REAL_TIME_PRIORITY);
+  }
+  let sleepMs = 0;
+  do sleepMs = engine.cycle();
+  while (!engine.isClosed && Atomics.wait(doorbell, 0, serial, sleepMs) === "timed-out");
+  if (engine.isClosed) send("closed");
+}
+
+self.onmessage = (event: MessageEvent<ToAudioThread>): void => {
+  handled = handled.then(() => handle(event.data)).catch(reportError);
+};

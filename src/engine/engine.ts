@@ -1,0 +1,86 @@
+import { Fault } from "../common/fault.ts";
+import type { CreateInput } from "./channel.ts";
+import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./input.ts";
+import { type EngineConfig, Meter, type OutputReport } from "./messages.ts";
+import { Mixer } from "./mixer.ts";
+import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
+import { fillFrames, LOW_DELAY, RELAXED, STARTING, sleepMs } from "./pacing.ts";
+
+/** The engine's surroundings: real ones on the audio thread, and models in a simulation. */
+export interface EngineWorld {
+  nowMs(): number;
+  readonly createInput: CreateInput;
+  openCard(device: string): OpenedCard;
+  report(report: OutputReport): void;
+}
+
+/** Keeps the card fed from the mixer, without pause. */
+export class Engine {
+  isClosed = false;
+  private readonly mixer: Mixer;
+  private readonly cards: CardKeeper;
+  private readonly block = { frames: 0, rateHz: 0, nowMs: 0, earMs: 0, silenceTimeoutMs: 0 };
+  /** While the card is being left: when the end of the fade-out will have been heard. */
+  private fadedAtMs = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private config: EngineConfig,
+    private readonly world: EngineWorld,
+  ) {
+    this.mixer = new Mixer(config, world.createInput);
+    this.cards = new CardKeeper(world.openCard, world.report);
+    this.cards.use(config.device);
+    this.configure(config);
+  }
+
+  configure(config: EngineConfig): void {
+    this.config = config;
+    this.block.silenceTimeoutMs = config.silenceTimeoutMs;
+    this.fadedAtMs = Number.POSITIVE_INFINITY;
+    this.mixer.configure(config, !this.isLeavingCard);
+  }
+
+  /** Tops the card up, and returns how long to sleep. */
+  cycle(): number {
+    const { cards, mixer } = this;
+    const pacing = mixer.needsLowDelay ? LOW_DELAY : mixer.programme.isStarting ? STARTING : RELAXED;
+    cards.retryIfDue(this.world.nowMs());
+    try {
+      this.fill(fillFrames(pacing, cards.output));
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      cards.fail(error, this.world.nowMs());
+    }
+    mixer.meters[Meter.underruns] = cards.underruns;
+    if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
+    return sleepMs(pacing, cards.output);
+  }
+
+  private get isLeavingCard(): boolean {
+    return this.config.isClosing || !this.cards.isSetTo(this.config.device);
+  }
+
+  private fill(targetFrames: number): void {
+    const { block, mixer } = this;
+    const output = this.cards.output;
+    output.measure(this.world.nowMs());
+    block.rateHz = output.rateHz;
+    block.nowMs = this.world.nowMs();
+    block.earMs = block.nowMs + (output.delayFrames * 1000) / output.rateHz;
+    let frames = Math.floor((targetFrames - output.queuedFrames) / CHUNK_FRAMES) * CHUNK_FRAMES;
+    for (; frames > 0; frames -= block.frames) {
+      block.frames = Math.min(frames, MAX_BLOCK_FRAMES);
+      output.write(mixer.render(block), block.frames);
+      block.earMs += (block.frames * 1000) / output.rateHz;
+    }
+  }
+
+  private leaveCardOnceHeard(): void {
+    this.fadedAtMs = Math.min(this.fadedAtMs, this.block.earMs);
+    if (this.block.nowMs < this.fadedAtMs) return;
+    this.cards.use(this.config.device);
+    this.isClosed = this.config.isClosing;
+    if (this.isClosed) this.mixer.close();
+    else this.configure(this.config);
+  }
+}

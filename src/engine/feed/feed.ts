@@ -1,0 +1,88 @@
+/** Numbers that the two threads share. Each has one writer. Frames are counted from the feed's creation. */
+export const FeedCell = {
+  /** The audio thread's. */
+  readFrame: 0,
+  /** The audio thread's: how often the ring has run empty. */
+  dryCount: 1,
+  /** It changes only while the ring is empty. */
+  rateHz: 2,
+  /** The sound that it must hold before it starts. */
+  startMs: 3,
+  speedPpm: 4,
+  /** The first span of dead air that is not yet behind the reader. Either end may be Infinity. */
+  deadFromFrame: 5,
+  deadToFrame: 6,
+  /** What lies before this frame is not to be played. */
+  discardToFrame: 7,
+  /** It should stay on air up to this frame, although a better source is back. */
+  holdToFrame: 8,
+  /** From here on, 1 or 0. It follows a sender's clock, and so moves on while off air. */
+  isLive: 9,
+  /** More is expected soon, so a short buffer is worth keeping. */
+  isReceiving: 10,
+  isHealthy: 11,
+  isAwaited: 12,
+  /** No more will come, so whatever it holds is enough to start. */
+  isEnded: 13,
+} as const;
+
+type Cell = (typeof FeedCell)[keyof typeof FeedCell];
+
+const COUNTER_OFFSET_BYTES = 120;
+const HEADER_BYTES = 128;
+const FRAME_BYTES = 8;
+export const MAX_FEED_RATE_HZ = 48_000;
+
+/** A ring of decoded stereo in shared memory, which the control thread writes and the audio thread reads. */
+export class Feed {
+  readonly samples: Float32Array;
+  readonly capacityFrames: number;
+  private readonly cells: Float64Array;
+  /** The low 32 bits of the write position. It is atomic, so that the samples are visible before it is. */
+  private readonly counter: Int32Array;
+
+  constructor(readonly memory: SharedArrayBuffer) {
+    this.cells = new Float64Array(memory, 0, COUNTER_OFFSET_BYTES / 8);
+    this.counter = new Int32Array(memory, COUNTER_OFFSET_BYTES, 1);
+    this.samples = new Float32Array(memory, HEADER_BYTES);
+    this.capacityFrames = this.samples.length / 2;
+  }
+
+  static create(capacityMs: number): Feed {
+    const frames = Math.ceil((capacityMs * MAX_FEED_RATE_HZ) / 1000);
+    const feed = new Feed(new SharedArrayBuffer(HEADER_BYTES + frames * FRAME_BYTES));
+    feed.set(FeedCell.rateHz, MAX_FEED_RATE_HZ);
+    feed.set(FeedCell.deadFromFrame, Number.POSITIVE_INFINITY);
+    feed.set(FeedCell.deadToFrame, Number.POSITIVE_INFINITY);
+    return feed;
+  }
+
+  get(cell: Cell): number {
+    return this.cells[cell] as number;
+  }
+
+  is(cell: Cell): boolean {
+    return this.cells[cell] !== 0;
+  }
+
+  set(cell: Cell, value: number | boolean): void {
+    this.cells[cell] = Number(value);
+  }
+
+  /** Written and not yet read. */
+  get depthFrames(): number {
+    return Math.max(0, (Atomics.load(this.counter, 0) - this.get(FeedCell.readFrame)) | 0);
+  }
+
+  publish(writeFrame: number): void {
+    Atomics.store(this.counter, 0, writeFrame | 0);
+  }
+
+  toMs(frames: number): number {
+    return (frames * 1000) / this.get(FeedCell.rateHz);
+  }
+
+  toFrames(spanMs: number): number {
+    return Math.round((spanMs * this.get(FeedCell.rateHz)) / 1000);
+  }
+}

@@ -1,0 +1,41 @@
+import { type Channel, type CreateInput, dropRetired, reconcile } from "./channel.ts";
+import { type Block, blockMs } from "./input.ts";
+import type { NumberedInput } from "./messages.ts";
+
+/** Short enough to keep the first consonant. */
+const FADE_MS = 5;
+/** Bridges a hiccup of the sender, so that the programme does not blurt into a sentence. */
+const HANG_OVER_MS = 300;
+
+/** The messages. The first to start plays to its end. */
+export class MessageBus {
+  channels: readonly Channel[] = [];
+  current: Channel | null = null;
+  private quietMs = 0;
+
+  configure(inputs: readonly NumberedInput[], create: CreateInput): void {
+    this.channels = reconcile(this.channels, inputs, create);
+    if (this.current?.isRetired) this.current = null;
+  }
+
+  /** False if nothing was heard, in which case `mix` holds nothing of use. */
+  render(mix: Float32Array, block: Block): boolean {
+    const channels = this.channels;
+    let isHeard = false;
+    for (let index = 0; index < channels.length; index++) {
+      const channel = channels[index] as Channel;
+      channel.input.poll(block);
+      if (this.current === null && channel.input.isPrimed && !channel.isRetired) this.current = channel;
+      isHeard ||= channel.isHeard || channel === this.current;
+    }
+    this.quietMs = this.current?.input.soundAheadMs === 0 ? this.quietMs + blockMs(block) : 0;
+    if (this.quietMs > HANG_OVER_MS) this.current = null;
+    if (isHeard) mix.fill(0, 0, block.frames * 2);
+    for (let index = 0; index < channels.length; index++) {
+      const channel = channels[index] as Channel;
+      channel.play(mix, block, channel === this.current, FADE_MS);
+    }
+    this.channels = dropRetired(channels);
+    return isHeard;
+  }
+}

@@ -1,0 +1,57 @@
+import type { InputSpec } from "./input-spec.ts";
+
+/** An input keeps running for as long as its id stays in the configuration. Ids start at 1. */
+export interface NumberedInput {
+  readonly id: number;
+  readonly spec: InputSpec;
+}
+
+/** Gains are linear. */
+export interface SoundConfig {
+  readonly programmeGain: number;
+  readonly messageGain: number;
+  /** What the programme is multiplied by under a message. */
+  readonly duckGain: number;
+  readonly leftGain: number;
+  readonly rightGain: number;
+  readonly bassDb: number;
+  readonly trebleDb: number;
+}
+
+/** All that the audio thread is told, sent whole at each change, so that a new thread can take over from it. */
+export interface EngineConfig {
+  readonly device: string;
+  /** Best first. */
+  readonly programme: readonly NumberedInput[];
+  readonly messages: readonly NumberedInput[];
+  readonly isPlaying: boolean;
+  /** Fade out, close the card and end. */
+  readonly isClosing: boolean;
+  readonly crossfadeMs: number;
+  readonly silenceTimeoutMs: number;
+  readonly sound: SoundConfig;
+  readonly meters: SharedArrayBuffer;
+  /** Where to copy the output to, while somebody listens. */
+  readonly tap: SharedArrayBuffer | null;
+}
+
+/** Sent back when the card opens or fails. */
+export interface OutputReport {
+  readonly device: string | null;
+  readonly rateHz: number;
+  readonly sampleFormat: string;
+  readonly fault: { readonly code: number; readonly message: string } | null;
+}
+
+/** The places of the numbers that the audio thread writes into `EngineConfig.meters`, as doubles. */
+export const Meter = {
+  onAirId: 0,
+  messageId: 1,
+  leftPeak: 2,
+  rightPeak: 3,
+  silentMs: 4,
+  playedMs: 5,
+  underruns: 6,
+} as const;
+
+export const METERS_BYTES: number = Object.keys(Meter).length * 8;

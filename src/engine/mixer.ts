@@ -1,0 +1,85 @@
+import { addInto, type Channel, type CreateInput } from "./channel.ts";
+import { type Block, blockMs, MAX_BLOCK_FRAMES } from "./input.ts";
+import { MessageBus } from "./message-bus.ts";
+import { type EngineConfig, Meter } from "./messages.ts";
+import { ProgrammeBus } from "./programme-bus.ts";
+import { Gain } from "./sound/gain.ts";
+import { OutputStage } from "./sound/output-stage.ts";
+import { Tap } from "./tap.ts";
+
+/** The stages of the audio, wired in order. It has no clock and no card. */
+export class Mixer {
+  readonly programme = new ProgrammeBus();
+  private readonly messages = new MessageBus();
+  private readonly programmeGain: Gain;
+  private readonly messageGain: Gain;
+  private readonly stage = new OutputStage();
+  private readonly mix = new Float32Array(MAX_BLOCK_FRAMES * 2);
+  private readonly messageMix = new Float32Array(MAX_BLOCK_FRAMES * 2);
+  readonly meters: Float64Array;
+  private tap: Tap | null = null;
+
+  constructor(
+    private config: EngineConfig,
+    private readonly createInput: CreateInput,
+  ) {
+    this.programmeGain = new Gain(config.sound.programmeGain);
+    this.messageGain = new Gain(config.sound.messageGain);
+    this.meters = new Float64Array(config.meters);
+  }
+
+  get needsLowDelay(): boolean {
+    return this.programme.channels.some(needsLowDelay) || this.messages.channels.some(needsLowDelay);
+  }
+
+  get hasFadedOut(): boolean {
+    return this.stage.isSilent;
+  }
+
+  /** `isOpen` false fades everything out, before the card is closed. */
+  configure(config: EngineConfig, isOpen: boolean): void {
+    this.config = config;
+    this.programme.configure(config, this.createInput);
+    this.messages.configure(config.messages, this.createInput);
+    this.messageGain.set(config.sound.messageGain);
+    this.stage.configure(config.sound, isOpen);
+    this.tap = config.tap && new Tap(config.tap);
+  }
+
+  /** The result is valid until the next call. */
+  render(block: Block): Float32Array {
+    const { mix, messageMix } = this;
+    const sound = this.config.sound;
+    mix.fill(0, 0, block.frames * 2);
+    this.programme.render(mix, block);
+    const hasMessage = this.messages.render(messageMix, block);
+    this.programmeGain.set(sound.programmeGain * (this.messages.current ? sound.duckGain : 1));
+    this.programmeGain.apply(mix, block);
+    if (hasMessage) {
+      this.messageGain.apply(messageMix, block);
+      addInto(mix, messageMix, 0, block.frames * 2);
+    } else this.messageGain.settle();
+    this.stage.apply(mix, block);
+    this.tap?.write(mix, block.frames);
+    this.writeMeters(block);
+    return mix;
+  }
+
+  close(): void {
+    for (const channel of [...this.programme.channels, ...this.messages.channels]) channel.input.close();
+  }
+
+  private writeMeters(block: Block): void {
+    const meters = this.meters;
+    meters[Meter.onAirId] = this.programme.onAirId;
+    meters[Meter.messageId] = this.messages.current?.id ?? 0;
+    meters[Meter.leftPeak] = this.stage.leftPeak;
+    meters[Meter.rightPeak] = this.stage.rightPeak;
+    meters[Meter.silentMs] = this.programme.silentMs;
+    meters[Meter.playedMs] = (meters[Meter.playedMs] as number) + blockMs(block);
+  }
+}
+
+function needsLowDelay(channel: Channel): boolean {
+  return channel.input.needsLowDelay;
+}

@@ -1,0 +1,80 @@
+import { ALSA_ERRNO, alsa, SND_PCM_STREAM_PLAYBACK } from "../../../native/alsa.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
+import type { Output } from "./output.ts";
+import { alsaFault, openPcm, type PcmDevice } from "./pcm-device.ts";
+import { SamplePacker } from "./sample-packer.ts";
+import { SilentOutput } from "./silent-output.ts";
+
+/** A card that is found empty this often in a row, with no underrun, has no clock: ALSA's `null` and `file`. */
+const CLOCKLESS_AFTER_WRITES = 3;
+/** A card that takes nothing for this long has hung, and is opened anew. Bluetooth needs a second or two to start. */
+const HUNG_AFTER_MS = 4000;
+
+export class AlsaOutput implements Output {
+  readonly rateHz: number;
+  readonly sampleFormat: string;
+  readonly bufferFrames: number;
+  readonly periodFrames: number;
+  queuedFrames = 0;
+  delayFrames = 0;
+  underruns = 0;
+  private readonly lib = alsa();
+  private readonly pcm: PcmDevice;
+  private readonly packer: SamplePacker;
+  /** Each is a little-endian `long`, of which the low half is enough. */
+  private readonly availableCell = new Int32Array(2);
+  private readonly delayCell = new Int32Array(2);
+  private readonly ownClock: SilentOutput;
+  private vanishedWrites = 0;
+  private hasWritten = false;
+  private progressMs = Number.NaN;
+
+  constructor(private readonly name: string) {
+    this.pcm = openPcm({ name, stream: SND_PCM_STREAM_PLAYBACK, formats: ["S32_LE", "S24_LE", "S24_3LE", "S16_LE"] });
+    this.rateHz = this.pcm.rateHz;
+    this.sampleFormat = this.pcm.format;
+    this.bufferFrames = this.pcm.bufferFrames;
+    this.periodFrames = this.pcm.periodFrames;
+    this.packer = new SamplePacker(this.pcm.format, this.pcm.channels);
+    this.ownClock = new SilentOutput(this.rateHz);
+  }
+
+  measure(nowMs: number): void {
+    const result = this.lib.snd_pcm_avail_delay(this.pcm.handle, this.availableCell, this.delayCell);
+    if (result < 0) this.recover(result);
+    this.queuedFrames = result < 0 ? 0 : Math.max(0, this.bufferFrames - (this.availableCell[0] as number));
+    this.delayFrames = result < 0 ? 0 : Math.max(0, this.delayCell[0] as number);
+    this.ownClock.measure(nowMs);
+    if (this.queuedFrames > 0 || result < 0) this.vanishedWrites = 0;
+    else if (this.hasWritten) this.vanishedWrites++;
+    if (this.vanishedWrites >= CLOCKLESS_AFTER_WRITES)
+      this.queuedFrames = this.delayFrames = this.ownClock.queuedFrames;
+    else this.ownClock.queuedFrames = this.queuedFrames;
+    if (this.hasWritten || Number.isNaN(this.progressMs)) this.progressMs = nowMs;
+    this.hasWritten = false;
+    if (nowMs - this.progressMs > HUNG_AFTER_MS) {
+      throw new Fault(ErrorCode.noOutput, `the ALSA device "${this.name}" has stopped taking audio`);
+    }
+  }
+
+  write(stereo: Float32Array, frames: number): void {
+    this.packer.pack(stereo, frames);
+    const result = this.lib.snd_pcm_writei(this.pcm.handle, this.packer.bytes, frames);
+    if (result < 0) this.recover(result);
+    else this.hasWritten = true;
+    this.ownClock.write(stereo, frames);
+  }
+
+  close(): void {
+    this.lib.snd_pcm_close(this.pcm.handle);
+  }
+
+  /** `snd_pcm_recover` would sleep for whole seconds after a suspend. */
+  private recover(result: number): void {
+    if (result === -ALSA_ERRNO.EAGAIN || result === -ALSA_ERRNO.EINTR) return;
+    const isUnderrun = result === -ALSA_ERRNO.EPIPE || result === -ALSA_ERRNO.ESTRPIPE;
+    const outcome = isUnderrun ? this.lib.snd_pcm_prepare(this.pcm.handle) : result;
+    if (outcome < 0) throw alsaFault(this.name, "is gone", outcome);
+    this.underruns++;
+  }
+}

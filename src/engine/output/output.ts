@@ -1,0 +1,16 @@
+/** Where the finished audio goes. Its methods never block, and throw a Fault once the card is gone. */
+export interface Output {
+  readonly rateHz: number;
+  readonly sampleFormat: string;
+  readonly bufferFrames: number;
+  /** The card may report its position only this often. */
+  readonly periodFrames: number;
+  /** As of the last `measure`: written and not yet taken by the card. */
+  readonly queuedFrames: number;
+  /** As of the last `measure`: how long a frame written now takes to be heard. */
+  readonly delayFrames: number;
+  readonly underruns: number;
+  measure(nowMs: number): void;
+  write(stereo: Float32Array, frames: number): void;
+  close(): void;
+}

@@ -1,0 +1,103 @@
+import { type Pointer, ptr, read } from "bun:ffi";
+import {
+  alsa,
+  SND_PCM_ACCESS_RW_INTERLEAVED,
+  SND_PCM_FORMAT,
+  SND_PCM_NO_AUTO_FORMAT,
+  SND_PCM_NO_AUTO_RESAMPLE,
+  SND_PCM_NONBLOCK,
+} from "../../../native/alsa.ts";
+import { kernel } from "../../../native/kernel.ts";
+import { cString } from "../../../native/libc.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
+
+export type SampleFormat = keyof typeof SND_PCM_FORMAT;
+
+export interface PcmRequest {
+  readonly name: string;
+  /** SND_PCM_STREAM_PLAYBACK or SND_PCM_STREAM_CAPTURE. */
+  readonly stream: number;
+  /** Best first. */
+  readonly formats: readonly SampleFormat[];
+}
+
+/** An open, prepared, non-blocking device. Its owner closes the handle. */
+export interface PcmDevice {
+  readonly handle: Pointer;
+  readonly format: SampleFormat;
+  readonly channels: number;
+  readonly rateHz: number;
+  readonly bufferFrames: number;
+  readonly periodFrames: number;
+}
+
+/** The one rate that every USB and HDMI device has. */
+const RATE_HZ = 48_000;
+/** A third of a second: room for the deepest fill. */
+const BUFFER_FRAMES = 16_384;
+/** Under 3 ms, so that the card can also be run nearly empty. */
+const PERIOD_FRAMES = 128;
+
+export function alsaFault(name: string, doing: string, result: number): Fault {
+  return new Fault(ErrorCode.noOutput, `the ALSA device "${name}" ${doing}: ${alsa().snd_strerror(result)}`);
+}
+
+function negotiate(handle: Pointer, request: PcmRequest): PcmDevice {
+  const lib = alsa();
+  const check = (result: number, what: string): void => {
+    if (result < 0) throw alsaFault(request.name, `offers no usable ${what}`, result);
+  };
+  const params = new Uint8Array(lib.snd_pcm_hw_params_sizeof());
+  const channels = Uint32Array.of(2);
+  const rateHz = Uint32Array.of(RATE_HZ);
+  const bufferFrames = BigUint64Array.of(BigInt(BUFFER_FRAMES));
+  const periodFrames = BigUint64Array.of(BigInt(PERIOD_FRAMES));
+  check(lib.snd_pcm_hw_params_any(handle, params), "setup");
+  check(lib.snd_pcm_hw_params_set_access(handle, params, SND_PCM_ACCESS_RW_INTERLEAVED), "interleaved access");
+  check(lib.snd_pcm_hw_params_set_channels_near(handle, params, channels), "channel count");
+  check(lib.snd_pcm_hw_params_set_rate_near(handle, params, rateHz, null), "rate");
+  const format = request.formats.find(
+    (name) => lib.snd_pcm_hw_params_set_format(handle, params, SND_PCM_FORMAT[name]) >= 0,
+  );
+  if (format === undefined) {
+    throw new Fault(
+      ErrorCode.noOutput,
+      `the ALSA device "${request.name}" takes none of ${request.formats.join(", ")}`,
+    );
+  }
+  check(lib.snd_pcm_hw_params_set_buffer_size_near(handle, params, bufferFrames), "buffer size");
+  check(lib.snd_pcm_hw_params_set_period_size_near(handle, params, periodFrames, null), "period");
+  check(lib.snd_pcm_hw_params(handle, params), "setup");
+  check(lib.snd_pcm_get_params(handle, bufferFrames, periodFrames), "setup");
+  return {
+    handle,
+    format,
+    channels: Number(channels[0]),
+    rateHz: Number(rateHz[0]),
+    bufferFrames: Number(bufferFrames[0]),
+    periodFrames: Number(periodFrames[0]),
+  };
+}
+
+function openInMode(request: PcmRequest, mode: number): PcmDevice {
+  const cell = new BigUint64Array(1);
+  const result = alsa().snd_pcm_open(cell, cString(request.name), request.stream, mode);
+  if (result < 0) throw alsaFault(request.name, "cannot be opened", result);
+  const handle = read.ptr(ptr(cell)) as Pointer;
+  try {
+    return negotiate(handle, request);
+  } catch (error) {
+    alsa().snd_pcm_close(handle);
+    throw error;
+  }
+}
+
+/** Throws a Fault. ALSA's own converters are a last resort: they resample linearly, and drop bits without dither. */
+export function openPcm(request: PcmRequest): PcmDevice {
+  alsa().snd_lib_error_set_handler(kernel.quiet_alsa_handler());
+  try {
+    return openInMode(request, SND_PCM_NONBLOCK | SND_PCM_NO_AUTO_FORMAT | SND_PCM_NO_AUTO_RESAMPLE);
+  } catch {
+    return openInMode(request, SND_PCM_NONBLOCK);
+  }
+}
