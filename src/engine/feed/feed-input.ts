@@ -27,7 +27,7 @@ export class FeedInput implements Input {
 
   poll(): void {
     const feed = this.feed;
-    this.advance(feed.get(FeedCell.discardToFrame) - feed.get(FeedCell.readFrame));
+    if (!this.wasOnAir) this.advance(feed.get(FeedCell.skipToFrame) - feed.get(FeedCell.readFrame));
     const readFrame = feed.get(FeedCell.readFrame);
     const depthFrames = feed.depthFrames;
     const toDeadAirFrames =

@@ -12,8 +12,8 @@ export const FeedCell = {
   /** The first span of dead air that is not yet behind the reader. Either end may be Infinity. */
   deadFromFrame: 5,
   deadToFrame: 6,
-  /** What lies before this frame is not to be played. */
-  discardToFrame: 7,
+  /** What lies before this frame is the end of a skipped track, and is played only if it is already on air. */
+  skipToFrame: 7,
   /** It should stay on air up to this frame, although a better source is back. */
   holdToFrame: 8,
   /** From here on, 1 or 0. It follows a sender's clock, and so moves on while off air. */

@@ -52,7 +52,7 @@ export class SamplePacker {
       noise ^= noise << 5;
       const dither = ((noise & 0xffff) - (noise >>> 16)) / 0x1_0000;
       const value = sample === 0 ? 0 : Math.floor(sample * FULL_SCALE_16 + dither + 0.5);
-      shorts[index] = value >= FULL_SCALE_16 ? FULL_SCALE_16 - 1 : value < -FULL_SCALE_16 ? -FULL_SCALE_16 : value;
+      shorts[index] = Math.max(-FULL_SCALE_16, Math.min(FULL_SCALE_16 - 1, value));
     }
     this.noise = noise;
   }

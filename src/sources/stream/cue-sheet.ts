@@ -1,0 +1,74 @@
+import type { AudioFormat } from "../../codecs/decoded.ts";
+import type { Track } from "../track.ts";
+
+interface Cue {
+  title?: string;
+  format?: AudioFormat;
+  track?: Track;
+  /** A title that is a command for the player, and is not shown. */
+  trigger?: number | "next";
+}
+
+const TRIGGER = /^\s*BARIX song (next|\d{1,6})\s*$/i;
+
+/** What is known of the audio in a feed, held back until that audio reaches the listener. */
+export class CueSheet {
+  title = "";
+  format: AudioFormat | null = null;
+  track: Track | null = null;
+  private cues: (Cue & { readonly frame: number })[] = [];
+  private pending: Cue | null = null;
+  private newest: Track | null = null;
+  private newestFormat: AudioFormat | null = null;
+  /** Outlives a connection, so that the same title after a reconnect is no news. */
+  private streamTitle = "";
+
+  /** Where the track at the listener's ear ends, or Infinity if that is not known yet. */
+  get trackEndFrame(): number {
+    return this.cues.find((cue) => cue.track)?.frame ?? Number.POSITIVE_INFINITY;
+  }
+
+  beginTrack(track: Track): void {
+    const isSameStation =
+      track.pace !== "on-demand" && this.newest?.pace === track.pace && this.newest.name === track.name;
+    this.newest = track;
+    if (!isSameStation) this.streamTitle = "";
+    this.pending = isSameStation ? { ...this.pending, track } : { track, title: nameOf(track) };
+  }
+
+  /** From tags or from in-band metadata. */
+  noteTitle(title: string): void {
+    const track = this.newest;
+    if (!track || title === this.streamTitle || (track.pace === "on-demand" && track.listedTitle)) return;
+    this.streamTitle = title;
+    const entry = TRIGGER.exec(title)?.[1]?.toLowerCase();
+    if (entry === undefined) this.pending = { ...this.pending, title: title || nameOf(track) };
+    else this.pending = { ...this.pending, trigger: entry === "next" ? entry : Number(entry) };
+  }
+
+  /** Ties what was noted to the audio that starts at this frame, and forgets what that audio overwrote. */
+  noteAudio(frame: number, format: AudioFormat): void {
+    if (format !== this.newestFormat) this.pending = { ...this.pending, format };
+    this.newestFormat = format;
+    if (this.pending === null) return;
+    this.cues = [...this.cues.filter((cue) => cue.frame <= frame), { ...this.pending, frame }];
+    this.pending = null;
+  }
+
+  /** Returns the trigger that the listener has just reached, if any. */
+  advance(readFrame: number): Cue["trigger"] {
+    let trigger: Cue["trigger"];
+    for (let cue = this.cues[0]; cue && cue.frame <= readFrame; cue = this.cues[0]) {
+      this.cues.shift();
+      this.title = cue.title ?? this.title;
+      this.format = cue.format ?? this.format;
+      this.track = cue.track ?? this.track;
+      trigger ??= cue.trigger;
+    }
+    return trigger;
+  }
+}
+
+function nameOf(track: Track): string {
+  return (track.pace === "on-demand" ? track.listedTitle || track.name : track.name || track.listedTitle) ?? "";
+}

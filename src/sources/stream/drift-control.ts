@@ -1,0 +1,58 @@
+import { RecentMax } from "./recent-max.ts";
+
+/** Five cents: three times the worst crystal, and below what a listener can tell. */
+const MAX_PPM = 3000;
+/** The loop's time constant, in buffers: a clock that is 1000 ppm off then moves the buffer by 15% at most. */
+const TIME_CONSTANT_BUFFERS = 150;
+const SHORTEST_TIME_CONSTANT_MS = 60_000;
+/** A buffer within this share of its target is left as it came. */
+const NEAR_ENOUGH = 0.75;
+const GROW_PPM = 300;
+/** Below this it cannot cover a fail-over, and is grown faster. */
+const SAFE_MS = 2000;
+const URGENT_GROW_PPM = 2000;
+
+/**
+ * Steers the playing speed so that a live stream's buffer holds its level. It goes by the buffer's peaks, since a
+ * network can only make audio late. It has no clock and does no I/O.
+ */
+export class DriftControl {
+  speedPpm = 0;
+  private readonly peakMs: RecentMax;
+  private setpointMs: number | null = null;
+  private clockErrorPpm = 0;
+  private watchedMs = 0;
+
+  /** The window must span the sender's longest lump. */
+  constructor(private readonly windowMs: number) {
+    this.peakMs = new RecentMax(windowMs);
+  }
+
+  /** The level has jumped for a reason other than the clock. What was learnt of the clock is kept. */
+  rebase(): void {
+    this.setpointMs = null;
+    this.watchedMs = 0;
+    this.peakMs.clear();
+    this.speedPpm = this.clockErrorPpm;
+  }
+
+  noteLevel(levelMs: number, nowMs: number): void {
+    this.peakMs.note(levelMs, nowMs);
+  }
+
+  update(elapsedMs: number, targetMs: number): void {
+    this.watchedMs += elapsedMs;
+    if (this.watchedMs < this.windowMs) return;
+    const levelMs = this.peakMs.value;
+    this.setpointMs ??= levelMs;
+    const isShort = this.setpointMs < NEAR_ENOUGH * targetMs;
+    const growPpm = !isShort ? 0 : this.setpointMs < NEAR_ENOUGH * SAFE_MS ? URGENT_GROW_PPM : GROW_PPM;
+    this.setpointMs += (elapsedMs * growPpm) / 1e6;
+    const timeConstantMs = Math.max(SHORTEST_TIME_CONSTANT_MS, TIME_CONSTANT_BUFFERS * this.setpointMs);
+    const correctionPpm = (1e6 * (levelMs - this.setpointMs)) / timeConstantMs;
+    const wantedPpm = this.clockErrorPpm + correctionPpm - growPpm;
+    // An integral four times slower is critically damped. It rests while the speed is at its limit.
+    if (Math.abs(wantedPpm) < MAX_PPM) this.clockErrorPpm += (correctionPpm * elapsedMs) / (4 * timeConstantMs);
+    this.speedPpm = Math.max(-MAX_PPM, Math.min(MAX_PPM, wantedPpm));
+  }
+}

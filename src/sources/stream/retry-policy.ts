@@ -1,0 +1,53 @@
+const FIRST_WAIT_MS = 1000;
+const GROWTH = 1.5;
+/** Spreads a fleet's retries, so that a server that comes back is not hit by all at once. */
+const JITTER = 0.25;
+/** While the listener still hears the buffer, a quick return is not heard at all. */
+const BRIDGING_WAIT_MS = 200;
+const SILENT_WAIT_MS = 5000;
+/** Less audio than this, as from a server that accepts and then closes, proves nothing. */
+const PROOF_MS = 3000;
+
+export interface Urgency {
+  /** It is on air from its buffer. */
+  readonly isBridging: boolean;
+  readonly isOutputSilent: boolean;
+  readonly longestWaitMs: number;
+}
+
+/** When a source may be tried next. It has no clock. */
+export class RetryPolicy {
+  private waitMs = 0;
+  private share = 1;
+  private fromMs = 0;
+  private audioMs = 0;
+
+  constructor(private readonly random: () => number) {}
+
+  isDue(nowMs: number, urgency: Urgency): boolean {
+    const capMs = urgency.isBridging
+      ? BRIDGING_WAIT_MS
+      : urgency.isOutputSilent
+        ? SILENT_WAIT_MS
+        : urgency.longestWaitMs;
+    return nowMs - this.fromMs >= Math.min(this.waitMs, capMs, urgency.longestWaitMs) * this.share;
+  }
+
+  /** Every try counts as failed until audio proves otherwise. Tries while bridging do not lengthen the wait. */
+  noteTry(nowMs: number, urgency: Urgency): void {
+    const grownMs = urgency.isBridging ? this.waitMs : this.waitMs * GROWTH;
+    this.waitMs = Math.min(urgency.longestWaitMs, Math.max(FIRST_WAIT_MS, grownMs));
+    this.share = 1 - JITTER * this.random();
+    this.fromMs = nowMs;
+    this.audioMs = 0;
+  }
+
+  noteAudio(spanMs: number): void {
+    this.audioMs += spanMs;
+    if (this.audioMs >= PROOF_MS) this.reset();
+  }
+
+  reset(): void {
+    this.waitMs = 0;
+  }
+}
