@@ -5,6 +5,8 @@ export interface Caller {
   /** The peer's IP address. */
   readonly address: string;
   readonly password?: string | undefined;
+  /** A stranger may be speaking through that address, as through a browser or a proxy, so it earns no trust. */
+  readonly isRelayed?: boolean;
 }
 
 /**
@@ -15,6 +17,8 @@ export type Verdict = "allowed" | "locked" | "password-needed" | "wrong-password
 
 export interface Access {
   hasPassword(): boolean;
+  /** On this machine, or on a network that it is directly part of. */
+  isLocal(caller: Caller): boolean;
   /** Never blocks the thread, and is cheap for a password that has been right before. */
   check(caller: Caller, permission: Permission): Promise<Verdict>;
 }

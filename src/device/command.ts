@@ -19,6 +19,65 @@ export type Command =
 /** A command that is malformed, out of range or cannot be carried out now. Its message names the field. */
 export class CommandError extends Error {}
 
+export const RELAY_COUNT = 16;
+export const LAST_CHANNEL = 999;
+
+/** A range of whole numbers, the words that may stand in its place, or both. */
+interface FieldRule {
+  readonly range?: readonly [min: number, max: number];
+  readonly words?: readonly unknown[];
+}
+
+const SWITCH = { to: { words: [true, false, "toggle"] } } as const;
+const TONE = { value: { range: [-10, 10] } } as const;
+
+/** The fields of each command, besides its type. */
+export const COMMAND_FIELDS: Readonly<Record<Command["type"], Readonly<Record<string, FieldRule>>>> = {
+  play: {},
+  stop: {},
+  pause: {},
+  next: {},
+  previous: {},
+  mute: SWITCH,
+  shuffle: SWITCH,
+  repeat: SWITCH,
+  standby: SWITCH,
+  sleep: SWITCH,
+  volume: { value: { range: [0, 100] } },
+  balance: TONE,
+  bass: TONE,
+  treble: TONE,
+  channel: { value: { range: [0, LAST_CHANNEL] } },
+  digit: { value: { range: [0, 9] } },
+  "volume-step": { by: { range: [-100, 100] } },
+  "channel-step": {
+    by: { range: [-LAST_CHANNEL, LAST_CHANNEL] },
+    last: { range: [1, LAST_CHANNEL], words: [undefined] },
+  },
+  relay: { relay: { range: [1, RELAY_COUNT] }, ...SWITCH },
+  message: { entry: { range: [1, 65_535], words: ["next"] } },
+  "test-tone": {},
+  "speak-address": {},
+  reboot: {},
+  "factory-defaults": {},
+};
+
+/** Throws a CommandError unless this is a command with every field in range. */
+export function checkCommand(candidate: unknown): asserts candidate is Command {
+  const fields: Record<string, unknown> = Object(candidate);
+  if (typeof fields.type !== "string" || !Object.hasOwn(COMMAND_FIELDS, fields.type)) {
+    throw new CommandError(`type must be one of: ${Object.keys(COMMAND_FIELDS).join(", ")}`);
+  }
+  for (const [name, { range, words = [] }] of Object.entries(COMMAND_FIELDS[fields.type as Command["type"]])) {
+    const value = fields[name];
+    const isInRange = range && Number.isInteger(value) && Number(value) >= range[0] && Number(value) <= range[1];
+    if (isInRange || words.includes(value)) continue;
+    const numbers = range ? [`a whole number from ${range[0]} to ${range[1]}`] : [];
+    const allowed = [...numbers, ...words.filter((word) => word !== undefined).map((word) => JSON.stringify(word))];
+    throw new CommandError(`${fields.type}: ${name} must be ${allowed.join(" or ")}`);
+  }
+}
+
 export function permissionFor(commands: readonly Command[]): Permission {
   return commands.some((command) => command.type === "factory-defaults") ? "settings" : "command";
 }

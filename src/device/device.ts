@@ -4,6 +4,7 @@ import type { Settings } from "../settings/table.ts";
 import type { Access } from "./access.ts";
 import type { Command } from "./command.ts";
 import type { DeviceEvent, FeatureEvent, LogEntry } from "./event.ts";
+import type { History } from "./history.ts";
 import type { Status } from "./status.ts";
 
 /** The owner's files in the state folder, such as `remote.ini`. Names are the product's own, never a caller's. */
@@ -43,13 +44,14 @@ export interface Device {
   emit(event: FeatureEvent): void;
   /** The newest entries that are kept in memory, oldest first. */
   log(): readonly LogEntry[];
+  history(): History;
   /**
    * Runs them from left to right, and has done so when it returns; only a reboot waits a moment, so that the answer
    * gets out first. Throws a CommandError, and runs none, if one is out of range.
    */
   run(commands: readonly Command[], origin: string): void;
   /**
-   * Stores and applies all of it, or rejects with a SettingError and changes nothing. Build the change with
+   * Stores and applies all of it, or rejects with a SettingError or StorageError and changes nothing. Build the change with
    * `parseSetting`. `password` is given in the clear, or as a hash that `settings()` returned.
    */
   changeSettings(change: Partial<Settings>, origin: string): Promise<void>;

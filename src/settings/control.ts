@@ -1,5 +1,7 @@
+import { addressListProblem } from "../common/address-list.ts";
+import { NO_ADDRESS } from "../common/host-identity.ts";
+import { formatAddress, parseAddress } from "../common/ip-address.ts";
 import type { SettingGroup } from "./definition.ts";
-import { ipv4Bytes } from "./network.ts";
 
 const PORT = { type: "integer", min: 0, max: 65_535, default: 0 } as const;
 
@@ -8,9 +10,14 @@ export function listEntries(text: string): string[] {
   return text.split(/[\s,]+/).filter(Boolean);
 }
 
-function checkBindAddress(text: string): string | null {
-  const isAddress = ipv4Bytes(text) !== null || (text.includes(":") && URL.canParse(`http://[${text}]`));
-  return isAddress ? null : "must be an IP address, such as 0.0.0.0, 127.0.0.1 or ::";
+function checkTrustedHosts(text: string): string | null {
+  const problem = addressListProblem(text);
+  return problem && `must list addresses: ${problem}`;
+}
+
+function tidyBindAddress(text: string): string {
+  const address = parseAddress(text);
+  return address ? formatAddress(address) : NO_ADDRESS;
 }
 
 function checkOrigins(text: string): string | null {
@@ -28,6 +35,7 @@ export const ACCESS_SETTINGS = {
   trusted_hosts: {
     type: "text",
     default: "",
+    check: checkTrustedHosts,
     help: "Addresses and ranges, such as 192.168.1.5, 10.0.0.0/24, that may send commands and read the status without the password. They can never change settings.",
   },
   allowed_origins: {
@@ -57,7 +65,8 @@ export const CONTROL_SETTINGS = {
     type: "text",
     default: "0.0.0.0",
     advanced: true,
-    check: checkBindAddress,
+    check: (text) => (parseAddress(text) ? null : "must be an IP address, such as 0.0.0.0, 127.0.0.1 or ::"),
+    tidy: tidyBindAddress,
     help: "The address on which every control port listens. 0.0.0.0 is all of IPv4, and :: adds IPv6.",
   },
   http_port: { ...PORT, default: 8080, help: "The port of the page, the API and the CGI commands. 0 is off." },

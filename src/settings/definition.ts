@@ -37,6 +37,8 @@ export interface TextSetting extends Described {
   readonly secret?: true;
   /** Says what is wrong with a value that is not empty, or returns null. */
   readonly check?: (value: string) => string | null;
+  /** Turns a value that has passed, or an empty one, into the one spelling that is stored. */
+  readonly tidy?: (value: string) => string;
 }
 
 export type Setting = NumberSetting | SwitchSetting | ChoiceSetting | TextSetting;

@@ -1,11 +1,10 @@
+import { NO_ADDRESS } from "../common/host-identity.ts";
+import { IPV4_OFFSET, parseAddress } from "../common/ip-address.ts";
 import type { SettingGroup } from "./definition.ts";
 
-/** How Barix writes an address that is not set. */
-export const NO_ADDRESS = "0.0.0.0";
-
 export function ipv4Bytes(text: string): number[] | null {
-  const bytes = /^((0|[1-9]\d{0,2})\.){3}(0|[1-9]\d{0,2})$/.test(text) ? text.split(".").map(Number) : null;
-  return bytes?.every((byte) => byte <= 255) ? bytes : null;
+  const address = text.includes(":") ? null : parseAddress(text);
+  return address && [...address.subarray(IPV4_OFFSET)];
 }
 
 function checkAddress(text: string): string | null {
@@ -17,7 +16,12 @@ function checkNetmask(text: string): string | null {
   return bits && /^1*0*$/.test(bits.join("")) ? null : "must be a netmask, such as 255.255.255.0";
 }
 
-const ADDRESS = { type: "text", default: NO_ADDRESS, check: checkAddress } as const;
+const ADDRESS = {
+  type: "text",
+  default: NO_ADDRESS,
+  check: checkAddress,
+  tidy: (text: string) => ipv4Bytes(text)?.join(".") ?? NO_ADDRESS,
+} as const;
 
 export const NETWORK_SETTINGS = {
   ip_address: {

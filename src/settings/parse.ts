@@ -1,5 +1,5 @@
-import type { NumberSetting, Setting } from "./definition.ts";
-import { isSettingName, SETTINGS, type SettingName, type Settings } from "./table.ts";
+import type { ChoiceSetting, NumberSetting, Setting } from "./definition.ts";
+import { isSecret, isSettingName, SETTINGS, type SettingName, type Settings } from "./table.ts";
 
 /** Room for a URL with a long token. */
 export const MAX_TEXT_LENGTH = 4096;
@@ -13,7 +13,7 @@ const SWITCH_WORDS = new Map([
 export class SettingError extends Error {
   constructor(
     readonly setting: string,
-    problem: string,
+    readonly problem: string,
   ) {
     super(`${setting} ${problem}`);
   }
@@ -22,12 +22,27 @@ export class SettingError extends Error {
 function parseNumber(name: string, setting: NumberSetting, text: string): number {
   const isWhole = setting.type === "integer";
   const value = (isWhole ? /^[+-]?\d+$/ : /^[+-]?(\d+\.?\d*|\.\d+)$/).test(text) ? Number(text) : Number.NaN;
-  if (value >= setting.min && value <= setting.max) return value;
+  if (value >= setting.min && value <= setting.max) return value || 0;
   const unit = setting.unit ? ` (${setting.unit})` : "";
   throw new SettingError(
     name,
     `must be a ${isWhole ? "whole " : ""}number from ${setting.min} to ${setting.max}${unit}`,
   );
+}
+
+/** The byte that stands for each choice at its Barix address. */
+export function barixCodesOf(setting: ChoiceSetting): readonly number[] {
+  return setting.barixCodes ?? setting.choices.map((_, index) => index);
+}
+
+/** A choice that has a Barix address may also be given as the byte that is stored there. */
+function parseChoice(name: string, setting: ChoiceSetting, text: string): string {
+  const isCode = setting.barix !== undefined && /^(\d+|0x[\da-f]+)$/i.test(text);
+  const choice =
+    setting.choices.find((known) => known.toLowerCase() === text.toLowerCase()) ??
+    (isCode ? setting.choices[barixCodesOf(setting).indexOf(Number(text))] : undefined);
+  if (choice === undefined) throw new SettingError(name, `must be one of: ${setting.choices.join(", ")}`);
+  return choice;
 }
 
 function parseValue(name: string, setting: Setting, text: string): number | boolean | string {
@@ -41,15 +56,13 @@ function parseValue(name: string, setting: Setting, text: string): number | bool
       return value;
     }
     case "choice":
-      if (!setting.choices.includes(text))
-        throw new SettingError(name, `must be one of: ${setting.choices.join(", ")}`);
-      return text;
+      return parseChoice(name, setting, text);
     case "text": {
       if (text.length > MAX_TEXT_LENGTH) throw new SettingError(name, `must be at most ${MAX_TEXT_LENGTH} characters`);
       if (/\p{Cc}/u.test(text)) throw new SettingError(name, "must not hold line ends or other control characters");
       const problem = text === "" ? null : setting.check?.(text);
       if (problem) throw new SettingError(name, problem);
-      return text;
+      return setting.tidy?.(text) ?? text;
     }
   }
 }
@@ -65,10 +78,33 @@ function unknownSetting(name: string): SettingError {
 /** One setting from its text, as a change to spread over the others. Throws a SettingError. */
 export function parseSetting(name: string, text: string): Partial<Settings> {
   if (!isSettingName(name)) throw unknownSetting(name);
-  return { [name satisfies SettingName]: parseValue(name, SETTINGS[name], text.trim()) };
+  return { [name satisfies SettingName]: parseValue(name, SETTINGS[name], isSecret(name) ? text : text.trim()) };
 }
+
+/** Settings from values of any type, as JSON gives them. Throws a SettingError for the first bad one. */
+export function parseSettings(values: Readonly<Record<string, unknown>>): Partial<Settings> {
+  const change: Partial<Settings> = {};
+  for (const [name, value] of Object.entries(values)) {
+    const isPlain = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+    if (!isPlain && isSettingName(name)) throw new SettingError(name, "must be text, a number, true or false");
+    Object.assign(change, parseSetting(name, isPlain ? String(value) : ""));
+  }
+  return change;
+}
+
+/** Ports of one protocol, which cannot be shared. */
+const PORT_SETS = [
+  ["http_port", "https_port", "tcp_command_port"],
+  ["priority_port", "udp_command_port"],
+] as const;
 
 /** Throws a SettingError where settings that are each in range contradict one another. */
 export function checkTogether(settings: Settings): void {
   if (settings.volume_min > settings.volume_max) throw new SettingError("volume_min", "must not be above volume_max");
+  for (const names of PORT_SETS) {
+    for (const name of names) {
+      const first = names.find((other) => settings[other] === settings[name]);
+      if (settings[name] !== 0 && first !== name) throw new SettingError(name, `must differ from ${first}`);
+    }
+  }
 }

@@ -51,6 +51,10 @@ export function isSettingName(name: string): name is SettingName {
   return Object.hasOwn(SETTINGS, name);
 }
 
+export function isSecret(name: SettingName): boolean {
+  return "secret" in SETTINGS[name];
+}
+
 export function groupTitleOf(name: SettingName): string {
   const [title = "", group] = Object.entries(GROUPS).find(([, settings]) => name in settings) ?? [];
   return group?.[name]?.group ?? title;

@@ -1,0 +1,45 @@
+import type { Clock } from "../common/clock.ts";
+import type { Player, PlayerConfig } from "../player/player.ts";
+import { checkTogether } from "../settings/parse.ts";
+import type { Settings } from "../settings/table.ts";
+import { Appliance, playerConfig } from "./appliance.ts";
+import type { LogEntry } from "./event.ts";
+import { loadSettings } from "./load-settings.ts";
+import { Passwords } from "./password.ts";
+import { SettingsStore } from "./settings-store.ts";
+import { stateFiles } from "./state-files.ts";
+
+export interface DeviceOptions {
+  readonly stateDirectory: string;
+  /** From `--set`. */
+  readonly overrides: Partial<Settings>;
+  readonly clock: Clock;
+  startPlayer(config: PlayerConfig): Promise<Player>;
+  onLog(entry: LogEntry): void;
+  /** What a reboot does, unless a feature provides the machine's. */
+  restartProgram(): void;
+}
+
+/** Loads the settings and starts the sound. Rejects with a SettingError if the overrides contradict the stored ones. */
+export async function startDevice(options: DeviceOptions): Promise<Appliance> {
+  const files = stateFiles(options.stateDirectory);
+  const passwords = new Passwords();
+  const found = await loadSettings(files);
+  // An owner may have typed a password into the file.
+  const stored = await passwords.hashed(found.file.settings);
+  const overrides = await passwords.hashed(options.overrides);
+  let appliance: Appliance | undefined;
+  const store = new SettingsStore({
+    files,
+    loaded: { ...found, file: { ...found.file, settings: stored } },
+    overrides,
+    clock: options.clock,
+    onProblem: (problem) => appliance?.setStoreProblem(problem),
+  });
+  checkTogether(store.current);
+  const player = await options.startPlayer(playerConfig(store, { transport: "play", isMuted: false }));
+  appliance = new Appliance({ ...options, files, passwords, store, player });
+  if (found.needsSave || stored !== found.file.settings) await store.save();
+  if (found.problem) appliance.setStoreProblem(found.problem);
+  return appliance;
+}

@@ -1,0 +1,52 @@
+import { HIDDEN, redactUrl, splitCredentials } from "../common/redact.ts";
+import { SettingError } from "./parse.ts";
+import { isSecret, SETTING_NAMES, type SettingName, type Settings } from "./table.ts";
+
+function holdsUrl(name: SettingName, value: string): boolean {
+  return /url|playlist/.test(name) || value.includes("://");
+}
+
+/** A value fit to be shown, logged or exported: a secret, or the password in a URL, is `***`. */
+export function shownValue(name: SettingName, value: Settings[SettingName]): Settings[SettingName] {
+  if (typeof value !== "string" || value === "") return value;
+  if (isSecret(name)) return HIDDEN;
+  return holdsUrl(name, value) ? redactUrl(value) : value;
+}
+
+export function shownSettings(settings: Settings): Settings {
+  return Object.fromEntries(SETTING_NAMES.map((name) => [name, shownValue(name, settings[name])])) as Settings;
+}
+
+/** The edited URL with the stored one's password, but only for the same user at the same server. */
+function withStoredPassword(edited: string, stored: string): string | null {
+  const server = (url: string): string => {
+    const { prefix, credentials, rest } = splitCredentials(url);
+    return `${prefix}${credentials}@${rest.split(/[/?]/, 1)[0]}`;
+  };
+  const { prefix, rest } = splitCredentials(edited);
+  if (rest.includes(`=${HIDDEN}`) || server(edited) !== server(redactUrl(stored))) return null;
+  return `${prefix}${splitCredentials(stored).credentials}@${rest}`;
+}
+
+/** What a value that was shown and has come back stands for. Throws a SettingError if its `***` stands for nothing. */
+export function unhiddenValue(name: SettingName, given: string, settings: Settings): string {
+  const stored = String(settings[name]);
+  if (given === shownValue(name, stored)) return stored;
+  const isUrlHidden =
+    holdsUrl(name, given) && given.includes(HIDDEN) && redactUrl(given.replaceAll(HIDDEN, "x")) === given;
+  if (isSecret(name) ? given !== HIDDEN : !isUrlHidden) return given;
+  const restored = isSecret(name) ? null : withStoredPassword(given, stored);
+  if (restored === null)
+    throw new SettingError(name, `has ${HIDDEN} in place of its password: type the password again`);
+  return restored;
+}
+
+/** A change that came from a form, with each `***` turned back into what it hides. */
+export function unhiddenChange(change: Partial<Settings>, settings: Settings): Partial<Settings> {
+  return Object.fromEntries(
+    Object.entries(change).map(([name, value]) => [
+      name,
+      typeof value === "string" ? unhiddenValue(name as SettingName, value, settings) : value,
+    ]),
+  );
+}
