@@ -102,7 +102,7 @@ export class Controls {
         break;
       case "volume":
       case "volume-step": {
-        const wanted = command.type === "volume" ? command.value : settings.volume + command.by;
+        const wanted = command.type === "volume-step" ? settings.volume + command.by : command.value;
         target.set({ volume: clampVolume(wanted, settings) }, origin);
         if (wanted > settings.volume) this.setMuted(false);
         break;

@@ -21,11 +21,6 @@ export function clampVolume(volume: number, settings: Pick<Settings, "volume_min
   return Math.min(settings.volume_max, Math.max(settings.volume_min, volume));
 }
 
-function combine(stored: Partial<Settings>, overrides: Partial<Settings>): Settings {
-  const settings = { ...DEFAULT_SETTINGS, ...stored, ...overrides };
-  return { ...settings, volume: clampVolume(settings.volume, settings) };
-}
-
 function without(values: Partial<Settings>, names: Partial<Settings>): Partial<Settings> {
   return Object.fromEntries(Object.entries(values).filter(([name]) => !(name in names)));
 }
@@ -33,6 +28,8 @@ function without(values: Partial<Settings>, names: Partial<Settings>): Partial<S
 export interface StoreOptions {
   readonly files: StateFiles;
   readonly loaded: LoadedSettings;
+  /** Factory defaults that differ on this machine. */
+  readonly defaults: Partial<Settings>;
   /** In force for this run and never stored. A later change of the same setting takes its place. */
   readonly overrides: Partial<Settings>;
   readonly clock: Clock;
@@ -53,7 +50,7 @@ export class SettingsStore {
   constructor(private readonly options: StoreOptions) {
     this.file = options.loaded.file;
     this.overrides = options.overrides;
-    this.current = combine(this.file.settings, this.overrides);
+    this.current = this.combine(this.file.settings, this.overrides);
     this.lazyWrites = new TokenBucket(options.clock, LAZY_WRITES);
   }
 
@@ -79,7 +76,7 @@ export class SettingsStore {
     return this.inTurn(async () => {
       checkTogether({ ...this.current, ...change });
       // The file must also load in a run without the overrides.
-      checkTogether(combine(this.file.settings, change));
+      checkTogether(this.combine(this.file.settings, change));
       await this.write({ ...this.file, settings: { ...this.file.settings, ...change } });
       this.adopt({ ...this.file.settings, ...change }, without(this.overrides, change));
     });
@@ -106,6 +103,11 @@ export class SettingsStore {
     await (this.unsavedSinceMs === null ? this.lastTurn : this.save());
   }
 
+  private combine(stored: Partial<Settings>, overrides: Partial<Settings>): Settings {
+    const settings = { ...DEFAULT_SETTINGS, ...this.options.defaults, ...stored, ...overrides };
+    return { ...settings, volume: clampVolume(settings.volume, settings) };
+  }
+
   private saveAfter(delayMs: number): void {
     this.cancelLazySave();
     this.cancelLazySave = this.options.clock.after(delayMs, () => {
@@ -117,7 +119,7 @@ export class SettingsStore {
   private adopt(settings: Partial<Settings>, overrides: Partial<Settings>): void {
     this.file = { ...this.file, settings };
     this.overrides = overrides;
-    const next = combine(settings, overrides);
+    const next = this.combine(settings, overrides);
     if (!Bun.deepEquals(next, this.current)) this.current = next;
   }
 

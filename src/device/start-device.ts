@@ -11,6 +11,8 @@ import { stateFiles } from "./state-files.ts";
 
 export interface DeviceOptions {
   readonly stateDirectory: string;
+  /** Factory defaults that differ on this machine. */
+  readonly defaults: Partial<Settings>;
   /** From `--set`. */
   readonly overrides: Partial<Settings>;
   readonly clock: Clock;
@@ -32,6 +34,7 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   const store = new SettingsStore({
     files,
     loaded: { ...found, file: { ...found.file, settings: stored } },
+    defaults: await passwords.hashed(options.defaults),
     overrides,
     clock: options.clock,
     onProblem: (problem) => appliance?.setStoreProblem(problem),

@@ -30,7 +30,8 @@ export async function startTestDevice(options: TestDeviceOptions = {}) {
   const restarts = { count: 0 };
   const device = await startDevice({
     stateDirectory,
-    overrides: { bind_address: "127.0.0.1", ...options.settings },
+    defaults: { bind_address: "127.0.0.1" },
+    overrides: options.settings ?? {},
     clock: options.clock ?? systemClock,
     startPlayer: async (config) => new FakePlayer(config),
     onLog: () => {},
