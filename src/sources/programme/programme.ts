@@ -42,7 +42,7 @@ class ConfiguredProgramme implements Programme {
   finished(track: Track, { hadAudio, fault }: { readonly hadAudio: boolean; readonly fault: Fault | null }): void {
     if (this.list !== null) this.list.finished(track, hadAudio, fault);
     else if (track.pace !== "on-demand") this.ending = null;
-    else if (hadAudio) this.ending = fault === null ? "played" : null;
+    else if (hadAudio) this.ending = fault === null || fault.code === ErrorCode.format ? "played" : fault;
     else this.ending = fault ?? new Fault(ErrorCode.format, `${track.location} holds no audio`);
   }
 

@@ -1,0 +1,24 @@
+import { hasPlaylistName } from "../formats/playlist/file-names.ts";
+import { playlistKind } from "../formats/playlist/playlist.ts";
+
+/** Returns the lines to print, or throws a TextError. */
+export type Checker = (bytes: Uint8Array, path: string) => string[];
+
+export interface CheckKind {
+  readonly label: string;
+  /** Tried on the file's name, without its folder. */
+  readonly names: { test(name: string): boolean };
+  /** Asked only if no kind knows the name. */
+  holds?(text: string): boolean;
+  load(): Promise<Checker>;
+}
+
+/** The first that fits is taken. */
+export const CHECK_KINDS: readonly CheckKind[] = [
+  {
+    label: "a playlist",
+    names: { test: hasPlaylistName },
+    holds: (text) => playlistKind(text, false) !== null,
+    load: async () => (await import("./check-playlist.ts")).checkPlaylist,
+  },
+];

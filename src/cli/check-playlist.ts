@@ -1,0 +1,34 @@
+import { Fault } from "../common/fault.ts";
+import { redactUrl } from "../common/redact.ts";
+import type { PlaylistEntry } from "../formats/playlist/entry.ts";
+import { isHls, parsePlaylist, playlistKind } from "../formats/playlist/playlist.ts";
+import { readText, TextError } from "../formats/text.ts";
+import { unwrap } from "../sources/location.ts";
+import { entryLocation } from "../sources/programme/entry-location.ts";
+
+function describe({ target, alternates = [], title, line = 1 }: PlaylistEntry): string {
+  const shown = [target, ...alternates].map((written) => {
+    try {
+      const location = entryLocation(written);
+      return location.kind === "file" ? location.path.replaceAll("\\", "/") : redactUrl(unwrap(written));
+    } catch (error) {
+      throw error instanceof Fault ? new TextError(error.message, line) : error;
+    }
+  });
+  return `${shown.join(" or ")}${title === undefined ? "" : `  "${title}"`}`.normalize("NFC");
+}
+
+/** Reads the list alone: whether its entries play is for `probe` to say. */
+export function checkPlaylist(bytes: Uint8Array): string[] {
+  const text = readText(bytes);
+  const kind = playlistKind(text, true);
+  if (kind === null) {
+    const seems = /<(?:!doctype html|html)/i.test(text) ? "a web page" : "something else";
+    throw new TextError(`this is ${seems}, not a playlist: save the list itself, as plain text`, 1);
+  }
+  const entries = [...parsePlaylist(text, kind)].map((entry, index) => `${index + 1}. ${describe(entry)}`);
+  return [
+    `${isHls(text) ? "HLS" : kind} playlist, ${entries.length} ${entries.length === 1 ? "entry" : "entries"}`,
+    ...entries,
+  ];
+}

@@ -1,0 +1,58 @@
+import { readFileSync, statSync } from "node:fs";
+import { basename } from "node:path";
+import { messageOf } from "../common/fault.ts";
+import { printable } from "../common/printable.ts";
+import { redactUrl } from "../common/redact.ts";
+import { MAX_LIST_FILE_BYTES } from "../formats/playlist/playlist.ts";
+import { looksLikeText, readText, TextError } from "../formats/text.ts";
+import { parseArguments, UsageError } from "./arguments.ts";
+import { CHECK_KINDS, type CheckKind } from "./check-kinds.ts";
+
+function readFile(path: string): Uint8Array {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (stats === undefined) {
+    throw new Error(
+      path.includes("://") ? "check reads local files: use probe for a URL" : "no such file: check the name",
+    );
+  }
+  if (!stats.isFile())
+    throw new Error(`this is ${stats.isDirectory() ? "a folder" : "a pipe or a device"}: name a file`);
+  if (stats.size > MAX_LIST_FILE_BYTES) {
+    throw new Error(`this is larger than the limit of ${MAX_LIST_FILE_BYTES} bytes: for audio, use probe`);
+  }
+  return readFileSync(path);
+}
+
+function kindOf(path: string, bytes: Uint8Array): CheckKind {
+  if (!looksLikeText(bytes)) throw new Error("this is not plain text: save it as UTF-8 text, or for audio, use probe");
+  const name = basename(path);
+  const text = readText(bytes);
+  const kind =
+    CHECK_KINDS.find(({ names }) => names.test(name) || names.test(name.replace(/\.txt$/i, ""))) ??
+    CHECK_KINDS.find(({ holds }) => holds?.(text));
+  if (kind !== undefined) return kind;
+  throw new Error(`this is no kind of file that check knows: ${CHECK_KINDS.map(({ label }) => label).join(", ")}`);
+}
+
+async function checkFile(path: string): Promise<boolean> {
+  try {
+    const bytes = readFile(path);
+    const check = await kindOf(path, bytes).load();
+    await Bun.write(Bun.stdout, `${check(bytes, path).map(printable).join("\n")}\n`);
+    return true;
+  } catch (error) {
+    const shown = redactUrl(path);
+    console.error(printable(error instanceof TextError ? error.at(shown) : `${shown}: ${messageOf(error)}`));
+    return false;
+  }
+}
+
+/** `steadycast check FILE`. Returns the exit code. */
+export async function runCheck(args: readonly string[]): Promise<number> {
+  const { positionals } = parseArguments(args, []);
+  const [path] = positionals;
+  if (path === undefined || positionals.length > 1) {
+    throw new UsageError("check takes one file; put quotes around a name that holds spaces");
+  }
+  return (await checkFile(path)) ? 0 : 1;
+}

@@ -1,0 +1,86 @@
+import { closeSync, openSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
+import { messageOf } from "../common/fault.ts";
+import { RateConverter } from "../engine/rate-converter.ts";
+import { UsageError } from "./arguments.ts";
+
+const HEADER_BYTES = 44;
+const FRAME_BYTES = 4;
+/** What the 32-bit lengths can say. Readers take this value to mean "to the end of the file". */
+const LONGEST_BYTES = 0xffff_ffff;
+
+function header(rateHz: number, dataBytes: number): Buffer {
+  const bytes = Buffer.alloc(HEADER_BYTES);
+  bytes.write("RIFF");
+  bytes.writeUInt32LE(Math.min(dataBytes + HEADER_BYTES - 8, LONGEST_BYTES), 4);
+  bytes.write("WAVEfmt ", 8);
+  bytes.writeUInt32LE(16, 16);
+  bytes.writeUInt16LE(1, 20);
+  bytes.writeUInt16LE(2, 22);
+  bytes.writeUInt32LE(rateHz, 24);
+  bytes.writeUInt32LE(rateHz * FRAME_BYTES, 28);
+  bytes.writeUInt16LE(FRAME_BYTES, 32);
+  bytes.writeUInt16LE(16, 34);
+  bytes.write("data", 36);
+  bytes.writeUInt32LE(Math.min(dataBytes, LONGEST_BYTES), 40);
+  return bytes;
+}
+
+/** 16-bit stereo at the rate of the first audio. An existing file is replaced only at the end, and only by audio. */
+export class WavFile {
+  private readonly descriptor: number;
+  /** Null for a pipe or a device, which is written as it is. */
+  private readonly draftPath: string | null;
+  private converter: RateConverter | null = null;
+  private dataBytes = 0;
+
+  constructor(private readonly path: string) {
+    const isFile = this.attempt(() => statSync(path, { throwIfNoEntry: false })?.isFile() ?? true);
+    this.draftPath = isFile ? `${path}.${process.pid}.part` : null;
+    this.descriptor = this.attempt(() => openSync(this.draftPath ?? path, "w"));
+  }
+
+  add(stereo: Float32Array, rateHz: number): void {
+    if (this.converter === null) {
+      this.converter = new RateConverter(rateHz, (samples) => this.writeSamples(samples));
+      this.write(header(rateHz, Number.POSITIVE_INFINITY));
+    }
+    this.converter.convert(stereo, rateHz);
+  }
+
+  close(): void {
+    const { converter, draftPath, descriptor } = this;
+    try {
+      converter?.flush();
+      if (converter === null || draftPath === null) return;
+      this.attempt(() => {
+        writeSync(descriptor, header(converter.outputRateHz, this.dataBytes), 0, HEADER_BYTES, 0);
+        renameSync(draftPath, this.path);
+      });
+    } finally {
+      closeSync(descriptor);
+      if (draftPath !== null) rmSync(draftPath, { force: true });
+    }
+  }
+
+  private writeSamples(samples: Float32Array): void {
+    const pcm = new Int16Array(samples.length);
+    for (let at = 0; at < pcm.length; at++) {
+      pcm[at] = Math.max(-32_768, Math.min(32_767, Math.round((samples[at] ?? 0) * 32_768)));
+    }
+    this.write(new Uint8Array(pcm.buffer));
+    this.dataBytes += pcm.byteLength;
+  }
+
+  private write(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length; ) at += this.attempt(() => writeSync(this.descriptor, bytes, at));
+  }
+
+  private attempt<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      const cause = messageOf(error).split(",")[0];
+      throw new UsageError(`--wav: ${this.path} cannot be written (${cause}); name a file in a writable folder`);
+    }
+  }
+}
