@@ -1,0 +1,38 @@
+import { readLines, TextError } from "../formats/text.ts";
+import type { Program } from "./dill/language.ts";
+import { parseDill } from "./dill/parse.ts";
+import { buttonFields, type KeyMap, parseRemoteIni } from "./ir/remote-ini.ts";
+
+/** Room for 1000 long channel names, and parsed within a few milliseconds. */
+const MAX_FILE_BYTES = 128 * 1024;
+
+function limited<Content>(parse: (bytes: Uint8Array) => Content): (bytes: Uint8Array) => Content {
+  return (bytes) => {
+    if (bytes.length > MAX_FILE_BYTES) throw new TextError(`this file is larger than ${MAX_FILE_BYTES / 1024} KiB`, 1);
+    return parse(bytes);
+  };
+}
+
+/** Each reads one of the panel's files, and throws a TextError with the line at fault. */
+export const readKeyMap: (bytes: Uint8Array) => KeyMap = limited(parseRemoteIni);
+export const readProgram: (bytes: Uint8Array) => Program = limited(parseDill);
+export const readNames: (bytes: Uint8Array) => string[] = limited((bytes) => readLines(bytes).map(({ text }) => text));
+
+/** What `steadycast check` prints for a `remote.ini`. */
+export function checkRemoteIni(bytes: Uint8Array): string[] {
+  return [...readKeyMap(bytes).values()].map((button) => `NE: ${button.code},${buttonFields(button)}`);
+}
+
+/** What `steadycast check` prints for a `.ddf` file. */
+export function checkDisplayFile(bytes: Uint8Array): string[] {
+  const { functions, files } = readProgram(bytes);
+  return [
+    ...[...functions].map(([number, body]) => `F${number}: ${body.map(({ action }) => action.type).join(", ")}`),
+    ...[...files].map((name) => `reads ${name}`),
+  ];
+}
+
+/** What `steadycast check` prints for `channels.ini`. */
+export function checkChannels(bytes: Uint8Array): string[] {
+  return readNames(bytes).flatMap((name, channel) => (name === "" ? [] : [`channel ${channel}: ${name}`]));
+}

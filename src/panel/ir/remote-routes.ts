@@ -1,0 +1,81 @@
+import { CommandError, permissionFor } from "../../device/command.ts";
+import type { FeatureContext } from "../../device/feature.ts";
+import type { OwnerFile } from "../owner-file.ts";
+import { BARIX_BUTTONS } from "./barix-remote.ts";
+import type { Keypad } from "./keypad.ts";
+import { type KeyMap, normalCode, parseKeyAction, withBinding } from "./remote-ini.ts";
+import type { RemoteButtons } from "./remote-section.ts";
+
+async function readBody(request: Request): Promise<Record<string, unknown> & { readonly code: string }> {
+  const body = (await request.json().catch(() => null)) as Record<string, unknown> | null;
+  const code = typeof body?.code === "string" ? normalCode(body.code) : null;
+  if (code === null) throw new CommandError('code must be eight hex digits, in JSON such as {"code":"00FEA857"}');
+  return { ...body, code };
+}
+
+function listButtons(file: OwnerFile<KeyMap>): RemoteButtons {
+  const buttons = [...file.content.values()].map(({ code, repeats, levels }) => ({
+    code,
+    label: BARIX_BUTTONS.find((button) => button.code === code)?.label ?? null,
+    repeats,
+    levels: levels.map(({ text }) => text),
+  }));
+  return { buttons, isOwn: file.isOwn };
+}
+
+async function bind(
+  file: OwnerFile<KeyMap>,
+  body: Awaited<ReturnType<typeof readBody>>,
+  origin: string,
+): Promise<void> {
+  const { code, commands, repeats = false } = body;
+  // No separator or line end, which would add fields or lines to the file.
+  if (typeof commands !== "string" || !/^[\w=&+ -]*$/.test(commands)) {
+    throw new CommandError('commands must be text such as "c=19", or empty to unbind the button');
+  }
+  if (typeof repeats !== "boolean") throw new CommandError("repeats must be true or false");
+  parseKeyAction(commands.trim());
+  if (file.problem) throw new CommandError(`mend or delete the file first: ${file.problem}`);
+  await file.save(new TextEncoder().encode(withBinding(file.bytes, code, commands.trim(), repeats)), origin);
+}
+
+/** The remote on the web page. */
+export function addRemoteRoutes(context: FeatureContext, file: OwnerFile<KeyMap>, keypad: Keypad): void {
+  let lastBinding: Promise<unknown> = Promise.resolve();
+  context.route({
+    method: "GET",
+    path: "/api/remote",
+    needs: "status",
+    summary: "The buttons of remote.ini",
+    handle: () => Response.json(listButtons(file)),
+  });
+  context.route({
+    method: "POST",
+    path: "/api/remote/press",
+    needs: "command",
+    summary: 'Presses a button of the remote: {"code": "00FEA857", "isRepeat": false}',
+    async handle(request, origin) {
+      const { code, isRepeat } = await readBody(request);
+      if (!file.content.has(code)) throw new CommandError(`code ${code} has no line in remote.ini`);
+      const commands = keypad.press({ code, isRepeat: isRepeat === true }, file.content);
+      // A trusted host may press buttons, but must not reach more than commands by way of one.
+      if (permissionFor(commands) !== "command") throw new CommandError("this button works only on the IR remote");
+      context.device.run(commands, origin);
+      return new Response(null, { status: 204 });
+    },
+  });
+  context.route({
+    method: "PUT",
+    path: "/api/remote/binding",
+    needs: "settings",
+    summary: 'Binds a code in remote.ini: {"code": "20DF40BF", "commands": "c=19", "repeats": true}',
+    async handle(request, origin) {
+      const body = await readBody(request);
+      // One after another, since each rewrites the file.
+      const binding = lastBinding.then(() => bind(file, body, origin));
+      lastBinding = binding.catch(() => undefined);
+      await binding;
+      return new Response(null, { status: 204 });
+    },
+  });
+}
