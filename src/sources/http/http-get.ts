@@ -109,7 +109,8 @@ export async function httpGet(
   if (!requestedUrl) throw new Fault(ErrorCode.badUrl, "the URL must look like http://HOST:PORT/PATH");
   let url = requestedUrl;
   for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-    const headers: Header[] = [["Accept-Encoding", "identity"], ...(options.headers ?? [])];
+    const headers: Header[] = [...(options.headers ?? [])];
+    if (!headers.some(([name]) => name === "Accept-Encoding")) headers.push(["Accept-Encoding", "identity"]);
     if (wantsTitles) headers.push(["Icy-MetaData", "1"]);
     const cookie = cookies.headerFor(url);
     if (cookie) headers.push(["Cookie", cookie]);

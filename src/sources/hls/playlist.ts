@@ -1,0 +1,107 @@
+import { type ByteRange, type Manifest, type Segment as ParsedSegment, Parser, ParseStream } from "m3u8-parser";
+import { ErrorCode, Fault, messageOf } from "../../common/fault.ts";
+import { usefulLines } from "./useful-lines.ts";
+
+export interface Key {
+  readonly uri: string;
+  readonly iv?: Uint32Array | undefined;
+}
+
+/** Something to fetch. Its URI is resolved only then, since a long list is read again every few seconds. */
+export interface Resource {
+  readonly uri: string;
+  readonly byterange?: ByteRange | undefined;
+  readonly key?: Key | undefined;
+}
+
+export interface Segment extends Resource {
+  readonly listUrl: URL;
+  readonly sequence: number;
+  readonly durationMs: number;
+  /** By the sender's wall clock, where the list says. */
+  readonly startMs: number | undefined;
+  readonly map: Resource | undefined;
+  readonly isGap: boolean;
+  /** What follows the comma of `#EXTINF`. */
+  readonly note: string;
+}
+
+export interface MediaList {
+  readonly kind: "media";
+  readonly segments: readonly Segment[];
+  readonly targetMs: number;
+  readonly hasEnded: boolean;
+}
+
+export type Attributes = Readonly<Record<string, unknown>>;
+
+export interface MasterList {
+  readonly kind: "master";
+  readonly variants: readonly { readonly uri: string; readonly attributes: Attributes }[];
+  /** The attributes of each `#EXT-X-MEDIA`. */
+  readonly renditions: readonly Attributes[];
+  readonly definitions: Definitions;
+}
+
+export type Definitions = Record<string, string>;
+
+/** Apple's advice, for a list that names no duration at all. */
+const USUAL_SEGMENT_MS = 6_000;
+const MEDIA_TAG = "#EXT-X-MEDIA:";
+
+/** Apart from the manifest, where the parser would use the server's names as keys of plain objects. */
+function parseRenditions(lines: readonly string[], definitions: Definitions): Attributes[] {
+  const renditions: Attributes[] = [];
+  const stream = new ParseStream();
+  stream.on("data", (entry) => renditions.push((entry as { attributes?: Attributes }).attributes ?? {}));
+  for (const line of lines) stream.push(line.replace(/\{\$([\w-]+)\}/, (all, name) => definitions[name] ?? all));
+  return renditions;
+}
+
+function parseManifest(lines: readonly string[], url: URL, mainDefinitions: Definitions): Manifest {
+  const parser = new Parser({ uri: url.href, mainDefinitions });
+  parser.addParser({ expression: /^#EXT-X-GAP/, customType: "gap", dataParser: () => true, segment: true });
+  try {
+    for (const line of lines) parser.push(`${line}\n`);
+    parser.end();
+  } catch (thrown) {
+    throw new Fault(ErrorCode.playlist, `the HLS list of ${url.host} is malformed (${messageOf(thrown).slice(0, 60)})`);
+  }
+  return parser.manifest;
+}
+
+function mediaList(manifest: Manifest, listUrl: URL): MediaList {
+  const targetMs = (manifest.targetDuration ?? 0) * 1000 || USUAL_SEGMENT_MS;
+  const segments = manifest.segments.map(
+    (parsed: ParsedSegment & { custom?: object }, index): Segment => ({
+      uri: parsed.uri,
+      byterange: parsed.byterange,
+      key: parsed.key,
+      map: parsed.map,
+      listUrl,
+      sequence: (manifest.mediaSequence ?? 0) + index,
+      durationMs: parsed.duration * 1000 || targetMs,
+      startMs: parsed.programDateTime || undefined,
+      isGap: parsed.custom !== undefined,
+      note: parsed.title ?? "",
+    }),
+  );
+  return { kind: "media", segments, targetMs, hasEnded: manifest.endList === true || manifest.playlistType === "VOD" };
+}
+
+/** `definitions` are the variables of the master list, which a media list may import. */
+export function parsePlaylist(text: string, url: URL, definitions: Definitions = {}): MediaList | MasterList {
+  const lines = usefulLines(text, url.host);
+  const mediaLines = lines.filter((line) => line.startsWith(MEDIA_TAG));
+  const otherLines = lines.filter((line) => !line.startsWith(MEDIA_TAG));
+  const manifest = parseManifest(otherLines, url, definitions);
+  const isMaster = manifest.playlists !== undefined || (mediaLines.length > 0 && manifest.segments.length === 0);
+  if (!isMaster) return mediaList(manifest, url);
+  const defined = (manifest.definitions ?? {}) as Definitions;
+  return {
+    kind: "master",
+    variants: (manifest.playlists ?? []).map(({ uri, attributes = {} }) => ({ uri, attributes })),
+    renditions: parseRenditions(mediaLines, defined),
+    definitions: defined,
+  };
+}
