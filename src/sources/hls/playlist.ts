@@ -60,7 +60,7 @@ function parseRenditions(lines: readonly string[], definitions: Definitions): At
 
 function parseManifest(lines: readonly string[], url: URL, mainDefinitions: Definitions): Manifest {
   const parser = new Parser({ uri: url.href, mainDefinitions });
-  parser.addParser({ expression: /^#EXT-X-GAP/, customType: "gap", dataParser: () => true, segment: true });
+  parser.addParser({ expression: /^#EXT-X-GAP/, customType: "gap", dataParser: () => "gap", segment: true });
   try {
     for (const line of lines) parser.push(`${line}\n`);
     parser.end();
