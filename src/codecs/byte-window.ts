@@ -24,6 +24,16 @@ export class ByteWindow {
     this.#reader = reader;
   }
 
+  /** A window on bytes that are all here already, and that lay at `position` in their stream. */
+  static of(bytes: Uint8Array, position: number = 0): ByteWindow {
+    const window = new ByteWindow(null);
+    window.bytes = bytes;
+    window.end = bytes.length;
+    window.ended = true;
+    window.#origin = position;
+    return window;
+  }
+
   get available(): number {
     return this.end - this.at;
   }
@@ -58,7 +68,13 @@ export class ByteWindow {
     this.end += chunk.length;
   }
 
-  /** False if the stream ends first. Callers bound `length`; memory grows only as bytes really arrive. */
+  /** Ends the stream here, whatever is left of it. */
+  abandon(): void {
+    this.at = this.end;
+    this.ended = true;
+  }
+
+  /** False if the stream ends first. Here and below, the caller sees to it that `length` is bounded. */
   *need(length: number): Steps<boolean> {
     while (this.available < length && !this.ended) yield this.more;
     return this.available >= length;
@@ -77,15 +93,21 @@ export class ByteWindow {
 
   /** Like `peek`, but moves on, and the bytes are the caller's to keep. */
   *take(length: number): Steps<Uint8Array> {
-    const bytes = (yield* this.peek(length)).slice();
-    this.at += bytes.length;
-    return bytes;
+    const taken = new Uint8Array(length);
+    let filled = 0;
+    while (filled < length && (yield* this.need(1))) {
+      const part = this.view(length - filled);
+      taken.set(part, filled);
+      filled += part.length;
+      this.at += part.length;
+    }
+    return taken.subarray(0, filled);
   }
 
   /** Goes to a stream offset, or to the end if there is none such. Going back needs `canSeek`. */
-  *moveTo(position: number): Steps {
+  *moveTo(position: number, minSeekBytes: number = MIN_SEEK_BYTES): Steps {
     const aheadBytes = position - this.#origin - this.end;
-    if (this.canSeek && (position < this.#origin || aheadBytes > MIN_SEEK_BYTES)) {
+    if (this.canSeek && (position < this.#origin || aheadBytes > minSeekBytes)) {
       yield () => this.#seek(position);
       return;
     }
@@ -96,10 +118,16 @@ export class ByteWindow {
     this.at = position < this.#origin ? this.end : Math.min(this.end, position - this.#origin);
   }
 
+  /** Like `moveTo`, for a look at a distant tag: the audio in between is never read through. */
+  jumpTo(position: number): Steps {
+    return this.moveTo(position, FIRST_CAPACITY_BYTES);
+  }
+
   async #seek(position: number): Promise<void> {
-    this.#origin = Math.min(position, this.sizeBytes ?? Number.MAX_SAFE_INTEGER);
+    const sizeBytes = this.sizeBytes ?? Number.MAX_SAFE_INTEGER;
+    this.#origin = Math.min(position, sizeBytes);
     this.at = this.end = 0;
-    this.ended = this.#origin === (this.sizeBytes ?? Number.MAX_SAFE_INTEGER);
+    this.ended = position >= sizeBytes;
     if (!this.ended) await this.#reader?.seek?.(position);
   }
 

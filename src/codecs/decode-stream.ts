@@ -1,6 +1,6 @@
 import type { ByteReader } from "../common/byte-reader.ts";
 import { ByteWindow } from "./byte-window.ts";
-import { playAnything } from "./containers/detect.ts";
+import { Detector } from "./containers/detect.ts";
 import type { Decoded } from "./decoded.ts";
 import { Output } from "./output.ts";
 
@@ -11,7 +11,7 @@ import { Output } from "./output.ts";
 export async function* decodeStream(reader: ByteReader): AsyncGenerator<Decoded> {
   const input = new ByteWindow(reader);
   const output = new Output();
-  const steps = playAnything(input, output);
+  const steps = new Detector(input, output).play();
   let failure: ByteWindow["failure"] = null;
   try {
     for (let done = false; !done; ) {

@@ -1,7 +1,8 @@
 import type { CodecName } from "./decoded.ts";
 
 /**
- * Turns one packet at a time into interleaved float stereo. Once it is built, no method allocates.
+ * Turns one packet at a time into interleaved float stereo. Those that RTP uses (all but Vorbis and FLAC) allocate
+ * nothing once they are built.
  * Each method writes to `out` from stereo frame `at`, needs room there for `maxFrames`, and returns the frames written.
  */
 export interface Decoder {

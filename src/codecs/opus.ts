@@ -1,4 +1,5 @@
 import { Libopus, OPUS_RATE_HZ, type OpusStreams } from "../../native/opus.ts";
+import { u8 } from "../formats/bytes.ts";
 import type { CodecName } from "./decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, vorbisSpeakers } from "./stereo-mix.ts";
@@ -15,6 +16,14 @@ const MAX_PACKET_FRAMES = 5760;
 /** 2.5 ms: Opus conceals only in multiples of it. */
 const STEP_FRAMES = 120;
 const NO_PACKET = new Uint8Array(0);
+
+/** From the fields that Ogg's and MP4's headers share. `table` starts at the mapping family; the gain is Q7.8. */
+export function opusLayout(channels: number, gainBits: number, table: Uint8Array): OpusLayout {
+  const gainDb = ((gainBits << 16) >> 16) / 256;
+  if (table[0] === 0)
+    return { streams: 1, coupledStreams: channels - 1, mapping: STEREO.mapping.slice(0, channels), gainDb };
+  return { streams: u8(table, 1), coupledStreams: u8(table, 2), mapping: table.slice(3, 3 + channels), gainDb };
+}
 
 export class OpusDecoder implements Decoder {
   readonly codec: CodecName = "opus";

@@ -15,6 +15,8 @@ export interface Trim {
   readonly end: number;
   /** Audio that goes on past this point is heard again, since the stated length was wrong. */
   readonly total: number;
+  /** The rate at which `start` and `end` count, where it may not be the decoder's. */
+  readonly unitHz?: number;
 }
 
 export const UNTRIMMED: Trim = { start: 0, end: Infinity, total: Infinity };
@@ -75,7 +77,7 @@ export class Output {
     const format = this.#formats.update(decoder, end - start, frames);
     if (format !== this.#format) this.#cut();
     this.#format = format;
-    this.#keep(frames);
+    this.#keep(frames, format.rateHz / (this.trim.unitHz || format.rateHz));
   }
 
   /** The fault to give if the packets since the last good one are all there is, or null if none has failed. */
@@ -109,11 +111,11 @@ export class Output {
     this.#samples = grown;
   }
 
-  #keep(frames: number): void {
+  #keep(frames: number, framesPerUnit: number): void {
     const first = this.trackFrames;
     this.trackFrames += frames;
-    const from = Math.max(0, this.trim.start - first);
-    const to = first >= this.trim.total ? frames : Math.min(frames, this.trim.end - first);
+    const from = Math.max(0, Math.round(this.trim.start * framesPerUnit) - first);
+    const to = first >= this.trim.total ? frames : Math.min(frames, Math.round(this.trim.end * framesPerUnit) - first);
     if (to <= from) return;
     if (from > 0) this.#samples.copyWithin(this.#end * 2, (this.#end + from) * 2, (this.#end + to) * 2);
     this.#end += to - from;

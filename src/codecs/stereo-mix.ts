@@ -1,7 +1,8 @@
 /** Speakers as the bits of a WAV channel mask, whose order is also the order of the channels. */
 const DEFAULT_MASKS = [0, 0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
-const LEFT = 0x9240 | 0x10;
-const RIGHT = 0x24480 | 0x20;
+/** Back, front of centre, side, top front and top back. */
+const LEFT = 0x10 | 0x40 | 0x200 | 0x1000 | 0x8000;
+const RIGHT = 0x20 | 0x80 | 0x400 | 0x4000 | 0x20000;
 const FRONT_LEFT = 0x1;
 const FRONT_RIGHT = 0x2;
 const LOW_FREQUENCY = 0x8;
@@ -43,7 +44,7 @@ function sideGains(speakers: readonly number[], front: number, otherSide: number
   return Float32Array.from(gains, (gain) => gain / Math.max(1, sum));
 }
 
-/** NaN becomes silence. */
+/** NaN and wild values become silence. */
 function bounded(sample: number): number {
   return sample >= -MAX_LEVEL && sample <= MAX_LEVEL ? sample : 0;
 }
@@ -69,11 +70,24 @@ export class StereoMix {
     }
     out.fill(0, at * 2, (at + frames) * 2);
     for (let channel = 0; channel < channels; channel++)
-      this.add(channel, source, channel, channels, frames, scale, out, at);
+      this.#add(channel, source, channel, channels, frames, scale, out, at);
+  }
+
+  /** The same for a source with an array for each channel. */
+  planar(
+    plane: (channel: number) => Float32Array | Int32Array,
+    frames: number,
+    scale: number,
+    out: Float32Array,
+    at: number,
+  ): void {
+    out.fill(0, at * 2, (at + frames) * 2);
+    for (let channel = 0; channel < this.channels; channel++)
+      this.#add(channel, plane(channel), 0, 1, frames, scale, out, at);
   }
 
   /** Adds one channel, whose samples lie `stride` apart from `first`, to what `out` holds from stereo frame `at`. */
-  add(
+  #add(
     channel: number,
     source: Float32Array | Int16Array | Int32Array,
     first: number,

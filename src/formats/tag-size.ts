@@ -1,8 +1,7 @@
 import { hasMagic, littleEndian, u8 } from "./bytes.ts";
 
-export const ID3V1_BYTES = 128;
 export const ID3V2_HEADER_BYTES = 10;
-export const APE_HEADER_BYTES = 32;
+export const TAG_MAGIC_BYTES = 3;
 
 /** ID3's four bytes of seven bits each. */
 export function syncSafe(bytes: Uint8Array, at: number): number {
@@ -18,7 +17,7 @@ export function id3v2Bytes(bytes: Uint8Array, at: number): number {
   return ID3V2_HEADER_BYTES * (hasFooter ? 2 : 1) + syncSafe(bytes, at + 6);
 }
 
-/** Whether an ID3, APE or Lyrics3 tag seems to start at `at`. Looks at three bytes. */
+/** Whether an ID3, APE or Lyrics3 tag seems to start at `at`. */
 export function startsTag(bytes: Uint8Array, at: number): boolean {
   return (
     hasMagic(bytes, at, "ID3") || hasMagic(bytes, at, "TAG") || hasMagic(bytes, at, "APE") || hasMagic(bytes, at, "LYR")

@@ -1,6 +1,6 @@
 import { ADTS_HEADER_BYTES, adtsFrameBytes, adtsStreamId, loasFrameBytes } from "../../formats/adts.ts";
 import { mpegFrameBytes, mpegStreamId, parseMpegInfo } from "../../formats/mpeg.ts";
-import { startsTag } from "../../formats/tag-size.ts";
+import { startsTag, TAG_MAGIC_BYTES } from "../../formats/tag-size.ts";
 import type { ByteWindow } from "../byte-window.ts";
 import type { Decoder } from "../decoder.ts";
 import { MpegDecoder } from "../mpeg.ts";
@@ -41,6 +41,15 @@ export function mayStartFrames(input: ByteWindow, offset: number = 0): boolean {
   return offset + HEADER_BYTES <= input.available && frameBytes(input.bytes, input.at + offset) > 0;
 }
 
+function tagStartsAt(input: ByteWindow, offset: number): boolean {
+  return offset + TAG_MAGIC_BYTES <= input.available && startsTag(input.bytes, input.at + offset);
+}
+
+/** Whether the stream ends, or a tag starts, `offset` bytes ahead. */
+export function audioEndsAt(input: ByteWindow, offset: number): boolean {
+  return (input.ended && offset === input.available) || tagStartsAt(input, offset);
+}
+
 /** Whether a run of frames starts `offset` bytes ahead. */
 export function* startsFrames(input: ByteWindow, output: Output, offset: number = 0): Steps<boolean> {
   const id = streamId(input.bytes, input.at + offset);
@@ -49,11 +58,7 @@ export function* startsFrames(input: ByteWindow, output: Output, offset: number 
   for (let found = 0, next = offset; found < wanted; found++) {
     yield* input.need(next + HEADER_BYTES);
     const length = lengthAt(input, next, id);
-    if (length === 0) {
-      const endsCleanly =
-        next === input.available || (next + 3 <= input.available && startsTag(input.bytes, input.at + next));
-      return endsCleanly && found >= (isPlaying || input.position + offset === 0 ? 1 : 2);
-    }
+    if (length === 0) return audioEndsAt(input, next) && found >= (isPlaying || input.position + offset === 0 ? 1 : 2);
     next += length;
   }
   return true;
@@ -61,10 +66,9 @@ export function* startsFrames(input: ByteWindow, output: Output, offset: number 
 
 /** Where something else starts inside the frame ahead, which was therefore cut short. 0 if nothing does. */
 function* findCut(input: ByteWindow, output: Output, length: number): Steps<number> {
-  if (length === input.available || (length + 3 <= input.available && startsTag(input.bytes, input.at + length)))
-    return 0;
+  if (audioEndsAt(input, length)) return 0;
   for (let offset = 1; offset < Math.min(length, input.available); offset++) {
-    if (offset + 3 <= input.available && startsTag(input.bytes, input.at + offset)) return offset;
+    if (tagStartsAt(input, offset)) return offset;
     if (mayStartFrames(input, offset) && (yield* startsFrames(input, output, offset))) return offset;
   }
   return length > input.available ? input.available : 0;
@@ -95,5 +99,13 @@ export function* playFrames(input: ByteWindow, output: Output): Steps {
     input.at += length;
     length = nextLength;
     if (output.isFull) yield null;
+  }
+}
+
+/** Plays every frame there is, where a container has said that nothing else will come. */
+export function* playOnlyFrames(input: ByteWindow, output: Output): Steps {
+  while (yield* input.need(HEADER_BYTES)) {
+    if (mayStartFrames(input) && (yield* startsFrames(input, output))) yield* playFrames(input, output);
+    else input.at++;
   }
 }
