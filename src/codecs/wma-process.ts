@@ -21,7 +21,7 @@ function spawnFfmpeg({ rateHz, channels }: AsfAudio): Bun.Subprocess<"pipe", "pi
 /** FFmpeg as a child process: ASF goes in, and float samples come out. It is fed only while its output is awaited. */
 export class WmaProcess {
   readonly #child: Bun.Subprocess<"pipe", "pipe", "ignore">;
-  readonly #samples: Pick<ReadableStreamDefaultReader<Uint8Array>, "read" | "cancel">;
+  readonly #samples: { read(): Promise<{ value?: Uint8Array | undefined }>; cancel(): Promise<void> };
   #isAwaited = false;
   #isFeeding = false;
   #isFed = false;
