@@ -10,7 +10,8 @@ export interface UrlParts {
   readonly rest: string;
 }
 
-const PREFIX = /^[\s"'<]*(?:[a-z][a-z\d+.-]*\s*:\s*[/\\]{2,}|(?:https?|icyx?|b?rtp|udp)(?::[/\\]?|;?\/\/))/i;
+const PREFIX =
+  /^[\s"'<]*(?:[a-z][a-z\d+.-]*\s*:\s*[/\\]{2,}|(?:https?|icyx?|b?rtp|udp)(?::[/\\]?|;?\/\/)|[a-z]{2,}:\/)/i;
 /** `HOST` or `HOST:PORT`, then a path or a query: an `@` after that is no part of a password. */
 const HOST_FIRST = /^(?:\[[^\]]*\]|[^:@/?#]*)(?::\d+|:(?=\/))?(?:\/|\?[^@=]*=)/;
 const PASSWORD_OPTION = /([?&;](?:[\w-]*(?:password|passwd|passphrase|secret)|pass|pwd|pw)=)[^&]+/gi;

@@ -98,7 +98,7 @@ export function readText(bytes: Uint8Array, fallbackCharset?: string): string {
 export function looksLikeText(bytes: Uint8Array): boolean {
   const sample = readText(bytes.subarray(0, SAMPLE_BYTES));
   const controls = sample.match(/[^\P{Cc}\s]/gu)?.length ?? 0;
-  return !sample.includes("\0") && controls * 50 <= sample.length && (sample !== "" || bytes.length < SAMPLE_BYTES);
+  return !sample.includes("\0") && controls * 50 <= sample.length && (sample !== "" || !bytes.includes(0));
 }
 
 export function trimUnseen(text: string): { readonly text: string; readonly column: number } {

@@ -15,7 +15,7 @@ export const MAX_LIST_FILE_BYTES: number = 32 * 1024 * 1024;
 export const SNIFF_BYTES = 4096;
 
 function markupKind(head: string): PlaylistKind | null {
-  if (/<(?:html|body)\b/i.test(head)) return null;
+  if (/<(?:!doctype )?html\b/i.test(head)) return null;
   if (/<\s?asx\b/i.test(head)) return "ASX";
   if (/<playlist\b/i.test(head)) return "XSPF";
   return /<\?wpl\b/i.test(head) ? "WPL" : null;
@@ -28,10 +28,10 @@ function markupKind(head: string): PlaylistKind | null {
 export function playlistKind(text: string, isLabelled: boolean): PlaylistKind | null {
   const head = text.slice(0, SNIFF_BYTES).trim();
   const lines = head.split("\n").map((line) => line.trim());
+  const first = lines.find((line) => line !== "" && !line.startsWith("#")) ?? "";
+  if (/^<(?!https?:)/i.test(lines[0] ?? "")) return markupKind(head);
   if (lines.some((line) => /^(?:\[(?:playlist|reference)\]$|file\d+\s*=)/i.test(line))) return "PLS";
   if (lines.some((line) => /^#EXT(?:M3U|INF)/i.test(line))) return "M3U";
-  const first = lines.find((line) => line !== "" && !line.startsWith("#")) ?? "";
-  if (/^<(?!https?:)/i.test(first)) return markupKind(head);
   if (/^(?:\{\s*["\\]|\{$|\[\s*[{"])/.test(first) || head.includes("\0")) return null;
   return isLabelled || /^[a-z]+:\/\//i.test(first) || hasAudioName(first) || hasPlaylistName(first) ? "M3U" : null;
 }

@@ -7,6 +7,8 @@ import { ancestry, Round, type Slot } from "./round.ts";
 
 /** More than any list of mirrors. Beyond it the network is down, or the lists multiply without end. */
 const MAX_REMOTE_TRIES = 32;
+/** Lists and folders that one list may lead through before a track is found. */
+const MAX_LISTS_PER_TRACK = 2_000;
 /** A list made for another stick would otherwise fill the log. */
 const MAX_WARNINGS_IN_A_ROW = 20;
 /** A mirror that twice lasts no longer than this gives way to the next. */
@@ -21,15 +23,24 @@ interface Place {
 /** Prepares the next reading of the list. */
 type Resume = (round: Round) => void | Promise<void>;
 
+function continuing(old: Round, after?: Slot): Resume {
+  return async (fresh) => {
+    await fresh.scanned();
+    fresh.continueFrom(old, after);
+  };
+}
+
 /** Plays round after round of one configured list or folder, and keeps the place in it. */
 export class ListPlayback {
   private round: Round | null = null;
   private resume: Resume | null = null;
   private readonly places = new WeakMap<Track, Place>();
   private last: Place | null = null;
+  private lastHeard: Place | null = null;
   /** A station is rejoined and not left, and the list is read again first, since its links may have expired. */
   private rejoins = false;
   private briefRuns = 0;
+  private listsRead = 0;
   private warningsInARow = 0;
   /** Of the present round. */
   private tally = { isWhole: true, hadAudio: false, hadStation: false, fault: null as Fault | null };
@@ -49,6 +60,7 @@ export class ListPlayback {
   /** `stale` asks for the list to be read again and loaded. */
   async next(signal: AbortSignal, mayHaveChanged: boolean): Promise<Track | null | "stale"> {
     if (this.rejoins) this.rejoin();
+    this.listsRead = 0;
     for (let remoteTries = 0; this.round !== null; ) {
       const { round } = this;
       signal.throwIfAborted();
@@ -57,7 +69,7 @@ export class ListPlayback {
       else if (slot === undefined) return this.endRound(round);
       else {
         if (/^\w+:\/\/[^/]/.test(slot.entry.target) || !slot.listing.isLocal) remoteTries++;
-        if (remoteTries > MAX_REMOTE_TRIES) throw this.nothingPlays(round);
+        if (remoteTries > MAX_REMOTE_TRIES || this.listsRead > MAX_LISTS_PER_TRACK) throw this.nothingPlays(round);
         const track = await this.tryEntry(round, slot, signal, mayHaveChanged);
         if (track !== null) return track;
       }
@@ -69,6 +81,7 @@ export class ListPlayback {
     const place = this.places.get(track);
     if (place === undefined) return;
     if (hadAudio) this.warningsInARow = 0;
+    if (hadAudio) this.lastHeard = track.pace === "on-demand" ? place : null;
     place.slot.isBad = !hadAudio;
     if (place.round !== this.round) return;
     this.tally.hadAudio ||= hadAudio;
@@ -76,6 +89,12 @@ export class ListPlayback {
     if (place !== this.last || !this.rejoins) return;
     this.briefRuns = this.context.clock.nowMs() - place.openedMs < STEADY_MS ? this.briefRuns + 1 : 0;
     this.rejoins = hadAudio && this.briefRuns < 2 && fault?.code !== ErrorCode.silence;
+  }
+
+  /** A stick that fails at every read has made the whole list go by, unheard. */
+  keepPlace(): void {
+    if (this.round === null && this.lastHeard !== null)
+      this.resume ??= continuing(this.lastHeard.round, this.lastHeard.slot);
   }
 
   step(heard: Track, by: 1 | -1): boolean {
@@ -134,14 +153,12 @@ export class ListPlayback {
     try {
       const opened = await openEntry(slot, signal);
       if (isTrack(opened)) return this.begin(opened, { round, slot, openedMs: this.context.clock.nowMs() });
+      this.listsRead++;
       round.expand(slot, opened);
     } catch (error) {
       signal.throwIfAborted();
       if (mayHaveChanged && !(error instanceof MediumHang) && (await round.root.hasChanged?.())) {
-        this.reload(async (fresh) => {
-          await fresh.scanned();
-          fresh.continueFrom(round);
-        });
+        this.reload(continuing(round));
       } else this.skip(round, slot, asFault(error));
     }
     return null;

@@ -115,9 +115,7 @@ export async function openLocal(location: FileLocation, context: SourceContext):
   const found = await new Locator(clock, context.options().titleCharset).locate(location.path, [media], false);
   if (found !== null) return openFound(found, context);
   // Without `media_dir` there is no stick, and the working folder may be the root of the whole system.
-  if (media === toRaw(process.cwd()) || (location.path.startsWith("/") && !STICK_PLAYLIST.test(location.path))) {
-    throw notFound(location, media);
-  }
+  if (media === toRaw(process.cwd()) || !STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
   const stick = await find(media, clock);
   if (stick === null || (await listFolder(media, clock)).length === 0) {
     throw new Fault(
@@ -125,6 +123,5 @@ export async function openLocal(location: FileLocation, context: SourceContext):
       `there is no medium at ${shownPath(media)}: plug in a stick, or check media_dir`,
     );
   }
-  if (!STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
   return openFound(stick, context);
 }

@@ -23,6 +23,15 @@ class ConfiguredProgramme implements Programme {
     if (ending === "played" && !this.context.options().repeat) return null;
     this.ending = null;
     if (ending instanceof Fault) throw ending;
+    try {
+      return await this.nextTrack(signal);
+    } catch (error) {
+      if (!signal.aborted) this.list?.keepPlace();
+      throw error;
+    }
+  }
+
+  private async nextTrack(signal: AbortSignal): Promise<Track | null> {
     for (let isFirstTry = true; ; isFirstTry = false) {
       const next = this.list === null ? "stale" : await this.list.next(signal, isFirstTry);
       if (next !== "stale") return next;

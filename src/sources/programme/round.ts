@@ -112,9 +112,9 @@ export class Round {
   }
 
   /** Takes over the place of a round whose list has changed under it, as far as the entries are the same. */
-  continueFrom(old: Round): void {
+  continueFrom(old: Round, after?: Slot): void {
     const turns = new Map<string, number>();
-    for (const slot of old.queue.slice(0, old.cursor)) {
+    for (const slot of old.queue.slice(0, after === undefined ? old.cursor : old.queue.indexOf(after) + 1)) {
       const { target } = (ancestry(slot).at(-1) ?? slot).entry;
       turns.set(target, slot.parent === null ? (turns.get(target) ?? 0) + 1 : 1);
     }
