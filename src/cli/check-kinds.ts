@@ -21,4 +21,21 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     holds: (text) => playlistKind(text, false) !== null,
     load: async () => (await import("./check-playlist.ts")).checkPlaylist,
   },
+  {
+    label: "remote.ini",
+    names: /remote.*\.ini$/i,
+    holds: (text) => /^[ \t]*NE:/m.test(text),
+    load: async () => (await import("../panel/file-kinds.ts")).checkRemoteIni,
+  },
+  {
+    label: "a .ddf display file",
+    names: /\.ddf$/i,
+    holds: (text) => /^[ \t]*F\d+:/m.test(text),
+    load: async () => (await import("../panel/file-kinds.ts")).checkDisplayFile,
+  },
+  {
+    label: "channels.ini",
+    names: /channels.*\.ini$/i,
+    load: async () => (await import("../panel/file-kinds.ts")).checkChannels,
+  },
 ];

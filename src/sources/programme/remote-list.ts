@@ -2,7 +2,7 @@ import { ErrorCode, Fault } from "../../common/fault.ts";
 import { printable } from "../../common/printable.ts";
 import { redactUrl } from "../../common/redact.ts";
 import { hasPlaylistName } from "../../formats/playlist/file-names.ts";
-import { playlistKind, SNIFF_BYTES } from "../../formats/playlist/playlist.ts";
+import { isHls, playlistKind, SNIFF_BYTES } from "../../formats/playlist/playlist.ts";
 import { readText } from "../../formats/text.ts";
 import { readWhole } from "../http/body.ts";
 import type { CookieJar } from "../http/cookies.ts";
@@ -66,6 +66,7 @@ export async function readRemoteList(
     const from = (await referral?.freshUrl(later)) ?? requestedUrl;
     return readListText(await httpGet(from, context, later, { cookies, wantsTitles: false }), context, later);
   };
+  if (isHls(list.text)) return (await import("../hls/open-hls.ts")).openHls(list, context, signal, readAgain);
   const shown = redactUrl(requestedUrl.href);
   const entries = await readEntries(list.text, kind, shown);
   const freshUrl = async (target: string, later: AbortSignal): Promise<URL> => {
