@@ -18,6 +18,10 @@ function describe({ target, alternates = [], title, line = 1 }: PlaylistEntry): 
   return `${shown.join(" or ")}${title === undefined ? "" : `  "${title}"`}`.normalize("NFC");
 }
 
+function refuse(error: TextError): never {
+  throw error;
+}
+
 /** Reads the list alone: whether its entries play is for `probe` to say. */
 export function checkPlaylist(bytes: Uint8Array): string[] {
   const text = readText(bytes);
@@ -26,7 +30,7 @@ export function checkPlaylist(bytes: Uint8Array): string[] {
     const seems = /<(?:!doctype html|html)/i.test(text) ? "a web page" : "something else";
     throw new TextError(`this is ${seems}, not a playlist: save the list itself, as plain text`, 1);
   }
-  const entries = [...parsePlaylist(text, kind)].map((entry, index) => `${index + 1}. ${describe(entry)}`);
+  const entries = [...parsePlaylist(text, kind, refuse)].map((entry, index) => `${index + 1}. ${describe(entry)}`);
   return [
     `${isHls(text) ? "HLS" : kind} playlist, ${entries.length} ${entries.length === 1 ? "entry" : "entries"}`,
     ...entries,

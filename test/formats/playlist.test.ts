@@ -4,8 +4,12 @@ import { MAX_ENTRIES, parsePlaylist, playlistKind } from "../../src/formats/play
 import { TextError } from "../../src/formats/text.ts";
 import { propertyRuns } from "../support/property.ts";
 
+function refuse(error: TextError) {
+  throw new Error(error.at("list"));
+}
+
 function read(text: string) {
-  const entries = [...parsePlaylist(text, playlistKind(text, false))];
+  const entries = [...parsePlaylist(text, playlistKind(text, false), refuse)];
   return entries.map(({ target, title, alternates = [] }) => [[target, ...alternates].join(" | "), title]);
 }
 
@@ -41,7 +45,7 @@ test("an ASX that is not well-formed XML is read as Windows Media Player reads i
     ["http://c/more.asx", undefined],
     ["last.wma", undefined],
   ]);
-  expect([...parsePlaylist(text, "ASX")].map(({ line }) => line)).toEqual([4, 5, 6]);
+  expect([...parsePlaylist(text, "ASX", refuse)].map(({ line }) => line)).toEqual([4, 5, 6]);
 });
 
 test("XSPF, WPL and Windows Media reference files are read", () => {
@@ -65,6 +69,11 @@ test("bare lines are a list only if they look like one or are labelled as one", 
   expect(playlistKind("Stream offline", false)).toBeNull();
   expect(playlistKind("Jazz", true)).toBe("M3U");
   expect(playlistKind("# ours\nhttp://h/live", false)).toBe("M3U");
+});
+
+test("a line that means nothing is named", () => {
+  expect(() => read("[playlist]\n; ours\nFile1 http://h/?a=b")).toThrow("list:3: this line is not understood");
+  expect(() => read("<asx>\n<entry><ref herf='a'/></entry>")).toThrow("list:2: this entry has no address");
 });
 
 test("an empty list and an endless one are refused", () => {
@@ -95,7 +104,7 @@ test("any text gives entries or a TextError", () => {
   fc.assert(
     fc.property(texts, fc.constantFrom("M3U", "PLS", "ASX"), (text, kind) => {
       try {
-        return [...parsePlaylist(text, kind)].every(({ target }) => target !== "");
+        return [...parsePlaylist(text, kind, () => {})].every(({ target }) => target !== "");
       } catch (error) {
         return error instanceof TextError;
       }

@@ -1,3 +1,5 @@
+import type { TextError } from "../text.ts";
+
 export interface PlaylistEntry {
   /** A URL or a path, as it was written. */
   readonly target: string;
@@ -6,6 +8,9 @@ export interface PlaylistEntry {
   readonly title?: string | undefined;
   readonly line?: number | undefined;
 }
+
+/** Told of a line that means nothing. The rest of the list is still read, unless it throws. */
+export type OnBadLine = (error: TextError) => void;
 
 /** Far more than a display or a log line can use. */
 const MAX_TITLE_LENGTH = 1000;

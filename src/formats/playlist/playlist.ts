@@ -1,5 +1,5 @@
 import { TextError } from "../text.ts";
-import type { PlaylistEntry } from "./entry.ts";
+import type { OnBadLine, PlaylistEntry } from "./entry.ts";
 import { hasAudioName, hasPlaylistName } from "./file-names.ts";
 import { parseM3u } from "./m3u.ts";
 import { parsePls } from "./pls.ts";
@@ -41,10 +41,10 @@ export function isHls(text: string): boolean {
 }
 
 /** Takes text from `readText`. Entries come one at a time, so that a long list need not block the thread. */
-export function* parsePlaylist(text: string, kind: PlaylistKind): Generator<PlaylistEntry> {
+export function* parsePlaylist(text: string, kind: PlaylistKind, onBadLine: OnBadLine): Generator<PlaylistEntry> {
   const parse = kind === "M3U" ? parseM3u : kind === "PLS" ? parsePls : parseXmlList;
   let count = 0;
-  for (const entry of parse(text)) {
+  for (const entry of parse(text, onBadLine)) {
     if (++count > MAX_ENTRIES)
       throw new TextError(`the list has over ${MAX_ENTRIES} entries: split it`, entry.line ?? 1);
     yield entry;

@@ -1,8 +1,10 @@
-import { linesOf } from "../text.ts";
-import { entryTitle, type PlaylistEntry } from "./entry.ts";
+import { linesOf, TextError } from "../text.ts";
+import { entryTitle, type OnBadLine, type PlaylistEntry } from "./entry.ts";
 
 /** `Ref` is the key of Windows Media's `[Reference]` files, which are otherwise the same. */
 const FIELD = /^(file|ref|title)\s*(\d*)\s*=(.*)$/i;
+/** Blank, a comment, the heading, or a field that is not needed. */
+const OTHER_LINE = /^(?:$|[#;[]|[\w -]+=)/;
 /** Shoutcast's directory puts the mirror's number and its listener count before the name. */
 const LISTENER_COUNT = /^\s*\(#\d+ - \d+\/\d+\)/;
 
@@ -14,12 +16,15 @@ interface Numbered {
 }
 
 /** In the order of their numbers. `NumberOfEntries` is too often wrong to be used, and a number given twice counts twice. */
-export function* parsePls(text: string): Generator<PlaylistEntry> {
+export function* parsePls(text: string, onBadLine: OnBadLine): Generator<PlaylistEntry> {
   const files: Numbered[] = [];
   const latest = new Map<number, Numbered>();
   const earlyTitles = new Map<number, string | undefined>();
   for (const line of linesOf(text)) {
     const [, key, digits, value = ""] = FIELD.exec(line.text) ?? [];
+    if (key === undefined && !OTHER_LINE.test(line.text)) {
+      onBadLine(new TextError("this line is not understood: write an entry as File1=URL", line.number));
+    }
     if (key === undefined || value.trim() === "") continue;
     const number = Number(digits);
     if (key.toLowerCase() === "title") {

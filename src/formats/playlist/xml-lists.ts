@@ -1,4 +1,5 @@
-import { entryTitle, type PlaylistEntry } from "./entry.ts";
+import { TextError } from "../text.ts";
+import { entryTitle, type OnBadLine, type PlaylistEntry } from "./entry.ts";
 import { type Tag, tagsOf } from "./markup.ts";
 
 /** ASX, XSPF and WPL differ only in the names of their tags. */
@@ -26,7 +27,7 @@ function* finish(draft: Draft | null): Generator<PlaylistEntry> {
   yield { target, alternates: alternates.length > 0 ? alternates : undefined, title, line: draft.line };
 }
 
-export function* parseXmlList(markup: string): Generator<PlaylistEntry> {
+export function* parseXmlList(markup: string, onBadLine: OnBadLine): Generator<PlaylistEntry> {
   let draft: Draft | null = null;
   let base: string | undefined;
   for (const tag of tagsOf(markup)) {
@@ -37,6 +38,8 @@ export function* parseXmlList(markup: string): Generator<PlaylistEntry> {
       // Outside a track, XSPF's `location` is the address of the list itself.
       if (draft === null && tag.name !== "location") yield { target, line: tag.line };
       else if (draft?.targets.push(target) === 1) draft.line = tag.line;
+    } else if (tag.name === "ref" || tag.name === "entryref") {
+      onBadLine(new TextError('this entry has no address: write it as <ref href="URL"/>', tag.line));
     } else if (ENTRY_TAG.test(tag.name)) {
       yield* finish(draft);
       draft = tag.name.startsWith("/") ? null : { targets: [] };

@@ -61,7 +61,7 @@ async function fileListing(
     id: identityOf(found),
     shown,
     isLocal: true,
-    entries: await readEntries(readText(bytes, titleCharset), kind, shown),
+    entries: await readEntries(readText(bytes, titleCharset), kind, shown, context),
     async open(target, signal) {
       const location = entryLocation(target);
       if (location.kind === "http") return (await import("./open-remote.ts")).openRemote(location.url, context, signal);

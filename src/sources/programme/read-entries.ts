@@ -3,13 +3,25 @@ import { forEachInSlices } from "../../common/slices.ts";
 import type { PlaylistEntry } from "../../formats/playlist/entry.ts";
 import { type PlaylistKind, parsePlaylist } from "../../formats/playlist/playlist.ts";
 import { TextError } from "../../formats/text.ts";
+import type { SourceContext } from "../track.ts";
 
-export async function readEntries(text: string, kind: PlaylistKind, shown: string): Promise<PlaylistEntry[]> {
+/** Lines that mean nothing cost one warning, and the rest of the list plays. */
+export async function readEntries(
+  text: string,
+  kind: PlaylistKind,
+  shown: string,
+  context: SourceContext,
+): Promise<PlaylistEntry[]> {
   const entries: PlaylistEntry[] = [];
+  let firstBad: TextError | undefined;
+  const note = (error: TextError): void => {
+    firstBad ??= error;
+  };
   try {
-    await forEachInSlices(parsePlaylist(text, kind), (entry) => entries.push(entry));
+    await forEachInSlices(parsePlaylist(text, kind, note), (entry) => entries.push(entry));
   } catch (error) {
-    throw error instanceof TextError ? new Fault(ErrorCode.playlist, error.at(shown)) : error;
+    throw error instanceof TextError ? new Fault(ErrorCode.playlist, (firstBad ?? error).at(shown)) : error;
   }
+  if (firstBad !== undefined) context.warn(new Fault(ErrorCode.playlist, firstBad.at(shown)));
   return entries;
 }

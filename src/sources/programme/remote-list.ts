@@ -68,10 +68,12 @@ export async function readRemoteList(
   };
   if (isHls(list.text)) return (await import("../hls/open-hls.ts")).openHls(list, context, signal, readAgain);
   const shown = redactUrl(requestedUrl.href);
-  const entries = await readEntries(list.text, kind, shown);
+  const entries = await readEntries(list.text, kind, shown, context);
   const freshUrl = async (target: string, later: AbortSignal): Promise<URL> => {
     const fresh = await readAgain(later);
-    const same = (await readEntries(fresh.text, kind, shown))[entries.findIndex((entry) => entry.target === target)];
+    const same = (await readEntries(fresh.text, kind, shown, context))[
+      entries.findIndex((entry) => entry.target === target)
+    ];
     return entryUrl(same?.target ?? target, fresh.url);
   };
   return {

@@ -45,6 +45,11 @@ test("bad entries are skipped and reported with their lines, and titles come wit
   ]);
 });
 
+test("a mistyped line of a PLS is reported, and the rest plays", async () => {
+  const listener = listOf(`[playlist]\nFile1 a.mp3\nFile2=${SONG}`);
+  expect([await listener.next(), listener.warnings]).toEqual([SONG, [expect.stringContaining("list.m3u:2: ")]]);
+});
+
 test("a list made for another stick fails once, without flooding the log", async () => {
   const listener = listOf(Array.from({ length: 300 }, (_, index) => `${index}.mp3`).join("\n"));
   expect(await listener.fault()).toEqual(faultWith(16, "nothing in"));
