@@ -1,5 +1,6 @@
 import type { Clock } from "../../common/clock.ts";
 import { ErrorCode, Fault, messageOf } from "../../common/fault.ts";
+import { mediumOf } from "./mounts.ts";
 import { type RawPath, shownPath } from "./raw-path.ts";
 
 /** A sleeping USB disk needs up to about 8 s to spin up. */
@@ -20,11 +21,6 @@ interface Queue {
  * So each medium gets one call at a time, and none while one is overdue.
  */
 const queues = new Map<string, Queue>();
-
-/** Media are mounted at `/media/usb`, `/mnt/music` and the like, and asking the kernel could itself hang. */
-function mediumOf(path: RawPath): string {
-  return path.split("/", 3).join("/");
-}
 
 function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? "";

@@ -1,6 +1,6 @@
 /**
  * A key that sorts as people do: `2` before `10`, with case and accents ignored.
- * `Intl.Collator` does the same some ten times slower, which a folder of 50,000 cannot afford.
+ * Unlike `Intl.Collator`, keys can be made a few at a time, which leaves only a short sort to block the thread.
  */
 export function naturalKey(name: string): string {
   const plain = /[^ -~]/.test(name) ? name.normalize("NFKD").replace(/\p{M}/gu, "") : name;

@@ -18,16 +18,6 @@ const HIDDEN = /^\.[^.\d]/;
 const SYSTEM_FOLDER =
   /^(?:system volume information|\$.*\.bin|\$extend|recycle[rd]|found\.\d{3}|__macosx|network trash folder|temporary items|lost\+found|lost\.dir|@eadir|#recycle)$/i;
 
-interface Child {
-  readonly entry: Dirent;
-  readonly key: string;
-}
-
-function compare(a: Child, b: Child): number {
-  if (a.key !== b.key) return a.key < b.key ? -1 : 1;
-  return a.entry.name < b.entry.name ? -1 : 1;
-}
-
 /** Goes through a folder and its sub-folders in playing order. The results can be used while they grow. */
 export class FolderScan {
   readonly tracks: RawPath[] = [];
@@ -56,7 +46,7 @@ export class FolderScan {
   private async visit(folder: RawPath, real: RawPath, depth: number): Promise<void> {
     if (depth > MAX_FOLDER_DEPTH || this.visited.has(real)) return;
     this.visited.add(real);
-    for (const { entry } of await this.childrenOf(folder)) {
+    for (const entry of await this.childrenOf(folder)) {
       if (this.isFull) return;
       const path = joinRaw(folder, entry.name);
       if (entry.isFile()) this.add(path);
@@ -65,17 +55,20 @@ export class FolderScan {
     this.onProgress();
   }
 
-  private async childrenOf(folder: RawPath): Promise<Child[]> {
-    const children: Child[] = [];
+  private async childrenOf(folder: RawPath): Promise<Dirent[]> {
+    const children: Dirent[] = [];
+    const keys: string[] = [];
     const { titleCharset } = this.context.options();
     await forEachInSlices(await listFolder(folder, this.context.clock), (entry) => {
       const { name } = entry;
       const isWanted = entry.isFile() ? hasAudioName(name) || hasPlaylistName(name) : !SYSTEM_FOLDER.test(name);
       if (!isWanted || HIDDEN.test(name)) return;
       const text = fromRaw(name, titleCharset);
-      children.push({ entry, key: naturalKey(entry.isDirectory() ? text : withoutExtension(text)) });
+      // Bare strings sort faster than anything that needs a comparator, so each carries its index.
+      keys.push([naturalKey(entry.isDirectory() ? text : withoutExtension(text)), name, children.length].join("\0"));
+      children.push(entry);
     });
-    return children.sort(compare);
+    return keys.sort().flatMap((key) => children[Number(key.slice(key.lastIndexOf("\0") + 1))] ?? []);
   }
 
   private add(path: RawPath): void {

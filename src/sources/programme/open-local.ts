@@ -112,10 +112,12 @@ function notFound({ path, shown }: FileLocation, media: RawPath): Fault {
 export async function openLocal(location: FileLocation, context: SourceContext): Promise<Opened> {
   const { clock } = context;
   const media = mediaFolder(context);
-  const found = await new Locator(clock, context.options().titleCharset).locate(location.path, [media], false);
-  if (found !== null) return openFound(found, context);
   // Without `media_dir` there is no stick, and the working folder may be the root of the whole system.
-  if (media === toRaw(process.cwd()) || !STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
+  const hasStick = media !== toRaw(process.cwd());
+  const bases = hasStick || !location.path.startsWith("/") ? [media] : [];
+  const found = await new Locator(clock, context.options().titleCharset).locate(location.path, bases, false);
+  if (found !== null) return openFound(found, context);
+  if (!hasStick || !STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
   const stick = await find(media, clock);
   if (stick === null || (await listFolder(media, clock)).length === 0) {
     throw new Fault(

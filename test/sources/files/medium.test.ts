@@ -3,6 +3,7 @@ import { truncateSync } from "node:fs";
 import { openFileReader } from "../../../src/sources/files/file-reader.ts";
 import { find } from "../../../src/sources/files/file-system.ts";
 import { MEDIUM_DEADLINE_MS, onMedium } from "../../../src/sources/files/medium.ts";
+import { mediumOf, parseMounts } from "../../../src/sources/files/mounts.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
 import { settle, VirtualClock } from "../../support/virtual-clock.ts";
 
@@ -16,6 +17,16 @@ test("a file of 5 GB is read in small pieces, from anywhere", async () => {
   await reader.seek(5e9 - 10);
   expect([(await reader.read()).length, await reader.read()]).toEqual([10, null]);
   reader.close();
+});
+
+test("two sticks mounted side by side are two media", () => {
+  const mounts = parseMounts(
+    "/dev/root / ext4 ro 0 0\n/dev/sda1 /run/media/MY\\040USB vfat ro 0 0\n/dev/sdb1 /run/media/MY vfat ro 0 0\n",
+  );
+  const media = ["/run/media/MY USB/a.mp3", "/run/media/MY", "/srv/music/a/b.mp3"].map((path) =>
+    mediumOf(path, mounts),
+  );
+  expect(media).toEqual(["/run/media/MY USB", "/run/media/MY", "/srv/music"]);
 });
 
 test("a hanging medium holds one call, delays neither closing nor another medium, and recovers", async () => {
