@@ -69,6 +69,7 @@ export class FdkAac {
   }
 
   fill(bytes: Uint8Array, start: number, end: number): void {
+    if (!this.#handle) return;
     this.#pointAt(bytes, start, end);
     this.#leftBytes[0] = end - start;
     this.#library.aacDecoder_Fill(this.#handle, this.#buffers, this.#sizeBytes, this.#leftBytes);
@@ -76,6 +77,7 @@ export class FdkAac {
 
   /** Decodes the next block into `pcm`, or makes one up if it was lost. */
   decodeBlock(lost: boolean): BlockResult {
+    if (!this.#handle) return "none";
     const status = this.#library.aacDecoder_DecodeFrame(
       this.#handle,
       this.pcm,

@@ -1,0 +1,160 @@
+import { describe, expect, test } from "bun:test";
+import { decodeStream } from "../../src/codecs/decode-stream.ts";
+import { ErrorCode, Fault } from "../../src/common/fault.ts";
+import { decode, decodeReader, difference, peak, readerOf, tailDifference } from "./support/decode.ts";
+import { bytesOf, encode, ffmpeg, find, noise, patched, SWEEP, SWEEP_FRAMES, sweep } from "./support/encode.ts";
+
+const MONO_22K = sweep({ rate: 22_050, channels: 1 });
+const STEREO_48K = sweep({ rate: 48_000 });
+const MP3 = encode("mp3", "lame --quiet -t IN OUT");
+const PAGED = "-page_duration 100000";
+/** Each with the most frames that one damaged spot may cost: two frames or Ogg pages, if it lies across both. */
+const STREAMS = [
+  ["MP3", MP3, 2 * 1152],
+  ["AAC", ffmpeg("aac", "-aac_pns 0"), 2 * 1024],
+  ["FLAC", ffmpeg("flac"), 4608],
+  ["a transport stream", ffmpeg("ts", "-c:a aac -aac_pns 0"), 3 * 1024],
+  ["Vorbis", ffmpeg("ogg", PAGED), 2 * 5120],
+  ["FLAC in Ogg", ffmpeg("oga", PAGED), 2 * 4608],
+] as const;
+
+test.each(STREAMS.slice(0, 4))("%s plays from wherever it is joined", async (_name, bytes) => {
+  const whole = await decode(bytes);
+  for (let at = 1; at < bytes.length / 3; at += 311) {
+    const joined = await decode(bytes.subarray(at));
+    expect(joined.kinds).toEqual(whole.kinds);
+    expect(tailDifference(joined.samples, whole.samples, 20_000)).toBeLessThan(1e-4);
+    expect(peak(joined.samples, 0)).toBeLessThan(1.5 * peak(whole.samples, 0));
+  }
+});
+
+test("HE-AAC v2 joined mid-way comes to full stereo", async () => {
+  const bytes = encode("aac", "fdkaac -S -p 29 -b 32 -f 2 -o OUT IN", sweep({ seconds: 3 }));
+  expect((await decode(bytes.subarray(2000))).kinds.at(-1)).toBe("he-aac-v2 44100 2");
+});
+
+describe.each(STREAMS)("damage to %s costs only what it hits", (_name, bytes, mostLostFrames) => {
+  test.each([
+    ["overwritten", (at) => patched(bytes, at, noise(20, at))],
+    ["missing", (at) => bytesOf(bytes.subarray(0, at), bytes.subarray(at + 50))],
+    ["inserted", (at) => bytesOf(bytes.subarray(0, at), noise(3000, at), bytes.subarray(at))],
+  ])("bytes %s", async (_how, damage) => {
+    const whole = await decode(bytes);
+    for (let step = 0; step < 8; step++) {
+      const heard = await decode(damage(Math.round(bytes.length * (0.55 + step / 97))));
+      expect(whole.frames - heard.frames).toBeLessThanOrEqual(mostLostFrames);
+      expect(difference(heard.samples, whole.samples.subarray(0, 20_000))).toBe(0);
+      expect(tailDifference(heard.samples, whole.samples, 5000)).toBeLessThan(1e-4);
+    }
+  });
+});
+
+describe.each([
+  ["Vorbis", "ogg", SWEEP_FRAMES],
+  ["Opus", "opus", 72_000],
+  ["FLAC", "oga", SWEEP_FRAMES],
+])("chained Ogg %s", (_name, extension, frames) => {
+  const link = (title: string, serial: number) =>
+    ffmpeg(extension, `${PAGED} -fflags +bitexact -serial_offset ${serial} -metadata title=${title}`);
+  const [one, sameSerial, newSerial] = [link("One", 1), link("Two", 1), link("Three", 2)];
+  const pageAfter = (share: number) => find(one, "OggS", Math.round(one.length * share));
+
+  test("is gapless with the same or a new serial, and its title changes on the sample", async () => {
+    const chain = await decode(bytesOf(one, sameSerial, newSerial));
+    expect(chain.titles).toEqual([
+      [0, "One"],
+      [frames, "Two"],
+      [2 * frames, "Three"],
+    ]);
+    expect(chain.frames).toBe(3 * frames);
+    expect(chain.samples.subarray(4 * frames)).toEqual((await decode(one)).samples);
+  });
+
+  test("plays from the headers and a later page, as Icecast sends it, and still ends on the sample", async () => {
+    const headers = one.subarray(0, find(one, "OggS", find(one, "title=One")));
+    const joined = await decode(bytesOf(headers, one.subarray(pageAfter(0.6))));
+    expect(tailDifference(joined.samples, (await decode(one)).samples, 5000)).toBeLessThan(0.01);
+  });
+
+  test("joined without headers plays from the next link", async () => {
+    expect(await decode(bytesOf(one.subarray(pageAfter(0.6) - 99), newSerial))).toMatchObject({
+      frames,
+      titles: [[0, "Three"]],
+    });
+  });
+
+  test("goes on when a link is cut off in mid-page", async () => {
+    const chain = await decode(bytesOf(one.subarray(0, pageAfter(0.6) + 99), sameSerial));
+    expect(chain.samples.subarray(-2 * frames)).toEqual((await decode(sameSerial)).samples);
+  });
+});
+
+describe("one response may change its rate and channels", () => {
+  test.each([
+    ["mp3", "lame --quiet -t IN OUT"],
+    ["mp3", "lame --quiet IN OUT"],
+    ["aac", "ffmpeg -v error -i IN OUT"],
+    ["vorbis", "oggenc -Q -o OUT IN"],
+    ["flac", "flac -s -o OUT IN"],
+    ["pcm", "ffmpeg -v error -i IN -f wav -"],
+  ])("%s by %s", async (codec, command) => {
+    const parts = [SWEEP, MONO_22K, STEREO_48K].map((source) => encode(codec, command, source));
+    const { kinds, samples } = await decode(bytesOf(...parts), { chunks: [1301, 2] });
+    expect(kinds).toEqual([`${codec} 44100 2`, `${codec} 22050 1`, `${codec} 48000 2`]);
+    const apart = await Promise.all(parts.map(async (part) => (await decode(part)).samples));
+    expect(samples).toEqual(new Float32Array(Bun.concatArrayBuffers(apart)));
+  });
+
+  test("and its codec", async () => {
+    const parts = [...STREAMS.map(([, bytes]) => bytes), ffmpeg("m4a"), SWEEP, MP3];
+    const { kinds, frames } = await decode(bytesOf(...parts));
+    expect(kinds.map((kind) => kind.split(" ")[0]).join()).toBe("mp3,aac,flac,aac,vorbis,flac,aac,pcm,mp3");
+    const apart = await Promise.all(parts.map(async (part) => (await decode(part)).frames));
+    expect(frames).toBe(apart.reduce((sum, part) => sum + part));
+  });
+});
+
+test("MP3 files strung together join without a gap", async () => {
+  const file = encode("mp3", "lame --quiet IN OUT");
+  expect((await decode(bytesOf(file, file))).frames).toBe(2 * SWEEP_FRAMES);
+});
+
+test("a stream that outlasts the length in its Xing header plays on", async () => {
+  const { frames } = await decode(bytesOf(encode("mp3", "lame --quiet IN OUT"), MP3));
+  expect(frames).toBe(SWEEP_FRAMES + (await decode(MP3)).frames);
+});
+
+test("a server's warning before the audio is passed over", async () => {
+  expect((await decode(bytesOf("<br />\n<b>Warning</b>: on line 3\n", MP3))).samples).toEqual(
+    (await decode(MP3)).samples,
+  );
+});
+
+test("MP3 sounds with its third header, and then each chunk gives one item with all its whole frames", async () => {
+  const reader = readerOf(MP3, { chunks: [850, ...Array(99).fill(2000)] });
+  const formats = new Set();
+  let [frames, items] = [0, 0];
+  for await (const item of decodeStream(reader)) {
+    frames += item.samples.length / 2;
+    formats.add(item.format);
+    if (reader.bytesRead === MP3.length) break;
+    expect(reader.reads).toBe(++items);
+    expect(frames / 1152).toBe(Math.floor((reader.bytesRead - 7) / 417.96));
+  }
+  expect([...formats]).toEqual([{ codec: "mp3", rateHz: 44_100, channels: 2, bitrateKbps: 128 }]);
+});
+
+test.each([...STREAMS, ["WMA", ffmpeg("wma")], ["WAV", SWEEP]])(
+  "%s that breaks off gives what came, then the reader's own fault",
+  async (_name, bytes) => {
+    const reset = new Fault(ErrorCode.noTcpResponse, "reset");
+    for (const length of [20, Math.round(bytes.length * 0.8)]) {
+      const reader = readerOf(bytes.subarray(0, length));
+      const { fault, frames } = await decodeReader({
+        read: async () => (await reader.read()) ?? Promise.reject(reset),
+      });
+      expect(fault).toBe(reset);
+      expect(frames > SWEEP_FRAMES / 2).toBe(length > 20);
+    }
+  },
+);
