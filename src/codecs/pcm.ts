@@ -1,4 +1,3 @@
-import { u8 } from "../formats/bytes.ts";
 import type { PcmLayout } from "../formats/pcm-layout.ts";
 import type { CodecName } from "./decoded.ts";
 import type { Decoder } from "./decoder.ts";
@@ -8,6 +7,7 @@ import { unsupported } from "./unsupported.ts";
 /** More than a jumbo packet of 8-bit mono holds. */
 const MAX_PACKET_FRAMES = 9216;
 const MAX_CHANNELS = 32;
+const WORD_SCALE = 2 ** -31;
 
 /** G.711, tables 2a and 2b, on a 16-bit scale. */
 function expandUlaw(code: number): number {
@@ -30,7 +30,10 @@ function isPlayable({ encoding, sampleBytes, channels }: PcmLayout): boolean {
   return widths.includes(sampleBytes) && channels >= 1 && channels <= MAX_CHANNELS;
 }
 
-/** Linear, float, µ-law and A-law samples. A packet is any whole number of frames up to `maxFrames`. */
+/**
+ * Linear, float, µ-law and A-law samples. A packet is any whole number of frames up to `maxFrames`.
+ * The loops index bytes directly: `u8` runs five times slower once a parser has used it to read past an end.
+ */
 export class PcmDecoder implements Decoder {
   readonly codec: CodecName;
   readonly rateHz: number;
@@ -41,8 +44,10 @@ export class PcmDecoder implements Decoder {
   readonly #layout: PcmLayout;
   readonly #mix: StereoMix;
   readonly #pcm: Float32Array;
+  /** The same memory as `#pcm`, so that a float's bits need no converting. */
+  readonly #words: Int32Array;
   readonly #companded: Float32Array | null = null;
-  readonly #float = new DataView(new ArrayBuffer(8));
+  readonly #double = new DataView(new ArrayBuffer(8));
 
   constructor(layout: PcmLayout) {
     const { encoding, channels, sampleBytes } = layout;
@@ -54,6 +59,7 @@ export class PcmDecoder implements Decoder {
     this.#layout = layout;
     this.#mix = new StereoMix(wavSpeakers(channels, layout.channelMask));
     this.#pcm = new Float32Array(MAX_PACKET_FRAMES * channels);
+    this.#words = new Int32Array(this.#pcm.buffer);
     if (this.codec === "pcm") return;
     const expand = encoding === "ulaw" ? expandUlaw : expandAlaw;
     this.#companded = Float32Array.from({ length: 256 }, (_, code) => expand(code) / 32768);
@@ -62,40 +68,48 @@ export class PcmDecoder implements Decoder {
   decode(bytes: Uint8Array, start: number, end: number, out: Float32Array, at: number): number {
     const frames = Math.max(0, Math.min(MAX_PACKET_FRAMES, Math.floor((end - start) / this.frameBytes)));
     const count = frames * this.channels;
+    const { encoding, sampleBytes } = this.#layout;
     if (this.#companded) this.#readCompanded(this.#companded, bytes, start, count);
-    else if (this.#layout.encoding === "float") this.#readFloats(bytes, start, count);
-    else this.#readIntegers(bytes, start, count);
-    this.#mix.interleaved(this.#pcm, frames, 1, out, at);
+    else if (sampleBytes === 8) this.#readDoubles(bytes, start, count);
+    else this.#readWords(bytes, start, count);
+    if (encoding === "signed" || encoding === "unsigned")
+      this.#mix.interleaved(this.#words, frames, WORD_SCALE, out, at);
+    else this.#mix.interleaved(this.#pcm, frames, 1, out, at);
     return frames;
   }
 
   close(): void {}
 
   #readCompanded(table: Float32Array, bytes: Uint8Array, start: number, count: number): void {
-    for (let index = 0; index < count; index++) this.#pcm[index] = table[u8(bytes, start + index)] ?? 0;
+    for (let index = 0; index < count; index++) this.#pcm[index] = table[bytes[start + index] ?? 0] ?? 0;
   }
 
-  #readIntegers(bytes: Uint8Array, start: number, count: number): void {
+  /** Puts each sample at the top of a 32-bit word. A narrower one repeats its lowest byte, which the mask removes. */
+  #readWords(bytes: Uint8Array, start: number, count: number): void {
     const { sampleBytes, bigEndian, encoding } = this.#layout;
+    const words = this.#words;
+    const last = sampleBytes - 1;
+    const step = bigEndian ? 1 : -1;
+    const second = step * Math.min(1, last);
+    const third = step * Math.min(2, last);
+    const fourth = step * last;
+    const mask = -1 << (32 - 8 * sampleBytes);
     const signBit = encoding === "unsigned" ? 1 << 31 : 0;
-    const step = bigEndian ? -1 : 1;
-    for (
-      let index = 0, lowest = bigEndian ? start + sampleBytes - 1 : start;
-      index < count;
-      index++, lowest += sampleBytes
-    ) {
-      let value = 0;
-      for (let byte = 0; byte < sampleBytes; byte++) value = (value >>> 8) | (u8(bytes, lowest + byte * step) << 24);
-      this.#pcm[index] = (value ^ signBit) / 2 ** 31;
+    for (let index = 0, top = bigEndian ? start : start + last; index < count; index++, top += sampleBytes) {
+      const word =
+        ((bytes[top] ?? 0) << 24) |
+        ((bytes[top + second] ?? 0) << 16) |
+        ((bytes[top + third] ?? 0) << 8) |
+        (bytes[top + fourth] ?? 0);
+      words[index] = (word & mask) ^ signBit;
     }
   }
 
-  #readFloats(bytes: Uint8Array, start: number, count: number): void {
-    const { sampleBytes, bigEndian } = this.#layout;
-    const view = this.#float;
+  #readDoubles(bytes: Uint8Array, start: number, count: number): void {
+    const view = this.#double;
     for (let index = 0, from = start; index < count; index++) {
-      for (let byte = 0; byte < sampleBytes; byte++) view.setUint8(byte, u8(bytes, from++));
-      this.#pcm[index] = sampleBytes === 4 ? view.getFloat32(0, !bigEndian) : view.getFloat64(0, !bigEndian);
+      for (let byte = 0; byte < 8; byte++) view.setUint8(byte, bytes[from++] ?? 0);
+      this.#pcm[index] = view.getFloat64(0, !this.#layout.bigEndian);
     }
   }
 }

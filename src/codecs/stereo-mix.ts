@@ -8,7 +8,9 @@ const FRONT_RIGHT = 0x2;
 const LOW_FREQUENCY = 0x8;
 const LAST_SPEAKER = 0x20000;
 /** Float files may pass full scale, but by 18 dB it is damage, not music. */
-const MAX_LEVEL = 8;
+export const MAX_LEVEL = 8;
+
+type Samples = Float32Array | Int16Array | Int32Array;
 
 /** Ogg's order of channels (Vorbis I, 4.3.9), by their number. */
 const VORBIS_SPEAKERS: Readonly<Record<number, readonly number[]>> = {
@@ -62,7 +64,7 @@ export class StereoMix {
   }
 
   /** Writes interleaved `source`, times `scale`, to `out` from stereo frame `at`. */
-  interleaved(source: Float32Array | Int16Array, frames: number, scale: number, out: Float32Array, at: number): void {
+  interleaved(source: Samples, frames: number, scale: number, out: Float32Array, at: number): void {
     const channels = this.channels;
     if (channels === 2) {
       for (let index = 0; index < frames * 2; index++) out[at * 2 + index] = bounded((source[index] ?? 0) * scale);
@@ -74,13 +76,7 @@ export class StereoMix {
   }
 
   /** The same for a source with an array for each channel. */
-  planar(
-    plane: (channel: number) => Float32Array | Int32Array,
-    frames: number,
-    scale: number,
-    out: Float32Array,
-    at: number,
-  ): void {
+  planar(plane: (channel: number) => Samples, frames: number, scale: number, out: Float32Array, at: number): void {
     out.fill(0, at * 2, (at + frames) * 2);
     for (let channel = 0; channel < this.channels; channel++)
       this.#add(channel, plane(channel), 0, 1, frames, scale, out, at);
@@ -89,7 +85,7 @@ export class StereoMix {
   /** Adds one channel, whose samples lie `stride` apart from `first`, to what `out` holds from stereo frame `at`. */
   #add(
     channel: number,
-    source: Float32Array | Int16Array | Int32Array,
+    source: Samples,
     first: number,
     stride: number,
     frames: number,

@@ -114,6 +114,14 @@ describe("one response may change its rate and channels", () => {
   });
 });
 
+test("an MP3 frame with a damaged gain is silent, not a blast", async () => {
+  // The first granule's gain is the eight bits from bit 41 of the side information.
+  const gainAt = find(MP3, "\xff\xfb\x92", 10_000) + 4 + 5;
+  const { samples, frames } = await decode(patched(MP3, gainAt, MP3[gainAt] | 0x7f));
+  expect(frames).toBe((await decode(MP3)).frames);
+  expect(peak(samples, 0)).toBeLessThan(8);
+});
+
 test("MP3 files strung together join without a gap", async () => {
   const file = encode("mp3", "lame --quiet IN OUT");
   expect((await decode(bytesOf(file, file))).frames).toBe(2 * SWEEP_FRAMES);

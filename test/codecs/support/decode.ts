@@ -6,6 +6,9 @@ import type { Fault } from "../../../src/common/fault.ts";
 /** A stream by default, or a file. `chunks` are the sizes of the reads, over and over. */
 export function readerOf(bytes: Uint8Array, { chunks = [4096], seekable = false } = {}) {
   let at = 0;
+  async function seek(offset: number) {
+    at = offset;
+  }
   const reader = {
     reads: 0,
     bytesRead: 0,
@@ -16,7 +19,7 @@ export function readerOf(bytes: Uint8Array, { chunks = [4096], seekable = false 
       reader.bytesRead += chunk.length;
       return chunk.length > 0 ? chunk : null;
     },
-    seek: seekable ? async (offset: number) => void (at = offset) : undefined,
+    seek: seekable ? seek : undefined,
     close() {
       throw new Error("the reader is the caller's to close");
     },
