@@ -6,6 +6,7 @@ const libc = lazyLibrary({
   symbols: {
     memfd_create: { args: ["ptr", "u32"], returns: "i32" },
     write: { args: ["i32", "ptr", "usize"], returns: "i64" },
+    isatty: { args: ["i32"], returns: "i32" },
     sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
   },
 });
@@ -31,4 +32,9 @@ export function memoryFile(name: string, bytes: Uint8Array): string {
 /** For the calling thread. False where the user may not have it. */
 export function takeRealTimePriority(priority: number): boolean {
   return libc().sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, Int32Array.of(priority)) === 0;
+}
+
+/** Asking `process.stdout` would load the stream modules, which cost megabytes. */
+export function isTerminal(descriptor: number): boolean {
+  return libc().isatty(descriptor) === 1;
 }

@@ -73,7 +73,7 @@ export interface Player {
   subscribe(listener: (event: PlayerEvent) => void): () => void;
   /** Next or previous track of the source on air. */
   step(by: 1 | -1): void;
-  /** Tries failed sources at once, as when a stick goes in. */
+  /** Tries failed sources at once, as when a stick goes in, and starts a list that has played out again. */
   retryNow(): void;
   /** An entry of the triggered playlist, counted from 1. False while another message plays, or with no such list. */
   playMessage(entry: number | "next"): boolean;

@@ -52,6 +52,15 @@ export interface SourceHost extends SourceContext {
   settings(): Settings;
   /** Nothing at all is on air, so a retry should not wait long. */
   isOutputSilent(): boolean;
+  /** A title that calls for a triggered message has reached the listener. */
+  trigger(entry: number | "next"): void;
+}
+
+export interface Demand {
+  readonly isWanted: boolean;
+  readonly isOnAir: boolean;
+  /** The better sources have had their chance, so a local track may play to its end when they return. */
+  readonly mayFinishTrack: boolean;
 }
 
 /** The control thread's half of one configured URL. The player ticks it a few times a second and logs what changed. */
@@ -61,9 +70,11 @@ export interface Source {
   readonly condition: Condition;
   /** Its buffer is too short to connect the next source in time. */
   readonly needsStandby: boolean;
-  tick(demand: { readonly isWanted: boolean; readonly isOnAir: boolean }): void;
+  tick(demand: Demand): void;
   report(): SourceReport;
   /** Next or previous track, where there are tracks. */
   step?(by: 1 | -1): void;
+  /** Cuts short the wait before the next try, and starts a list that has played out again. */
+  retryNow?(): void;
   close(): void;
 }

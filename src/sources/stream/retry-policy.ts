@@ -47,6 +47,11 @@ export class RetryPolicy {
     if (this.audioMs >= PROOF_MS) this.reset();
   }
 
+  /** The next try is due at once, as for the next track of a list. The back-off is kept for when that fails. */
+  skipWait(): void {
+    this.fromMs = Number.NEGATIVE_INFINITY;
+  }
+
   reset(): void {
     this.waitMs = 0;
   }

@@ -1,0 +1,30 @@
+import { systemClock } from "../common/clock.ts";
+import { ErrorCode, Fault } from "../common/fault.ts";
+import type { Settings } from "../settings/table.ts";
+import { type FileLocation, parseLocation } from "../sources/location.ts";
+import { isTrack } from "../sources/programme/listing.ts";
+import { sourceOptions } from "../sources/source-options.ts";
+import { expandVariables } from "../sources/url-variables.ts";
+
+async function whyMissing(location: FileLocation, settings: Settings): Promise<Fault | null> {
+  const { openLocal } = await import("../sources/programme/open-local.ts");
+  const context = { clock: systemClock, random: Math.random, options: () => sourceOptions(settings), warn: () => {} };
+  try {
+    const opened = await openLocal(location, context);
+    if (isTrack(opened)) opened.reader.close();
+    return null;
+  } catch (error) {
+    return error instanceof Fault && error.code === ErrorCode.noMedium ? error : null;
+  }
+}
+
+/**
+ * Throws a Fault for a URL that can never play. A missing file may yet come with a stick, so it is taken for a typing
+ * mistake only where no stick is expected and there is nothing else to play.
+ */
+export async function checkUrls(urls: readonly string[], settings: Settings): Promise<void> {
+  const locations = urls.map((url) => parseLocation(expandVariables(url, settings)));
+  if (settings.media_dir !== "" || !locations.every((location) => location.kind === "file")) return;
+  const faults = await Promise.all(locations.map((location) => whyMissing(location, settings)));
+  if (!faults.includes(null)) throw faults[0];
+}

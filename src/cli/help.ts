@@ -1,0 +1,64 @@
+import { describeValues } from "../settings/describe.ts";
+import { groupTitleOf, SETTING_NAMES, SETTINGS } from "../settings/table.ts";
+
+const SET = "  --set NAME=VALUE   Any setting; steadycast --help settings lists them";
+
+const OVERVIEW = `Steadycast, a network audio decoder that never goes silent.
+
+Usage:
+  steadycast play URL [URL…] [--device NAME] [--buffer MS] [--set NAME=VALUE]…
+  steadycast serve --state DIR [--set NAME=VALUE]…
+  steadycast probe URL [--wav FILE] [--seconds N]
+  steadycast check FILE
+  steadycast discover
+  steadycast demo
+
+  play       Plays the first URL that works, and fails over to the next unheard
+  serve      Runs the appliance: stored settings, web page, commands, panel, monitoring
+  probe      Decodes a source as fast as it arrives, and prints what it is as JSON
+  check      Prints what it reads in a playlist or another text file, or the line at fault
+  discover   Lists the boxes on the local network
+  demo       Runs the appliance with a built-in station that fails on cue
+
+  steadycast COMMAND --help, steadycast --help settings, steadycast --version`;
+
+const COMMANDS: Readonly<Record<string, string>> = {
+  play: `Usage: steadycast play URL [URL…] [--device NAME] [--buffer MS] [--set NAME=VALUE]…
+
+Plays the URLs in order of priority, at unity gain, until stopped. It stores nothing and opens no control port.
+A URL is http://, https://, icy://, icyx://, rtp://, brtp://, udp://, line://, or the path of a file, a playlist,
+a folder or an SDP file. Files, playlists and folders loop.
+
+  --device NAME      The ALSA device, such as hw:CARD=DAC
+  --buffer MS        The allowance for network jitter
+${SET}`,
+  serve: `Usage: steadycast serve --state DIR [--set NAME=VALUE]…
+
+Runs the appliance, and prints the address of its web page.
+
+  --state DIR        The folder that holds the settings and the owner's files
+${SET}, and it overrides the stored one for this run`,
+  probe: `Usage: steadycast probe URL [--wav FILE] [--seconds N]
+
+Decodes a source as fast as it arrives, and prints its codec, rate, channels and title, or the error, as JSON.
+
+  --wav FILE         Also writes the audio to this file
+  --seconds N        Stops after this much audio
+${SET}`,
+  check: `Usage: steadycast check FILE
+
+Prints what it reads in a playlist, SDP file, remote.ini, channels.ini, .ddf, update file, steadycast.ini or
+settings file, or the line at fault.`,
+};
+
+function settingsHelp(): string {
+  const groups = Map.groupBy(SETTING_NAMES, groupTitleOf);
+  const describe = (name: (typeof SETTING_NAMES)[number]): string =>
+    `  ${name} (${describeValues(SETTINGS[name])}; default ${JSON.stringify(SETTINGS[name].default)})\n      ${SETTINGS[name].help}`;
+  return [...groups].map(([title, names]) => [title, ...names.map(describe)].join("\n")).join("\n\n");
+}
+
+export function helpFor(topic: string): string {
+  if (topic === "settings") return settingsHelp();
+  return Object.hasOwn(COMMANDS, topic) ? String(COMMANDS[topic]) : OVERVIEW;
+}

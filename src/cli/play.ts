@@ -1,0 +1,51 @@
+import { isTerminal } from "../../native/libc.ts";
+import { Fault } from "../common/fault.ts";
+import type { Player } from "../player/player.ts";
+import { startPlayer } from "../player/start-player.ts";
+import { checkTogether, SettingError } from "../settings/parse.ts";
+import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
+import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
+import { checkUrls } from "./check-urls.ts";
+import { showPlayer } from "./terminal.ts";
+
+const STANDARD_OUTPUT = 1;
+
+async function readArguments(args: readonly string[]): Promise<{ urls: readonly string[]; settings: Settings }> {
+  const { positionals: urls, options, settings: given } = parseArguments(args, ["device", "buffer"]);
+  if (urls.length === 0) throw new UsageError("play needs a URL, a file or a folder, as in: steadycast play music/");
+  const settings: Settings = {
+    ...DEFAULT_SETTINGS,
+    volume: 100,
+    priority_volume: 100,
+    ...given,
+    ...(options.device === undefined ? {} : settingArgument("output_device", options.device, "--device")),
+    ...(options.buffer === undefined ? {} : settingArgument("buffer_ms", options.buffer, "--buffer")),
+  };
+  try {
+    checkTogether(settings);
+    await checkUrls(urls, settings);
+  } catch (error) {
+    throw error instanceof Fault || error instanceof SettingError ? new UsageError(error.message) : error;
+  }
+  return { urls, settings };
+}
+
+function untilStopped(player: Player): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"] as const) process.on(signal, () => resolve());
+    // Only with repeat off can every list play out.
+    player.subscribe(() => {
+      const { state, message } = player.status();
+      if (state === "idle" && message === null) resolve();
+    });
+  });
+}
+
+export async function runPlay(args: readonly string[]): Promise<number> {
+  const player = await startPlayer({ ...(await readArguments(args)), transport: "play", isMuted: false });
+  const hide = showPlayer(player, isTerminal(STANDARD_OUTPUT));
+  await untilStopped(player);
+  hide();
+  await player.close();
+  return 0;
+}

@@ -1,0 +1,69 @@
+import { ErrorCode } from "../common/fault.ts";
+import type { FromAudioThread, ToAudioThread } from "../engine/audio-thread.ts";
+import type { EngineConfig, OutputReport } from "../engine/messages.ts";
+
+/** The way to the engine. */
+export interface AudioLink {
+  onReport: (report: OutputReport) => void;
+  send(config: EngineConfig): void;
+  /** Settles once the engine has acted on `isClosing`. */
+  closed(): Promise<void>;
+}
+
+/** In the executable, entry points lie under the root of its own file system. */
+const ENTRY_POINT = Bun.main.startsWith("/$bunfs/")
+  ? "/$bunfs/root/engine/audio-thread.js"
+  : `${import.meta.dir}/../engine/audio-thread.ts`;
+/** Keeps a thread that fails at once from spinning. */
+const RESPAWN_MS = 500;
+/** A fade and a full card take a third of this. A driver that hangs must not hold up the exit. */
+const CLOSE_DEADLINE_MS = 1000;
+
+/** Runs the engine on a thread of its own, and starts another if that one fails. */
+export class AudioThreadLink implements AudioLink {
+  onReport: (report: OutputReport) => void = () => {};
+  private readonly doorbell = new Int32Array(new SharedArrayBuffer(4));
+  private readonly closing = Promise.withResolvers<void>();
+  private config: EngineConfig | null = null;
+  private worker: Worker | null = this.spawn();
+
+  send(config: EngineConfig): void {
+    this.config = config;
+    // Rung first, so that the thread never sees a message that is newer than the bell.
+    const serial = Atomics.add(this.doorbell, 0, 1) + 1;
+    this.worker?.postMessage({ config, doorbell: this.doorbell, serial } satisfies ToAudioThread);
+    Atomics.notify(this.doorbell, 0);
+  }
+
+  async closed(): Promise<void> {
+    const deadline = setTimeout(this.closing.resolve, CLOSE_DEADLINE_MS);
+    await this.closing.promise;
+    clearTimeout(deadline);
+    this.worker?.terminate();
+    this.worker = null;
+  }
+
+  private spawn(): Worker {
+    const worker = new Worker(ENTRY_POINT, { smol: true });
+    worker.onmessage = ({ data }: MessageEvent<FromAudioThread>): void => {
+      if (data === "closed") this.closing.resolve();
+      else this.onReport(data);
+    };
+    worker.onerror = (event: ErrorEvent): void => {
+      if (worker === this.worker) this.replace(event.message);
+    };
+    return worker;
+  }
+
+  private replace(reason: string): void {
+    this.worker?.terminate();
+    this.worker = null;
+    const fault = { code: ErrorCode.internal, message: `the audio thread failed: ${reason}` };
+    this.onReport({ device: null, rateHz: 0, sampleFormat: "none", fault });
+    setTimeout(() => {
+      if (!this.config || this.config.isClosing) return;
+      this.worker = this.spawn();
+      this.send(this.config);
+    }, RESPAWN_MS);
+  }
+}

@@ -1,0 +1,104 @@
+import { asFault, ErrorCode, Fault } from "../common/fault.ts";
+import { Feed, FeedCell } from "../engine/feed/feed.ts";
+import type { NumberedInput } from "../engine/messages.ts";
+import { FeedWriter } from "../sources/stream/feed-writer.ts";
+import type { Decode } from "../sources/stream/receiver.ts";
+import { Ticker } from "../sources/stream/ticker.ts";
+import type { Programme, SourceContext } from "../sources/track.ts";
+import type { MessageKind } from "./player.ts";
+import { newInputId } from "./slot.ts";
+
+const RING_MS = 4000;
+/** Enough that a download does not run dry in its first words. */
+const START_MS = 500;
+const PIECE_FRAMES = 4096;
+/** A message that gives no audio for this long is dropped, so that it does not lock out the next. */
+const GIVE_UP_MS = 20_000;
+
+/** Plays triggered messages and clips, one at a time, through a feed of their own. */
+export class MessagePlayer {
+  readonly input: NumberedInput;
+  /** Of the last one that was started. */
+  kind: MessageKind = "triggered";
+  private readonly writer = new FeedWriter(Feed.create(RING_MS));
+  private readonly ticker = new Ticker();
+  private work: AbortController | null = null;
+  private progressMs = 0;
+
+  constructor(
+    private readonly decode: Decode,
+    private readonly context: SourceContext,
+  ) {
+    this.input = { id: newInputId(), spec: { kind: "feed", memory: this.writer.feed.memory } };
+    this.writer.feed.set(FeedCell.startMs, START_MS);
+  }
+
+  get isBusy(): boolean {
+    return this.work !== null || this.writer.depthMs > 0;
+  }
+
+  playEntry(programme: Programme, entry: number | "next"): void {
+    if (entry !== "next") programme.jump(entry);
+    this.begin("triggered", (signal) => this.pourTrack(programme, signal));
+  }
+
+  playClip(stereo: Float32Array, rateHz: number): void {
+    this.begin("clip", async (signal) => {
+      for (let at = 0; at < stereo.length; at += 2 * PIECE_FRAMES) {
+        await this.write(stereo.subarray(at, at + 2 * PIECE_FRAMES), rateHz, signal);
+      }
+    });
+  }
+
+  tick(): void {
+    if (this.writer.depthMs > START_MS) this.progressMs = this.context.clock.nowMs();
+    if (this.context.clock.nowMs() - this.progressMs > GIVE_UP_MS) {
+      this.work?.abort(new Fault(ErrorCode.timedOut, "the message's audio has stopped arriving"));
+    }
+    this.ticker.tick();
+  }
+
+  close(): void {
+    this.work?.abort();
+    this.ticker.tick();
+  }
+
+  private begin(kind: MessageKind, pour: (signal: AbortSignal) => Promise<void>): void {
+    this.kind = kind;
+    this.work = new AbortController();
+    this.progressMs = this.context.clock.nowMs();
+    this.writer.feed.set(FeedCell.isEnded, false);
+    pour(this.work.signal)
+      .catch((error) => this.context.warn(asFault(error)))
+      .finally(() => {
+        this.writer.end();
+        this.work = null;
+      });
+  }
+
+  private async pourTrack(programme: Programme, signal: AbortSignal): Promise<void> {
+    const track = await programme.open(signal);
+    if (!track) return;
+    signal.addEventListener("abort", () => track.reader.close());
+    let hadAudio = false;
+    try {
+      if (track.pace !== "on-demand")
+        throw new Fault(ErrorCode.playlist, `${track.location} is a live stream, which would never end`);
+      for await (const item of this.decode(track.reader)) {
+        if (item.kind !== "audio") continue;
+        await this.write(item.samples, item.format.rateHz, signal);
+        hadAudio = true;
+      }
+      signal.throwIfAborted();
+    } finally {
+      track.reader.close();
+      programme.finished(track, { hadAudio, fault: null });
+    }
+  }
+
+  private async write(stereo: Float32Array, rateHz: number, signal: AbortSignal): Promise<void> {
+    await this.ticker.until(() => this.writer.hasRoomFor((stereo.length * 500) / rateHz), signal);
+    this.writer.write(stereo, rateHz);
+    this.progressMs = this.context.clock.nowMs();
+  }
+}

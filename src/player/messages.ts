@@ -1,0 +1,85 @@
+import { asFault } from "../common/fault.ts";
+import type { NumberedInput } from "../engine/messages.ts";
+import type { Settings } from "../settings/table.ts";
+import type { SourceHost } from "../sources/source.ts";
+import type { Programme } from "../sources/track.ts";
+import { MessagePlayer } from "./message-player.ts";
+import type { MessageKind, PlayerEvent } from "./player.ts";
+import { Slot } from "./slot.ts";
+import type { SourceKinds } from "./source-kinds.ts";
+
+/** All that may interrupt the programme: the priority port, triggered messages and clips. The first one wins. */
+export class Messages {
+  priority: Slot | null = null;
+  private readonly player: MessagePlayer;
+  private list: { readonly url: string; readonly programme: Programme } | null = null;
+  private told: MessageKind | null = null;
+
+  constructor(
+    private readonly kinds: SourceKinds,
+    private readonly host: SourceHost,
+    private readonly playingId: () => number,
+    private readonly emit: (event: PlayerEvent) => void,
+  ) {
+    this.player = new MessagePlayer(kinds.decode, host);
+  }
+
+  get inputs(): NumberedInput[] {
+    return this.priority?.input ? [this.priority.input, this.player.input] : [this.player.input];
+  }
+
+  get playing(): MessageKind | null {
+    const id = this.playingId();
+    return id === 0 ? null : id === this.player.input.id ? this.player.kind : "priority";
+  }
+
+  configure(settings: Settings): void {
+    if (settings.priority_port === 0) {
+      this.priority?.source?.close();
+      this.priority = null;
+    } else if (!this.priority?.source) this.priority = new Slot("", "", () => this.kinds.createPriority(this.host));
+  }
+
+  playEntry(entry: number | "next"): boolean {
+    const url = this.host.settings().triggered_playlist;
+    if (url === "" || this.isBusy) return false;
+    try {
+      if (this.list?.url !== url) this.list = { url, programme: this.kinds.createProgramme(url, this.inOrder()) };
+    } catch (error) {
+      this.host.warn(asFault(error));
+      return false;
+    }
+    this.player.playEntry(this.list.programme, entry);
+    return true;
+  }
+
+  playClip(stereo: Float32Array, rateHz: number): boolean {
+    if (this.isBusy) return false;
+    this.player.playClip(stereo, rateHz);
+    return true;
+  }
+
+  tick(): void {
+    const playing = this.playing;
+    this.priority?.tick({ isWanted: true, isOnAir: playing === "priority", mayFinishTrack: false }, this.emit);
+    this.player.tick();
+    if (playing === this.told) return;
+    if (this.told) this.emit({ type: "message", kind: this.told, isPlaying: false });
+    if (playing) this.emit({ type: "message", kind: playing, isPlaying: true });
+    this.told = playing;
+  }
+
+  close(): void {
+    this.priority?.source?.close();
+    this.player.close();
+  }
+
+  private get isBusy(): boolean {
+    return this.playing === "priority" || this.player.isBusy;
+  }
+
+  /** Messages are numbered, whatever the music's shuffle and repeat. */
+  private inOrder(): SourceHost {
+    return { ...this.host, options: () => ({ ...this.host.options(), shuffle: false, repeat: true }) };
+  }
+}

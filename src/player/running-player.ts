@@ -1,0 +1,217 @@
+import type { Clock } from "../common/clock.ts";
+import { Fault, messageOf } from "../common/fault.ts";
+import { METERS_BYTES, Meter, type NumberedInput, type OutputReport } from "../engine/messages.ts";
+import type { SourceHost } from "../sources/source.ts";
+import { sourceOptions } from "../sources/source-options.ts";
+import type { AudioLink } from "./audio-link.ts";
+import { Listeners } from "./listeners.ts";
+import { Messages } from "./messages.ts";
+import type { OutputStatus, Player, PlayerConfig, PlayerEvent, PlayerStatus } from "./player.ts";
+import { soundConfig } from "./sound-config.ts";
+import type { SourceKinds } from "./source-kinds.ts";
+import { SourceList } from "./source-list.ts";
+
+/** The player's surroundings: real ones in the product, and models in a simulation. */
+export interface PlayerWorld {
+  readonly clock: Clock;
+  random(): number;
+  readonly link: AudioLink;
+  readonly kinds: SourceKinds;
+}
+
+const TICK_MS = 250;
+/** `$IP$` changes when a lease arrives. */
+const ADDRESS_CHECK_TICKS = 20;
+/** Longer than an ordinary start. */
+const SILENCE_ALARM_MS = 3000;
+const METER_FLOOR_DBFS = -96;
+
+/** The control thread's side of everything that sounds. Nothing that it does is urgent: the engine needs nobody. */
+export class RunningPlayer implements Player {
+  private readonly meters = new Float64Array(new SharedArrayBuffer(METERS_BYTES));
+  private readonly subscribers = new Set<(event: PlayerEvent) => void>();
+  private readonly sources: SourceList;
+  private readonly messages: Messages;
+  private readonly listeners = new Listeners(() => this.sendConfig());
+  private output: Omit<OutputStatus, "underruns" | "playedMs"> = {
+    device: null,
+    rateHz: 48_000,
+    sampleFormat: "none",
+    fault: null,
+  };
+  private newest: PlayerConfig;
+  private sentInputs = "";
+  private isSilent = false;
+  private isClosing = false;
+  private ticks = 0;
+  private cancelTick: () => void = () => {};
+
+  /** It starts at the first `configure`. */
+  constructor(
+    private config: PlayerConfig,
+    private readonly world: PlayerWorld,
+  ) {
+    const emit = (event: PlayerEvent): void => this.emit(event);
+    this.newest = config;
+    this.sources = new SourceList(
+      (url, slot) =>
+        world.kinds.createSource(
+          url,
+          this.hostFor(() => slot.number),
+        ),
+      emit,
+    );
+    this.messages = new Messages(
+      world.kinds,
+      this.hostFor(() => 0),
+      () => this.meter(Meter.messageId),
+      emit,
+    );
+    world.link.onReport = (report) => this.onOutput(report);
+  }
+
+  configure(config: PlayerConfig): void {
+    if (this.isClosing) return;
+    this.newest = config;
+    const loading = this.world.kinds.load(config);
+    if (loading) return void loading.then(() => this.configure(this.newest));
+    this.config = config;
+    this.sources.configure(config);
+    this.messages.configure(config.settings);
+    this.sentInputs = "stale";
+    this.tickSoon(0);
+  }
+
+  status(): PlayerStatus {
+    const { slots } = this.sources;
+    const isOnAir = this.meter(Meter.onAirId) !== 0;
+    const hasWork = this.config.transport === "play" && slots.some((slot) => slot.condition !== "ended");
+    return {
+      state: isOnAir && this.config.transport === "play" ? "playing" : hasWork ? "buffering" : "idle",
+      onAir: this.sources.onAir?.number ?? 0,
+      sources: slots.map((slot) => ({ ...slot.report(), number: slot.number, url: slot.shownUrl })),
+      message: this.messages.playing,
+      priority: this.messages.priority?.report() ?? null,
+      peaksDbfs: [this.peakDbfs(Meter.leftPeak), this.peakDbfs(Meter.rightPeak)],
+      silentMs: hasWork ? this.meter(Meter.silentMs) : 0,
+      output: { ...this.output, underruns: this.meter(Meter.underruns), playedMs: this.meter(Meter.playedMs) },
+    };
+  }
+
+  subscribe(listener: (event: PlayerEvent) => void): () => void {
+    this.subscribers.add(listener);
+    return () => this.subscribers.delete(listener);
+  }
+
+  step(by: 1 | -1): void {
+    const slot = this.sources.lastOnAir;
+    if (slot && this.sources.slots.includes(slot)) slot.source?.step?.(by);
+  }
+
+  retryNow(): void {
+    for (const slot of this.sources.slots) slot.source?.retryNow?.();
+  }
+
+  playMessage(entry: number | "next"): boolean {
+    return this.messages.playEntry(entry);
+  }
+
+  playClip(stereo: Float32Array, rateHz: number): boolean {
+    return this.messages.playClip(stereo, rateHz);
+  }
+
+  listen(listener: (stereo: Int16Array, rateHz: number) => void): () => void {
+    return this.listeners.add(listener);
+  }
+
+  async close(): Promise<void> {
+    this.cancelTick();
+    this.subscribers.clear();
+    this.isClosing = true;
+    this.sendConfig();
+    await this.world.link.closed();
+    this.sources.close();
+    this.messages.close();
+  }
+
+  private tickSoon(delayMs: number): void {
+    this.cancelTick();
+    this.cancelTick = this.world.clock.after(delayMs, () => this.tick());
+  }
+
+  private tick(): void {
+    const { config } = this;
+    this.tickSoon(TICK_MS);
+    if (++this.ticks % ADDRESS_CHECK_TICKS === 0 && config.urls.some((url) => url.includes("$IP$")))
+      this.sources.configure(config);
+    this.sources.tick(this.world.clock.nowMs(), this.meter(Meter.onAirId), config);
+    this.messages.tick();
+    if (this.inputIds() !== this.sentInputs) this.sendConfig();
+    this.listeners.tick(this.output.rateHz);
+    const isSilent = this.meter(Meter.silentMs) > SILENCE_ALARM_MS && this.status().silentMs > 0;
+    if (isSilent !== this.isSilent) this.emit({ type: "silence", isSilent });
+    this.isSilent = isSilent;
+  }
+
+  private programmeInputs(): NumberedInput[] {
+    return this.sources.slots.flatMap((slot) => slot.input ?? []);
+  }
+
+  private inputIds(): string {
+    return [...this.programmeInputs(), ...this.messages.inputs].map(({ id }) => id).join();
+  }
+
+  private sendConfig(): void {
+    const { settings, transport, isMuted } = this.config;
+    this.sentInputs = this.inputIds();
+    this.world.link.send({
+      device: settings.output_device,
+      programme: this.programmeInputs(),
+      messages: this.messages.inputs,
+      isPlaying: transport === "play",
+      isClosing: this.isClosing,
+      crossfadeMs: settings.crossfade_ms,
+      silenceTimeoutMs: settings.silence_timeout * 1000,
+      sound: soundConfig(settings, isMuted),
+      meters: this.meters.buffer,
+      tap: this.listeners.tapMemory,
+    });
+  }
+
+  private hostFor(number: () => number): SourceHost {
+    return {
+      clock: this.world.clock,
+      random: this.world.random,
+      settings: () => this.config.settings,
+      options: () => sourceOptions(this.config.settings, this.config.lastKnownTimeMs),
+      warn: (fault) => this.emit({ type: "skipped", source: number(), fault }),
+      isOutputSilent: () => this.meter(Meter.silentMs) > 0,
+      trigger: (entry) => this.playMessage(entry),
+    };
+  }
+
+  private onOutput(report: OutputReport): void {
+    const fault = report.fault && new Fault(report.fault.code, report.fault.message);
+    this.output = { ...report, fault };
+    this.emit({ type: "output", device: report.device, fault });
+  }
+
+  private emit(event: PlayerEvent): void {
+    for (const subscriber of this.subscribers) {
+      try {
+        subscriber(event);
+      } catch (error) {
+        // One subscriber's mistake must not stop the sources from being tended.
+        console.error(`an event could not be handled: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  private meter(index: number): number {
+    return this.meters[index] ?? 0;
+  }
+
+  private peakDbfs(index: number): number {
+    return Math.max(METER_FLOOR_DBFS, Math.min(0, 20 * Math.log10(this.meter(index))));
+  }
+}

@@ -1,0 +1,35 @@
+import { decodeStream } from "../codecs/decode-stream.ts";
+import { ErrorCode, Fault } from "../common/fault.ts";
+import { parseLocation } from "../sources/location.ts";
+import { createProgramme } from "../sources/programme/programme.ts";
+import type { Source, SourceHost } from "../sources/source.ts";
+import type { Decode } from "../sources/stream/receiver.ts";
+import { StreamSource } from "../sources/stream/stream-source.ts";
+import type { Programme } from "../sources/track.ts";
+import type { PlayerConfig } from "./player.ts";
+
+/** How URLs become sources. The `create` functions throw a Fault for a bad URL. */
+export interface SourceKinds {
+  readonly decode: Decode;
+  /** Null if all the code that this configuration needs is loaded already. */
+  load(config: PlayerConfig): Promise<void> | null;
+  createSource(url: string, host: SourceHost): Source;
+  createPriority(host: SourceHost): Source;
+  createProgramme(url: string, host: SourceHost): Programme;
+}
+
+function programmeAt(url: string, host: SourceHost): Programme {
+  const location = parseLocation(url);
+  if (location.kind === "http" || location.kind === "file") return createProgramme(location, host);
+  throw new Fault(ErrorCode.badUrl, `${location.shown} is not a playlist, a folder or a file`);
+}
+
+export const SOURCE_KINDS: SourceKinds = {
+  decode: decodeStream,
+  load: () => null,
+  createSource: (url, host) => new StreamSource(programmeAt(url, host), decodeStream, host),
+  createPriority: () => {
+    throw new Fault(ErrorCode.internal, "RTP is not wired in");
+  },
+  createProgramme: programmeAt,
+};

@@ -1,0 +1,86 @@
+import { printable } from "../common/printable.ts";
+import { redactUrl } from "../common/redact.ts";
+import type { Source } from "../sources/source.ts";
+import { expandVariables } from "../sources/url-variables.ts";
+import type { PlayerConfig, PlayerEvent } from "./player.ts";
+import { Slot } from "./slot.ts";
+
+/** A source that is no longer needed stays connected this long, to finish its fade and ride out a relapse. */
+const LINGER_MS = 3000;
+
+/** The configured sources in order of priority. It decides which of them are connected. */
+export class SourceList {
+  slots: readonly Slot[] = [];
+  onAir: Slot | null = null;
+  /** What the transport keys act on, also during a pause. */
+  lastOnAir: Slot | null = null;
+  private toldNumber = 0;
+  private toldTitle = "";
+
+  constructor(
+    private readonly createSource: (url: string, slot: Slot) => Source,
+    private readonly emit: (event: PlayerEvent) => void,
+  ) {}
+
+  /** Keeps each source whose URL is still there, even in another place. */
+  configure({ urls, settings }: PlayerConfig): void {
+    const spare = new Set(this.slots);
+    this.slots = urls.flatMap((given, index) => {
+      if (given.trim() === "") return [];
+      const url = expandVariables(given, settings);
+      const key = [url, settings.buffer_ms, url.includes("://") ? "" : settings.media_dir].join("\n");
+      const slot =
+        [...spare].find((old) => old.key === key) ??
+        new Slot(key, printable(redactUrl(url.trim())), (made) => this.createSource(url, made));
+      spare.delete(slot);
+      slot.number = index + 1;
+      return [slot];
+    });
+    for (const slot of spare) slot.source?.close();
+  }
+
+  slotOf(inputId: number): Slot | null {
+    return this.slots.find((slot) => slot.input?.id === inputId) ?? null;
+  }
+
+  /** Everything better than the source on air is tried. A lesser one is connected only while it may be needed. */
+  tick(nowMs: number, onAirId: number, config: PlayerConfig): void {
+    this.noteOnAir(this.slotOf(onAirId), onAirId);
+    const onAirIndex = this.onAir ? this.slots.indexOf(this.onAir) : -1;
+    const isStopped = config.transport === "stop";
+    let isNeeded = true;
+    let mayFinishTrack = true;
+    for (const [index, slot] of this.slots.entries()) {
+      isNeeded ||= index <= onAirIndex;
+      if (isNeeded) slot.wantedUntilMs = nowMs + LINGER_MS;
+      if (isStopped) slot.wantedUntilMs = nowMs;
+      const isOnAir = slot === this.onAir;
+      const report = slot.tick({ isWanted: nowMs < slot.wantedUntilMs, isOnAir, mayFinishTrack }, this.emit);
+      if (isOnAir) this.noteTitle(slot.number, report.title);
+      const wantsStandby = slot.source?.needsStandby === true || (isOnAir && config.settings.hot_standby);
+      isNeeded &&= wantsStandby || slot.condition === "trouble" || slot.condition === "ended";
+      mayFinishTrack &&= slot.hasHadItsChance;
+    }
+  }
+
+  close(): void {
+    for (const slot of this.slots) slot.source?.close();
+  }
+
+  private noteOnAir(slot: Slot | null, inputId: number): void {
+    const isSame = slot === this.onAir && (slot?.number ?? 0) === this.toldNumber;
+    this.onAir = slot;
+    // A removed source plays on until its successor is ready, which is no gap to tell of.
+    if (isSame || (slot === null && (inputId !== 0 || this.toldNumber === 0))) return;
+    this.lastOnAir = slot ?? this.lastOnAir;
+    const previous = this.toldNumber;
+    this.toldNumber = slot?.number ?? 0;
+    this.emit({ type: "on-air", source: this.toldNumber, previous, url: slot?.shownUrl ?? "" });
+  }
+
+  private noteTitle(source: number, title: string): void {
+    if (title === this.toldTitle) return;
+    this.toldTitle = title;
+    if (title !== "") this.emit({ type: "title", source, title });
+  }
+}

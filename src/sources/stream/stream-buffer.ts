@@ -1,0 +1,121 @@
+import type { AudioFormat } from "../../codecs/decoded.ts";
+import type { Clock } from "../../common/clock.ts";
+import { type Feed, FeedCell } from "../../engine/feed/feed.ts";
+import type { Track } from "../track.ts";
+import { BufferWatch } from "./buffer-watch.ts";
+import { CueSheet } from "./cue-sheet.ts";
+import { FeedWriter } from "./feed-writer.ts";
+import type { AudioSink } from "./receiver.ts";
+
+/** A file is there to be read, and needs only enough to start. */
+const LOCAL_START_MS = 200;
+/** A stream joined in the middle starts with frames that lack their bit reservoir. */
+const JOIN_SKIP_MS = 100;
+/** A buffer that runs dry with audio this recent was not cut off: the audio comes too slowly. */
+const TRICKLE_GAP_MS = 1500;
+/** What HLS is assumed to wait between segments, until it has been seen. */
+const FIRST_SEGMENT_GAP_MS = 3000;
+
+/** A source's decoded audio on its way to the listener, with what is known about it. */
+export class StreamBuffer implements AudioSink {
+  readonly writer: FeedWriter;
+  readonly cues = new CueSheet();
+  readonly watch = new BufferWatch();
+  /** The track that is being written. */
+  track: Track | null = null;
+  format: AudioFormat | null = null;
+  /** It has not yet held enough to start since it was last empty. */
+  isFilling = true;
+  /** Set here, and cleared by whoever acts on them. */
+  hasTrickledDry = false;
+  hasLevelJumped = false;
+  lastAudioMs = Number.NEGATIVE_INFINITY;
+  private isSameConnection = false;
+  private seenDryCount = 0;
+  private skipMs = 0;
+
+  /** `streamStartMs` is what anything from the network must hold before it starts. */
+  constructor(
+    private readonly feed: Feed,
+    private readonly clock: Clock,
+    private readonly streamStartMs: number,
+  ) {
+    this.writer = new FeedWriter(feed);
+  }
+
+  bufferMs(): number {
+    return this.writer.depthMs;
+  }
+
+  hasRoomFor(spanMs: number): boolean {
+    return this.writer.hasRoomFor(spanMs);
+  }
+
+  /** How long these bytes of the present stream last. */
+  spanOfBytesMs(bytes: number): number {
+    return this.format?.bitrateKbps ? (bytes * 8) / this.format.bitrateKbps : 0;
+  }
+
+  beginTrack(track: Track, heldBytes: number | null): void {
+    this.track = track;
+    this.isSameConnection = false;
+    this.cues.beginTrack(track);
+    this.feed.set(FeedCell.isEnded, false);
+    this.feed.set(FeedCell.isLive, track.pace !== "on-demand");
+    this.feed.set(FeedCell.startMs, track.isLocal ? LOCAL_START_MS : this.streamStartMs);
+    this.skipMs = 0;
+    if (heldBytes === null) return;
+    // The oldest of the burst is dropped, or the delay would grow with every reconnect.
+    const usualMs = Math.max(this.watch.usualLevelMs, this.streamStartMs);
+    this.skipMs = Math.max(JOIN_SKIP_MS, this.bufferMs() + this.spanOfBytesMs(heldBytes) - usualMs);
+    this.writer.blendNext();
+    this.forgetLevel();
+  }
+
+  spliced(): void {
+    this.isSameConnection = false;
+  }
+
+  title(title: string): void {
+    this.cues.noteTitle(title);
+  }
+
+  audio(stereo: Float32Array, format: AudioFormat): void {
+    const nowMs = this.clock.nowMs();
+    this.noteArrival(nowMs);
+    this.format = format;
+    const skippedFrames = Math.min(stereo.length / 2, Math.round((this.skipMs * format.rateHz) / 1000));
+    this.skipMs = Math.max(0, this.skipMs - (stereo.length * 500) / format.rateHz);
+    if (skippedFrames * 2 === stereo.length) return;
+    const frame = this.writer.write(skippedFrames > 0 ? stereo.subarray(skippedFrames * 2) : stereo, format.rateHz);
+    this.cues.noteAudio(frame, format);
+    this.watch.noteLevel(this.bufferMs(), nowMs);
+    this.isFilling &&= this.bufferMs() < this.feed.get(FeedCell.startMs);
+  }
+
+  end(): void {
+    this.writer.end();
+  }
+
+  private noteArrival(nowMs: number): void {
+    const gapMs = nowMs - this.lastAudioMs;
+    const dryCount = this.feed.get(FeedCell.dryCount);
+    const pace = this.track?.pace;
+    if (this.bufferMs() === 0) {
+      this.isFilling = true;
+      this.forgetLevel();
+    }
+    if (this.isSameConnection && pace !== "on-demand") {
+      this.watch.noteGap(gapMs, nowMs);
+      this.hasTrickledDry ||= dryCount !== this.seenDryCount && gapMs < TRICKLE_GAP_MS;
+    } else if (pace === "segmented") this.watch.noteGap(FIRST_SEGMENT_GAP_MS, nowMs);
+    this.isSameConnection = true;
+    this.seenDryCount = dryCount;
+    this.lastAudioMs = nowMs;
+  }
+
+  private forgetLevel(): void {
+    this.watch.forgetLevel();
+    this.hasLevelJumped = true;
+  }
+}
