@@ -47,8 +47,9 @@ export class AccessControl implements Access {
     // Whoever could set the first password may as well see the status.
     if (!this.hasPassword()) return permission === "status" && this.isLocal(caller) ? "allowed" : "locked";
     if (permission !== "settings" && this.isTrusted(caller)) return "allowed";
-    const { address, password } = caller;
-    if (!password) return "password-needed";
+    const { address } = caller;
+    const password = [...new Set([caller.password ?? []].flat())].filter((reading) => reading !== "");
+    if (password.length === 0) return "password-needed";
     if (this.throttle.isHeld(address)) return "throttled";
     const isRight = this.options.passwords.matchesQuickly(password, this.options.settings().password);
     return isRight === undefined ? this.checkSlowly(address, password) : this.record(address, isRight);
@@ -60,7 +61,7 @@ export class AccessControl implements Access {
     return !caller.isRelayed && listIncludes(this.trusted.list, caller.address);
   }
 
-  private async checkSlowly(address: string, password: string): Promise<Verdict> {
+  private async checkSlowly(address: string, password: readonly string[]): Promise<Verdict> {
     if (this.waitingChecks >= MAX_WAITING_CHECKS) return "throttled";
     this.waitingChecks++;
     const verdict = this.lastCheck.then(async (): Promise<Verdict> => {

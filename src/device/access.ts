@@ -4,7 +4,8 @@ export type Permission = "status" | "command" | "settings";
 export interface Caller {
   /** The peer's IP address. */
   readonly address: string;
-  readonly password?: string | undefined;
+  /** Several where it can be read in more ways than one, as a `+` in a URL can. They count as one try. */
+  readonly password?: string | readonly string[] | undefined;
   /** A stranger may be speaking through that address, as through a browser or a proxy, so it earns no trust. */
   readonly isRelayed?: boolean;
 }

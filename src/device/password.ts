@@ -19,15 +19,17 @@ export class Passwords {
     return { ...values, password: hash };
   }
 
-  /** Undefined when only the slow check can tell. */
-  matchesQuickly(password: string, hash: string): boolean | undefined {
-    return this.known.hash === hash ? this.known.digest === this.digest(password) : undefined;
+  /** Whether one of them is right, or undefined when only the slow check can tell. */
+  matchesQuickly(readings: readonly string[], hash: string): boolean | undefined {
+    return this.known.hash === hash ? readings.some((text) => this.known.digest === this.digest(text)) : undefined;
   }
 
-  async matches(password: string, hash: string): Promise<boolean> {
-    const isRight = this.matchesQuickly(password, hash) ?? (await Bun.password.verify(password.normalize(), hash));
-    if (isRight) this.known = { hash, digest: this.digest(password) };
-    return isRight;
+  async matches(readings: readonly string[], hash: string): Promise<boolean> {
+    for (const text of readings) {
+      if (this.known.hash === hash) break;
+      if (await Bun.password.verify(text.normalize(), hash)) this.known = { hash, digest: this.digest(text) };
+    }
+    return this.matchesQuickly(readings, hash) ?? false;
   }
 
   /** Keyed, so that the time that a comparison of two takes tells a stranger nothing. */

@@ -1,0 +1,119 @@
+// What the API takes and gives, for validation and for the OpenAPI document.
+import { type Static, type TSchema, t } from "elysia";
+import { COMMAND_FIELDS } from "../../device/command.ts";
+import type { LogEntry } from "../../device/event.ts";
+import type { History } from "../../device/history.ts";
+import type { Status } from "../../device/status.ts";
+import type { Setting } from "../../settings/definition.ts";
+import { MAX_TEXT_LENGTH } from "../../settings/parse.ts";
+import { SETTING_NAMES, SETTINGS } from "../../settings/table.ts";
+import { REFUSAL_CODES } from "../http/refusal.ts";
+
+type Frozen<T> = T extends object ? { readonly [Key in keyof T]: Frozen<T[Key]> } : T;
+
+/** Fails to compile unless the schema has every field of the type, and allows all that the type does. */
+function describing<T>(): <S extends TSchema>(
+  schema: S & ([T, keyof T] extends [Frozen<Static<S>>, keyof Static<S>] ? unknown : never),
+) => S {
+  return (schema) => schema;
+}
+
+const number = t.Number();
+const text = t.String();
+const flag = t.Boolean();
+const oneOf = (words: readonly string[]): TSchema & { static: string } => t.String({ enum: words });
+const orNull = <S extends TSchema>(schema: S) => t.Union([schema, t.Null()]);
+const all = <const Name extends string, S extends TSchema>(schema: S, ...names: Name[]): Record<Name, S> =>
+  Object.fromEntries(names.map((name) => [name, schema])) as Record<Name, S>;
+
+const problem = t.Object({ code: number, message: text });
+const format = orNull(t.Object({ codec: text, ...all(number, "rateHz", "channels", "bitrateKbps") }));
+const report = {
+  condition: oneOf(["off", "starting", "sound", "trouble", "ended"]),
+  title: text,
+  format,
+  fault: orNull(problem),
+  ...all(number, "bufferMs", "driftPpm", "reconnects", "receivedBytes"),
+  packets: orNull(
+    t.Object({
+      ...all(number, "received", "lost", "late", "duplicate", "rejected", "dropouts", "meanBufferMs"),
+      paths: t.Array(t.Object({ address: text, received: number, lost: number })),
+    }),
+  ),
+};
+
+export const STATUS: TSchema = describing<Status>()(
+  t.Object({
+    state: oneOf(["idle", "buffering", "playing"]),
+    transport: oneOf(["play", "pause", "stop"]),
+    onAir: t.Number({ description: "The number of the source on air, or 0." }),
+    sources: t.Array(t.Object({ number, url: text, ...report })),
+    message: orNull(oneOf(["priority", "triggered", "clip"])),
+    priority: orNull(t.Object(report)),
+    peaksDbfs: t.Array(number, { minItems: 2, maxItems: 2 }),
+    output: t.Object({
+      device: orNull(text),
+      sampleFormat: text,
+      fault: orNull(problem),
+      ...all(number, "rateHz", "underruns", "playedMs"),
+    }),
+    format,
+    lastError: orNull(t.Object({ ...problem.properties, uptimeSeconds: number })),
+    ...all(text, "url", "title", "typedDigits", "version"),
+    ...all(number, "silentMs", "bufferMs", "reconnects", "volume", "balance", "bass", "treble", "channel", "uptimeSeconds"),
+    ...all(flag, "isMuted", "shuffle", "repeat", "isStandby", "hasPassword", "canUpdateFirmware"),
+    sleepRemainingSeconds: orNull(number),
+    commandedRelays: t.Array(flag),
+    network: t.Object(all(text, "hostname", "mac", "address", "netmask", "gateway", "dns")),
+    features: t.Array(t.Object({ name: text, state: oneOf(["starting", "running", "failed"]), detail: text })),
+    sections: t.Any({ type: "object", description: "What optional parts publish, such as the display and the relays." }),
+  }),
+);
+
+export const LOG: TSchema = t.Array(
+  describing<LogEntry>()(t.Object({ id: number, timeMs: number, severity: oneOf(["info", "warning", "error"]), type: text, text })),
+);
+
+export const HISTORY: TSchema = describing<History>()(
+  t.Object({ stepSeconds: number, ...all(t.Array(number), "source", "bufferMs", "silentSeconds") }),
+);
+
+export const SESSION: TSchema = t.Object(all(flag, "hasPassword", "isSignedIn", "canSetPassword", "isDemo"));
+
+export const SOUND_CARDS: TSchema = t.Array(t.Object(all(text, "device", "description")));
+
+export const URL_TEST: TSchema = t.Object({ format, title: text, problem: orNull(problem) });
+
+export const ERROR: TSchema = t.Object({ error: text, code: oneOf(REFUSAL_CODES), field: t.Optional(text) });
+
+// These two are checked by the device, whose errors name the field and its range. Here they are only described.
+
+export const COMMAND: TSchema = t.Any({
+  oneOf: Object.entries(COMMAND_FIELDS).map(([type, fields]) => {
+    const properties = Object.entries(fields).map(([name, { range, words = [] }]) => {
+      const literals = words.filter((word) => word !== undefined).map((word) => ({ const: word }));
+      const schema = t.Unsafe({ anyOf: [...(range ? [{ type: "integer", minimum: range[0], maximum: range[1] }] : []), ...literals] });
+      return [name, words.includes(undefined) ? t.Optional(schema) : schema];
+    });
+    return t.Object({ type: t.Literal(type), ...Object.fromEntries(properties) });
+  }),
+});
+
+function settingSchema(setting: Setting): object {
+  const common = { description: setting.help, default: setting.default };
+  switch (setting.type) {
+    case "switch":
+      return { type: "boolean", ...common };
+    case "choice":
+      return { type: "string", enum: setting.choices, ...common };
+    case "text":
+      return { type: "string", maxLength: MAX_TEXT_LENGTH, ...common };
+    default:
+      return { type: setting.type === "integer" ? "integer" : "number", minimum: setting.min, maximum: setting.max, ...common };
+  }
+}
+
+export const SETTING_VALUES: TSchema & { static: Record<string, unknown> } = t.Object(
+  Object.fromEntries(SETTING_NAMES.map((name) => [name, t.Optional(t.Any(settingSchema(SETTINGS[name])))])),
+  { additionalProperties: true },
+);

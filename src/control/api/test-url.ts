@@ -1,0 +1,46 @@
+import type { AudioFormat } from "../../codecs/decoded.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
+import type { Problem } from "../../device/status.ts";
+import { parseSetting } from "../../settings/parse.ts";
+import { shownValue, unhiddenValue } from "../../settings/shown.ts";
+import type { Settings } from "../../settings/table.ts";
+import { URL_NAMES } from "../../settings/urls.ts";
+import type { Web } from "../http/front-door.ts";
+import { Refusal } from "../http/refusal.ts";
+
+/** Each decodes on the thread that also feeds the programme. */
+const MAX_TESTS = 3;
+const DEADLINE_MS = 30_000;
+
+export interface UrlTest {
+  /** Null when no audio came. */
+  readonly format: AudioFormat | null;
+  readonly title: string;
+  /** Null when it plays. The code is 0 for a kind of URL that cannot be tried off air. */
+  readonly problem: Problem | null;
+}
+
+/** The form shows a stored URL without its password, and sends it back that way. */
+function withPassword(given: string, settings: Settings): string {
+  const { url1: url = "" } = parseSetting("url1", given);
+  const name = URL_NAMES.find((candidate) => shownValue(candidate, settings[candidate]) === url);
+  return unhiddenValue(name ?? "url1", url, settings);
+}
+
+export function urlTester({ device, testUrl }: Web): (url: string, cancelled: AbortSignal) => Promise<UrlTest> {
+  let running = 0;
+  return async (given, cancelled) => {
+    if (running >= MAX_TESTS) throw new Refusal("busy", `at most ${MAX_TESTS} URLs are tried at once`);
+    const url = withPassword(given, device.settings());
+    const late = new AbortController();
+    const reason = new Fault(ErrorCode.timedOut, `no audio came within ${DEADLINE_MS / 1000} s`);
+    const cancelDeadline = device.clock.after(DEADLINE_MS, () => late.abort(reason));
+    running++;
+    try {
+      return await testUrl(url, device.settings(), AbortSignal.any([cancelled, late.signal]));
+    } finally {
+      running--;
+      cancelDeadline();
+    }
+  };
+}

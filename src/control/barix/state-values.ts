@@ -1,0 +1,79 @@
+import type { CodecName } from "../../codecs/decoded.ts";
+import type { Status } from "../../device/status.ts";
+
+const FIRST_RELAY = 51;
+const LAST_RELAY = 66;
+const NO_RELAY = 9;
+const PLAYER_STATES: Readonly<Record<Status["state"], number>> = { idle: 0, buffering: 1, playing: 2 };
+/** Barix's, up to 7. Ours follow for what it cannot play. */
+const CODEC_NUMBERS: Readonly<Record<CodecName, number>> = {
+  mp1: 0,
+  mp2: 0,
+  mp3: 0,
+  ulaw: 1,
+  alaw: 2,
+  pcm: 3,
+  wma: 5,
+  vorbis: 6,
+  aac: 7,
+  "he-aac": 7,
+  "he-aac-v2": 7,
+  opus: 100,
+  flac: 101,
+  g722: 102,
+};
+
+function onAir(status: Status): Status["sources"][number] | undefined {
+  return status.sources.find((source) => source.number === status.onAir);
+}
+
+/** By the parameter number of `&LState`. */
+const VALUES: Readonly<Record<number, (status: Status) => number | string | boolean | undefined>> = {
+  11: (status) => status.reconnects,
+  12: (status) => status.network.mac,
+  13: (status) => status.network.address,
+  14: (status) => status.sections.usb?.vendorId,
+  15: (status) => status.sections.usb?.productId,
+  16: (status) => status.sections.usb?.deviceClass,
+  17: (status) => status.sections.usb?.deviceSubclass,
+  18: (status) => status.sections.usb?.interfaceClass,
+  19: (status) => status.sections.usb?.interfaceSubclass,
+  20: (status) => status.sections.usb?.maxPowerMa,
+  21: (status) => status.sections.usb?.isAttached,
+  22: (status) => status.sections.usb?.sizeKb,
+  23: (status) => status.sources.reduce((sum, source) => sum + source.receivedBytes, 0),
+  24: (status) => status.channel,
+  25: (status) => status.network.netmask,
+  26: (status) => status.network.gateway,
+  27: (status) => status.network.dns,
+  28: (status) => (status.sections.display?.isAttached ? 20 : 14),
+  29: (status) => status.shuffle,
+  30: (status) => status.repeat,
+  31: (status) => status.sections.relays?.filter((relay) => relay !== null).length,
+  32: (status) => PLAYER_STATES[status.state],
+  33: (status) => status.isStandby,
+  34: (status) => status.title,
+  35: (status) => (onAir(status)?.packets ? status.bufferMs : 0),
+  36: (status) => onAir(status)?.packets?.late,
+  37: (status) => onAir(status)?.packets?.duplicate,
+  38: (status) => onAir(status)?.packets?.meanBufferMs,
+  39: (status) => status.uptimeSeconds,
+  42: (status) => CODEC_NUMBERS[status.format?.codec ?? "mp3"],
+  45: () => 0,
+  // The figure that Barix update servers are told, and choose a firmware by.
+  46: () => 1024,
+  47: (status) => status.canUpdateFirmware,
+  49: (status) => status.peaksDbfs[0],
+  50: (status) => status.peaksDbfs[1],
+};
+
+export function relayValue(status: Status, relay: number): number {
+  return Number(status.sections.relays?.[relay - 1] ?? NO_RELAY);
+}
+
+/** A whole number or a text. A parameter that we do not have is 0. */
+export function stateValue(status: Status, parameter: number): number | string {
+  if (parameter >= FIRST_RELAY && parameter <= LAST_RELAY) return relayValue(status, parameter - FIRST_RELAY + 1);
+  const value = VALUES[parameter]?.(status) ?? 0;
+  return typeof value === "string" ? value : Math.round(Number(value));
+}

@@ -1,0 +1,122 @@
+import type { Socket } from "bun";
+import type { Clock } from "../../common/clock.ts";
+import type { FeatureContext } from "../../device/feature.ts";
+import { TokenBucket } from "../../device/token-bucket.ts";
+import { peerAddress } from "../http/visit.ts";
+import { hostAndPort, listenProblem } from "../listening.ts";
+import { ERROR, LineCommands } from "./line-commands.ts";
+import { endsNetworkLine, type Line, LineSplitter } from "./line-splitter.ts";
+
+const MAX_CONNECTIONS = 64;
+/** For the whole port. A faster sender is made to wait, and loses nothing. */
+const LINE_RATE = { burst: 1000, perSecond: 500 };
+const PACING_MS = 50;
+/** From a sequence's first byte to its end: time enough for a person who types into telnet. */
+const LINE_DEADLINE_MS = 30_000;
+/** Finds a controller that lost power, since a connection may otherwise be idle for ever. */
+const KEEP_ALIVE_MS = 60_000;
+const TLS_HANDSHAKE = 0x16;
+
+/** A page can make a browser on a trusted host send a request here, with commands in its body. */
+function isFromBrowser({ bytes }: Line): boolean {
+  return bytes[0] === TLS_HANDSHAKE || /^[A-Z]{3,7} /.test(String.fromCharCode(...bytes.subarray(0, 8)));
+}
+
+class Connection {
+  /** One of its sequences has been carried out. */
+  isProven = false;
+  private readonly splitter = new LineSplitter(endsNetworkLine);
+  private readonly address: string;
+  private work: Promise<void> = Promise.resolve();
+  private waitingChunks = 0;
+  private isDropped = false;
+  private cancelDeadline: (() => void) | null = null;
+
+  constructor(
+    private readonly socket: Socket<Connection>,
+    private readonly port: { readonly clock: Clock; readonly commands: LineCommands; readonly rate: TokenBucket },
+  ) {
+    this.address = peerAddress(socket.remoteAddress);
+    socket.setNoDelay(true);
+    socket.setKeepAlive(true, KEEP_ALIVE_MS);
+  }
+
+  receive(chunk: Uint8Array): void {
+    const bytes = Uint8Array.from(chunk);
+    if (++this.waitingChunks > 1) this.socket.pause();
+    this.work = this.work.then(async () => {
+      await this.answerAll(bytes);
+      if (--this.waitingChunks === 0) this.socket.resume();
+    });
+  }
+
+  /** The peer has sent all that it will, and may still be waiting for its answers. */
+  finish(): void {
+    this.work = this.work.then(() => void this.socket.end());
+  }
+
+  drop(): void {
+    this.isDropped = true;
+    this.clearDeadline();
+    this.socket.terminate();
+  }
+
+  clearDeadline(): void {
+    this.cancelDeadline?.();
+    this.cancelDeadline = null;
+  }
+
+  private async answerAll(bytes: Uint8Array): Promise<void> {
+    const { clock, commands, rate } = this.port;
+    for (const line of this.splitter.split(bytes)) {
+      this.clearDeadline();
+      if (isFromBrowser(line)) this.drop();
+      while (!this.isDropped && !rate.take()) await new Promise<void>((resolve) => clock.after(PACING_MS, resolve));
+      if (this.isDropped) return;
+      const answer = await commands.answer(line, this.address);
+      this.isProven ||= answer !== ERROR;
+      // Some controllers never read. What no longer fits in the socket is dropped.
+      this.socket.write(answer);
+    }
+    if (this.splitter.isMidLine) this.cancelDeadline ??= clock.after(LINE_DEADLINE_MS, () => this.drop());
+  }
+}
+
+export function startTcpCommands(context: FeatureContext): void {
+  const { device } = context;
+  const { bind_address: hostname, tcp_command_port: port } = device.settings();
+  const shared = { clock: device.clock, commands: new LineCommands(device, "TCP"), rate: new TokenBucket(device.clock, LINE_RATE) };
+  const connections = new Set<Connection>();
+  const open = (socket: Socket<Connection>): void => {
+    socket.data = new Connection(socket, shared);
+    connections.add(socket.data);
+    // Strangers who only hold connections open must not keep the controller out, so the oldest of them makes room.
+    const surplus = connections.size > MAX_CONNECTIONS ? connections.values().find((other) => !other.isProven) : undefined;
+    surplus?.drop();
+  };
+  try {
+    const listener = Bun.listen<Connection>({
+      hostname,
+      port,
+      exclusive: true,
+      allowHalfOpen: true,
+      socket: {
+        open,
+        data: (socket, chunk) => socket.data.receive(chunk),
+        end: (socket) => socket.data.finish(),
+        error: (socket) => socket.data.drop(),
+        close(socket) {
+          socket.data.clearDeadline();
+          connections.delete(socket.data);
+        },
+      },
+    });
+    context.onStop(() => {
+      for (const connection of connections) connection.drop();
+      listener.stop(true);
+    });
+  } catch (error) {
+    throw new Error(listenProblem(error, "TCP", hostname, port));
+  }
+  context.report(`listening on ${hostAndPort(hostname, port)}`);
+}

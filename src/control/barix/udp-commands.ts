@@ -1,0 +1,39 @@
+import type { FeatureContext } from "../../device/feature.ts";
+import { TokenBucket } from "../../device/token-bucket.ts";
+import { peerAddress } from "../http/visit.ts";
+import { hostAndPort, listenProblem } from "../listening.ts";
+import { isAnswer, LineCommands } from "./line-commands.ts";
+import { endsNetworkLine } from "./line-splitter.ts";
+
+const MAX_DATAGRAM_BYTES = 512;
+/** More than this is dropped without an answer. */
+const DATAGRAM_RATE = { burst: 1000, perSecond: 500 };
+
+export async function startUdpCommands(context: FeatureContext): Promise<void> {
+  const { device } = context;
+  const { bind_address: hostname, udp_command_port: port } = device.settings();
+  const commands = new LineCommands(device, "UDP");
+  const rate = new TokenBucket(device.clock, DATAGRAM_RATE);
+  let lastAnswer: Promise<unknown> = Promise.resolve();
+
+  function receive(datagram: Buffer, fromPort: number, from: string): void {
+    const bytes = Buffer.from(datagram.subarray(0, datagram.findLastIndex((byte) => !endsNetworkLine(byte)) + 1));
+    if (!rate.take() || bytes.length === 0 || isAnswer(bytes)) return;
+    const line = { bytes, isTooLong: datagram.length > MAX_DATAGRAM_BYTES };
+    // In turn, since the digits of a channel come one to a datagram.
+    lastAnswer = lastAnswer
+      .then(async () => socket.send(await commands.answer(line, peerAddress(from)), fromPort, from))
+      .catch(() => {});
+  }
+
+  const socket = await Bun.udpSocket({
+    hostname,
+    port,
+    // An error is only the echo of an answer that nobody was there for.
+    socket: { data: (_, datagram, fromPort, from) => receive(datagram, fromPort, from), error() {} },
+  }).catch((error) => {
+    throw new Error(listenProblem(error, "UDP", hostname, port));
+  });
+  context.onStop(() => socket.close());
+  context.report(`listening on ${hostAndPort(hostname, port)}`);
+}

@@ -1,0 +1,58 @@
+import type { Verdict } from "../../device/access.ts";
+import { CommandError } from "../../device/command.ts";
+import { StorageError } from "../../device/state-files.ts";
+import { SettingError } from "../../settings/parse.ts";
+
+const STATUSES = {
+  "bad-request": 400,
+  "password-needed": 401,
+  "wrong-password": 401,
+  locked: 403,
+  "cross-site": 403,
+  "not-local": 403,
+  "not-found": 404,
+  "wrong-method": 405,
+  "too-slow": 408,
+  conflict: 409,
+  "too-large": 413,
+  "too-long": 414,
+  throttled: 429,
+  "too-many": 429,
+  internal: 500,
+  busy: 503,
+  storage: 507,
+} as const;
+
+export type RefusalCode = keyof typeof STATUSES;
+
+export const REFUSAL_CODES = Object.keys(STATUSES) as readonly RefusalCode[];
+
+/** Why a request is not carried out. */
+export class Refusal extends Error {
+  readonly status: number;
+
+  constructor(
+    readonly code: RefusalCode,
+    reason: string,
+    /** The setting at fault. */
+    readonly field?: string,
+  ) {
+    super(reason);
+    this.status = STATUSES[code];
+  }
+}
+
+export const VERDICT_REASONS: Readonly<Record<Exclude<Verdict, "allowed">, string>> = {
+  locked: "this box is locked until it has a password: open its page from the local network to set one",
+  "password-needed": "this needs the password",
+  "wrong-password": "the password is wrong",
+  throttled: "too many wrong passwords: wait, for five minutes at most, and try again",
+};
+
+/** Null for an error that is no fault of the request or the disk. */
+export function asRefusal(error: unknown): Refusal | null {
+  if (error instanceof Refusal) return error;
+  if (error instanceof SettingError) return new Refusal("bad-request", error.message, error.setting);
+  if (error instanceof CommandError) return new Refusal("bad-request", error.message);
+  return error instanceof StorageError ? new Refusal("storage", `nothing was changed: ${error.message}`) : null;
+}
