@@ -15,13 +15,23 @@ const MAX_TRACKS = 5;
 /** -50 dBFS, below which the player would leave the source. */
 const SILENCE_PEAK = 10 ** (-50 / 20);
 
-async function hearFirstTrack(url: string, settings: Settings, listener: ProbeListener, signal: AbortSignal): Promise<void> {
+async function hearFirstTrack(
+  url: string,
+  settings: Settings,
+  listener: ProbeListener,
+  signal: AbortSignal,
+): Promise<void> {
   const location = parseLocation(expandVariables(url, settings));
   if (location.kind !== "http" && location.kind !== "file") {
     throw new Fault(ErrorCode.none, `${location.shown} is received live, so it can only be tried by saving it`);
   }
   const options = sourceOptions({ ...settings, repeat: false });
-  const programme = createProgramme(location, { clock: systemClock, random: Math.random, options: () => options, warn() {} });
+  const programme = createProgramme(location, {
+    clock: systemClock,
+    random: Math.random,
+    options: () => options,
+    warn() {},
+  });
   let fault = new Fault(ErrorCode.format, `${location.shown} holds no audio`);
   for (let count = 0; count < MAX_TRACKS; count++) {
     const track = await programme.open(signal);
@@ -45,5 +55,9 @@ export async function testUrl(url: string, settings: Settings, signal: AbortSign
     () => (hasSound ? null : new Fault(ErrorCode.silence, "it decodes, but its first seconds are silent")),
     asFault,
   );
-  return { format: listener.format, title: listener.title, problem: fault && { code: fault.code, message: fault.message } };
+  return {
+    format: listener.format,
+    title: listener.title,
+    problem: fault && { code: fault.code, message: fault.message },
+  };
 }

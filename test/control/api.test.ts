@@ -16,23 +16,49 @@ test("the status says what is on air and why a source failed, without its passwo
   box.player.reportedSource = { title: "A song", fault };
   box.player.emit({ type: "source-failed", source: 1, fault });
   const { body } = await box.api("GET", "/api/status");
-  expect(body).toMatchObject({ state: "playing", onAir: 1, title: "A song", url: "http://dj:***@radio.invalid/live", lastError: { code: 404 } });
+  expect(body).toMatchObject({
+    state: "playing",
+    onAir: 1,
+    title: "A song",
+    url: "http://dj:***@radio.invalid/live",
+    lastError: { code: 404 },
+  });
   expect(body.sources[0].fault).toEqual({ code: 404, message: "not found" });
   expect((await box.api("GET", "/api/events")).body).toMatchObject([{ id: 1, severity: "warning" }]);
   expect((await box.api("GET", "/api/events?after=1")).body).toEqual([]);
-  expect((await box.api("GET", "/api/history")).body).toMatchObject({ stepSeconds: 10, source: expect.arrayContaining([1]) });
+  expect((await box.api("GET", "/api/history")).body).toMatchObject({
+    stepSeconds: 10,
+    source: expect.arrayContaining([1]),
+  });
 });
 
 test("commands come typed or as Barix text, and one bad one stops them all", async () => {
   await using box = await startTestBox();
   const send = (body: unknown) => box.api("POST", "/api/commands", body);
-  expect((await send({ commands: [{ type: "volume", value: 30 }, { type: "mute", to: true }] })).body).toMatchObject({ volume: 30, isMuted: true });
+  expect(
+    (
+      await send({
+        commands: [
+          { type: "volume", value: 30 },
+          { type: "mute", to: true },
+        ],
+      })
+    ).body,
+  ).toMatchObject({ volume: 30, isMuted: true });
   expect((await send({ text: "v=8" })).body.volume).toBe(40);
   expect(await send({ commands: [{ type: "stop" }, { type: "volume", value: 101 }] })).toEqual({
     status: 400,
     body: { code: "bad-request", error: "volume: value must be a whole number from 0 to 100" },
   });
-  for (const bad of [{}, { commands: [null] }, { commands: [{ type: "toString" }] }, { commands: 3 }, "{nonsense", "null", "[]"]) {
+  for (const bad of [
+    {},
+    { commands: [null] },
+    { commands: [{ type: "toString" }] },
+    { commands: 3 },
+    "{nonsense",
+    "null",
+    "[]",
+  ]) {
     expect((await send(bad)).status).toBe(400);
   }
   expect(box.device.status()).toMatchObject({ volume: 40, transport: "play" });
@@ -41,10 +67,23 @@ test("commands come typed or as Barix text, and one bad one stops them all", asy
 test("settings change all or not at all, and an error names the field and its range", async () => {
   await using box = await startTestBox();
   const patch = (body: unknown) => box.api("PATCH", "/api/settings", body);
-  expect((await patch({ url1: "http://radio.invalid/a", bass: 3, shuffle: "on" })).body).toMatchObject({ bass: 3, shuffle: true });
+  expect((await patch({ url1: "http://radio.invalid/a", bass: 3, shuffle: "on" })).body).toMatchObject({
+    bass: 3,
+    shuffle: true,
+  });
   expect(box.player.config.urls[0]).toBe("http://radio.invalid/a");
-  expect((await patch({ bass: 1, treble: 11 })).body).toMatchObject({ field: "treble", error: expect.stringMatching(/-10 to 10/) });
-  const refused = { url2: "htp://x/y", volume_min: null, nonsense: 1, password: "", tcp_command_port: box.port, trusted_hosts: "all" };
+  expect((await patch({ bass: 1, treble: 11 })).body).toMatchObject({
+    field: "treble",
+    error: expect.stringMatching(/-10 to 10/),
+  });
+  const refused = {
+    url2: "htp://x/y",
+    volume_min: null,
+    nonsense: 1,
+    password: "",
+    tcp_command_port: box.port,
+    trusted_hosts: "all",
+  };
   for (const [field, value] of Object.entries(refused)) {
     expect(await patch({ bass: 1, [field]: value })).toMatchObject({ status: 400, body: { field } });
   }
@@ -64,17 +103,23 @@ test("a password that was hidden in the form survives the form being sent back",
   expect(box.device.settings()).toBe(before);
   await box.api("PATCH", "/api/settings", { url1: "http://dj:***@radio.invalid/other" });
   expect(box.device.settings().url1).toBe("http://dj:hunter2@radio.invalid/other");
-  expect((await box.api("PATCH", "/api/settings", { url1: "http://dj:***@thief.invalid/" })).body.error).toMatch(/type the password again/);
+  expect((await box.api("PATCH", "/api/settings", { url1: "http://dj:***@thief.invalid/" })).body.error).toMatch(
+    /type the password again/,
+  );
   expect(JSON.stringify(box.device.log())).not.toContain("hunter2");
 });
 
 test("an export holds no password, and another box imports the rest", async () => {
-  await using box = await startTestBox({ settings: { url1: SECRET_URL, url2: "rtp://0.0.0.0:4444", treble: 4, http_port: freePort() } });
+  await using box = await startTestBox({
+    settings: { url1: SECRET_URL, url2: "rtp://0.0.0.0:4444", treble: 4, http_port: freePort() },
+  });
   const exported = await (await box.get("/api/settings/export", basic())).text();
   expect(exported).not.toMatch(/hunter2|"password"|\$2b\$/);
   await using other = await startTestBox();
   const file = exported.replace(`: ${box.port},`, `: ${other.port}, "from_the_future": 1,`);
-  expect((await other.api("POST", "/api/settings/import", file.replace('"treble": 4', '"treble": 40'))).body.error).toMatch(/^line \d+: treble must be/);
+  expect(
+    (await other.api("POST", "/api/settings/import", file.replace('"treble": 4', '"treble": 40'))).body.error,
+  ).toMatch(/^line \d+: treble must be/);
   const { body } = await other.api("POST", "/api/settings/import", `\ufeff${file}`);
   expect(body.warnings).toEqual([expect.stringMatching(/^from_the_future/), expect.stringMatching(/^url1 has \*\*\*/)]);
   expect(other.device.settings()).toMatchObject({ url1: "", url2: "rtp://0.0.0.0:4444", treble: 4 });
@@ -99,7 +144,10 @@ test("the WebSocket sends the status and the log, until the password changes", a
   await eventually(() => messages.length >= 2);
   box.device.run([{ type: "volume", value: 7 }], "test");
   await eventually(() => messages.at(-1).status?.volume === 7);
-  expect(messages.flatMap(({ entries = [] }) => entries).map(({ text }) => text)).toEqual(["before", "command from test: volume 7"]);
+  expect(messages.flatMap(({ entries = [] }) => entries).map(({ text }) => text)).toEqual([
+    "before",
+    "command from test: volume 7",
+  ]);
   await box.device.changeSettings({ password: "another" }, "test");
   expect(await closed).toBe(1008);
 });
@@ -114,7 +162,12 @@ test("Listen is a WAV of the output, for four at a time, and frees its place", a
   const reader = first.body.getReader();
   let bytes = Buffer.alloc(0);
   while (bytes.length < 48) bytes = Buffer.concat([bytes, (await reader.read()).value]);
-  expect([bytes.toString("latin1", 8, 12), bytes.readUInt32LE(24), bytes.readInt16LE(44), bytes.readInt16LE(46)]).toEqual(["WAVE", 48_000, 1, -2]);
+  expect([
+    bytes.toString("latin1", 8, 12),
+    bytes.readUInt32LE(24),
+    bytes.readInt16LE(44),
+    bytes.readInt16LE(46),
+  ]).toEqual(["WAVE", 48_000, 1, -2]);
   leave.abort();
   await eventually(() => box.player.ears.size === 0);
 });
@@ -136,19 +189,38 @@ test("the OpenAPI document lists every route, those of features too, which pass 
     restartsOn: [],
     isOn: () => true,
     start: async ({ route }) =>
-      route({ method: "PUT", path: "/echo", needs: "settings", summary: "Echo", maxBodyBytes: 1_000_000, handle: async (request) => Response.json((await request.bytes()).length) }),
+      route({
+        method: "PUT",
+        path: "/echo",
+        needs: "settings",
+        summary: "Echo",
+        maxBodyBytes: 1_000_000,
+        handle: async (request) => Response.json((await request.bytes()).length),
+      }),
   };
   await using box = await startTestBox({ features: [feature] });
   const { paths } = await (await box.get("/api/openapi.json")).json();
-  expect(paths["/api/settings"].patch.requestBody.content["application/json"].schema.properties.bass).toMatchObject({ type: "integer", maximum: 10 });
-  expect(paths["/api/status"].get.responses[200].content["application/json"].schema.required.sort()).toEqual(Object.keys(box.device.status()).sort());
+  expect(paths["/api/settings"].patch.requestBody.content["application/json"].schema.properties.bass).toMatchObject({
+    type: "integer",
+    maximum: 10,
+  });
+  expect(paths["/api/status"].get.responses[200].content["application/json"].schema.required.sort()).toEqual(
+    Object.keys(box.device.status()).sort(),
+  );
   const open = [];
   for (const [path, methods] of Object.entries(paths)) {
     for (const method of Object.keys(methods)) {
       if ((await box.request(method.toUpperCase(), path)).status !== 401) open.push(`${method} ${path}`);
     }
   }
-  expect(open.sort()).toEqual(["delete /api/session", "get /api/openapi.json", "get /api/session", "get /api/settings/schema", "post /api/password", "post /api/session"]);
+  expect(open.sort()).toEqual([
+    "delete /api/session",
+    "get /api/openapi.json",
+    "get /api/session",
+    "get /api/settings/schema",
+    "post /api/password",
+    "post /api/session",
+  ]);
   expect(await box.api("PUT", "/echo", "x".repeat(900_000))).toEqual({ status: 200, body: 900_000 });
   expect((await box.request("PUT", "/echo", "x".repeat(1_000_001), basic())).status).toBe(413);
 });
@@ -160,7 +232,9 @@ test("the demo's buttons work from this machine with no password, but not from a
   expect(await (await box.get("/api/session")).json()).toMatchObject({ isDemo: true, isSignedIn: true });
   expect(await (await box.request("POST", "/api/demo", { action: "kill" })).json()).toEqual(demo.state());
   expect((await box.request("POST", "/api/demo", { action: "explode" })).status).toBe(400);
-  expect((await box.request("POST", "/api/demo", { action: "hang" }, { origin: "http://other.test" })).status).toBe(403);
+  expect((await box.request("POST", "/api/demo", { action: "hang" }, { origin: "http://other.test" })).status).toBe(
+    403,
+  );
   expect((await box.request("POST", "/api/demo", { action: "hang" }, { host: "other.test" })).status).toBe(403);
   expect(acts).toEqual(["kill"]);
 });

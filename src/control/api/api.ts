@@ -1,5 +1,4 @@
 import { type AnyElysia, Elysia, ParseError, ValidationError } from "elysia";
-import { decodeLoose } from "../../formats/text.ts";
 import type { Endpoint, Web } from "../http/front-door.ts";
 import { Refusal } from "../http/refusal.ts";
 import type { Visit } from "../http/visit.ts";
@@ -10,7 +9,8 @@ import { addSettingsRoutes } from "./settings-routes.ts";
 
 /** Elysia's own messages repeat the body, which may hold a password. */
 function explained(error: unknown): unknown {
-  if (error instanceof ParseError || error instanceof SyntaxError) return new Refusal("bad-request", "the body must be JSON");
+  if (error instanceof ParseError || error instanceof SyntaxError)
+    return new Refusal("bad-request", "the body must be JSON");
   if (!(error instanceof ValidationError)) return error;
   const field = error.valueError?.path.slice(1) || undefined;
   const expected = error.valueError?.schema.description ?? error.valueError?.message ?? "is not valid";
@@ -21,13 +21,10 @@ function explained(error: unknown): unknown {
 export function apiEndpoints(web: Web): Endpoint[] {
   const calls = new WeakMap<Request, { readonly visit: Visit; failure?: unknown }>();
   const context: ApiContext = { ...web, visitOf: (request) => calls.get(request)?.visit as Visit };
-  const app: AnyElysia = new Elysia({ aot: false, normalize: false })
-    // Whatever the content type: `curl -d` calls everything a form.
-    .onParse(async ({ request }) => JSON.parse(decodeLoose(await request.bytes()) || "{}"))
-    .onError(({ request, error }) => {
-      Object.assign(calls.get(request) ?? {}, { failure: explained(error) });
-      return "";
-    });
+  const app: AnyElysia = new Elysia({ aot: false, normalize: false }).onError(({ request, error }) => {
+    Object.assign(calls.get(request) ?? {}, { failure: explained(error) });
+    return "";
+  });
   addSessionRoutes(app, context);
   addPlayingRoutes(app, context);
   addSettingsRoutes(app, context);
@@ -35,8 +32,11 @@ export function apiEndpoints(web: Web): Endpoint[] {
     detail: operation("nothing", "This document"),
   });
 
-  async function handle(request: Request, visit: Visit): Promise<Response> {
+  async function handle(request: Request, visit: Visit, takesJson: boolean): Promise<Response> {
     calls.set(request, { visit });
+    // `curl -d` calls every body a form. Elysia leaves one without a type for the route to read.
+    if (takesJson) request.headers.set("content-type", "application/json");
+    else request.headers.delete("content-type");
     const response = await app.fetch(request);
     const failure = calls.get(request)?.failure;
     if (failure) throw failure;
@@ -45,6 +45,13 @@ export function apiEndpoints(web: Web): Endpoint[] {
 
   return app.routes.map(({ method, path, hooks }) => {
     const detail: Operation = hooks.detail;
-    return { method, path, summary: detail.summary ?? "", needs: detail["x-needs"], isSlow: detail["x-slow"], handle };
+    return {
+      method,
+      path,
+      summary: detail.summary ?? "",
+      needs: detail["x-needs"],
+      isSlow: detail["x-slow"],
+      handle: (request, visit) => handle(request, visit, hooks.body !== undefined),
+    };
   });
 }

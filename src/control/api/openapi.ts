@@ -4,7 +4,12 @@ import { version } from "../../../package.json";
 import type { Route } from "../../device/feature.ts";
 import { operation } from "./operation.ts";
 
-const LIVE = { method: "GET", path: "/api/live", needs: "status", summary: "A WebSocket with the status and the log" } as const;
+const LIVE = {
+  method: "GET",
+  path: "/api/live",
+  needs: "status",
+  summary: "A WebSocket with the status and the log",
+} as const;
 
 /** Elysia's routes, and those of the features that are running now. */
 export function openApiDocument(app: AnyElysia, routes: readonly Route[]): object {
@@ -13,5 +18,10 @@ export function openApiDocument(app: AnyElysia, routes: readonly Route[]): objec
     paths[path] = { ...paths[path], [method.toLowerCase()]: operation(needs, summary) };
   }
   const password = { type: "http", scheme: "basic", description: "The box's password. The user name is ignored." };
-  return { openapi: "3.1.2", info: { title: "Steadycast", version }, paths, components: { securitySchemes: { password } } };
+  return {
+    openapi: "3.1.2",
+    info: { title: "Steadycast", version },
+    paths,
+    components: { securitySchemes: { password } },
+  };
 }

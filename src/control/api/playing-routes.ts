@@ -11,14 +11,20 @@ const MAX_COMMANDS = 256;
 const MAX_TEXT_LENGTH = 1024;
 
 const COMMANDS_BODY = t.Object({
-  commands: t.Optional(t.Array(COMMAND, { maxItems: MAX_COMMANDS, description: `must be a list of at most ${MAX_COMMANDS} commands` })),
+  commands: t.Optional(
+    t.Array(COMMAND, { maxItems: MAX_COMMANDS, description: `must be a list of at most ${MAX_COMMANDS} commands` }),
+  ),
   text: t.Optional(
-    t.String({ maxLength: MAX_TEXT_LENGTH, description: `must be Barix commands, such as v=10&c=1, of at most ${MAX_TEXT_LENGTH} characters` }),
+    t.String({
+      maxLength: MAX_TEXT_LENGTH,
+      description: `must be Barix commands, such as v=10&c=1, of at most ${MAX_TEXT_LENGTH} characters`,
+    }),
   ),
 });
 
 function commandsOf({ commands, text }: typeof COMMANDS_BODY.static): readonly Command[] {
-  if ((commands === undefined) === (text === undefined)) throw new Refusal("bad-request", 'give either "commands" or "text"');
+  if ((commands === undefined) === (text === undefined))
+    throw new Refusal("bad-request", 'give either "commands" or "text"');
   for (const command of commands ?? []) checkCommand(command);
   return (commands as Command[] | undefined) ?? parseCommandText(text ?? "").commands;
 }
@@ -33,7 +39,12 @@ function addDemoRoutes(app: Elysia, demo: NonNullable<ApiContext["demo"]>): void
       return demo.state();
     },
     {
-      body: t.Object({ action: t.Union(actions.map((action) => t.Literal(action)), { description: `must be one of: ${actions.join(", ")}` }) }),
+      body: t.Object({
+        action: t.Union(
+          actions.map((action) => t.Literal(action)),
+          { description: `must be one of: ${actions.join(", ")}` },
+        ),
+      }),
       detail: operation("command", "Break or mend the demo's main station, or send a page"),
     },
   );
@@ -42,9 +53,13 @@ function addDemoRoutes(app: Elysia, demo: NonNullable<ApiContext["demo"]>): void
 export function addPlayingRoutes(app: Elysia, { device, gate, demo, visitOf }: ApiContext): void {
   const listeners = new Listeners(device);
 
-  app.get("/api/status", () => device.status(), { detail: operation("status", "What is on air, and how each part is", STATUS) });
+  app.get("/api/status", () => device.status(), {
+    detail: operation("status", "What is on air, and how each part is", STATUS),
+  });
 
-  app.get("/api/history", () => device.history(), { detail: operation("status", "The last 24 hours, oldest step first", HISTORY) });
+  app.get("/api/history", () => device.history(), {
+    detail: operation("status", "The last 24 hours, oldest step first", HISTORY),
+  });
 
   app.get("/api/events", ({ query }) => device.log().filter((entry) => entry.id > Number(query.after ?? 0)), {
     query: t.Object({ after: t.Optional(t.String({ pattern: "^\\d+$", description: "must be the id of an entry" })) }),

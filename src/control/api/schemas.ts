@@ -60,18 +60,34 @@ export const STATUS: TSchema = describing<Status>()(
     format,
     lastError: orNull(t.Object({ ...problem.properties, uptimeSeconds: number })),
     ...all(text, "url", "title", "typedDigits", "version"),
-    ...all(number, "silentMs", "bufferMs", "reconnects", "volume", "balance", "bass", "treble", "channel", "uptimeSeconds"),
+    ...all(
+      number,
+      "silentMs",
+      "bufferMs",
+      "reconnects",
+      "volume",
+      "balance",
+      "bass",
+      "treble",
+      "channel",
+      "uptimeSeconds",
+    ),
     ...all(flag, "isMuted", "shuffle", "repeat", "isStandby", "hasPassword", "canUpdateFirmware"),
     sleepRemainingSeconds: orNull(number),
     commandedRelays: t.Array(flag),
     network: t.Object(all(text, "hostname", "mac", "address", "netmask", "gateway", "dns")),
     features: t.Array(t.Object({ name: text, state: oneOf(["starting", "running", "failed"]), detail: text })),
-    sections: t.Any({ type: "object", description: "What optional parts publish, such as the display and the relays." }),
+    sections: t.Any({
+      type: "object",
+      description: "What optional parts publish, such as the display and the relays.",
+    }),
   }),
 );
 
 export const LOG: TSchema = t.Array(
-  describing<LogEntry>()(t.Object({ id: number, timeMs: number, severity: oneOf(["info", "warning", "error"]), type: text, text })),
+  describing<LogEntry>()(
+    t.Object({ id: number, timeMs: number, severity: oneOf(["info", "warning", "error"]), type: text, text }),
+  ),
 );
 
 export const HISTORY: TSchema = describing<History>()(
@@ -92,7 +108,9 @@ export const COMMAND: TSchema = t.Any({
   oneOf: Object.entries(COMMAND_FIELDS).map(([type, fields]) => {
     const properties = Object.entries(fields).map(([name, { range, words = [] }]) => {
       const literals = words.filter((word) => word !== undefined).map((word) => ({ const: word }));
-      const schema = t.Unsafe({ anyOf: [...(range ? [{ type: "integer", minimum: range[0], maximum: range[1] }] : []), ...literals] });
+      const schema = t.Unsafe({
+        anyOf: [...(range ? [{ type: "integer", minimum: range[0], maximum: range[1] }] : []), ...literals],
+      });
       return [name, words.includes(undefined) ? t.Optional(schema) : schema];
     });
     return t.Object({ type: t.Literal(type), ...Object.fromEntries(properties) });
@@ -100,7 +118,8 @@ export const COMMAND: TSchema = t.Any({
 });
 
 function settingSchema(setting: Setting): object {
-  const common = { description: setting.help, default: setting.default };
+  // Not as `default`, which Elysia would fill in for every setting that a change leaves out.
+  const common = { description: setting.help, examples: [setting.default] };
   switch (setting.type) {
     case "switch":
       return { type: "boolean", ...common };
@@ -109,7 +128,12 @@ function settingSchema(setting: Setting): object {
     case "text":
       return { type: "string", maxLength: MAX_TEXT_LENGTH, ...common };
     default:
-      return { type: setting.type === "integer" ? "integer" : "number", minimum: setting.min, maximum: setting.max, ...common };
+      return {
+        type: setting.type === "integer" ? "integer" : "number",
+        minimum: setting.min,
+        maximum: setting.max,
+        ...common,
+      };
   }
 }
 

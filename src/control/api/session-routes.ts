@@ -60,6 +60,9 @@ export function addSessionRoutes(app: Elysia, { device, gate, live, demo, visitO
       await gate.claim(visit, () => ownerChange(parseSetting("password", body.password), device.settings()));
       return signIn(visit);
     },
-    { body: PASSWORD_BODY, detail: operation("nothing", "Set the first password, from the local network, and sign in", SESSION) },
+    {
+      body: PASSWORD_BODY,
+      detail: operation("nothing", "Set the first password, from the local network, and sign in", SESSION),
+    },
   );
 }

@@ -4,7 +4,14 @@ import { TextError } from "../../formats/text.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
 import { shownSettings, unhiddenChange } from "../../settings/shown.ts";
-import { groupTitleOf, isSecret, SETTING_NAMES, SETTINGS, type SettingName, type Settings } from "../../settings/table.ts";
+import {
+  groupTitleOf,
+  isSecret,
+  SETTING_NAMES,
+  SETTINGS,
+  type SettingName,
+  type Settings,
+} from "../../settings/table.ts";
 import { Refusal } from "../http/refusal.ts";
 import type { Visit } from "../http/visit.ts";
 import { ownerChange } from "../owner-change.ts";
@@ -99,7 +106,7 @@ export function addSettingsRoutes(app: Elysia, context: ApiContext): void {
       const init = await change(visit, given);
       return Response.json({ settings: shownSettings(device.settings()), warnings } satisfies ImportResult, init);
     },
-    { parse: "none", detail: operation("settings", "Take the settings of an exported file, which is the body") },
+    { detail: operation("settings", "Take the settings of an exported file, which is the body") },
   );
 
   app.get("/api/sound-cards", async () => (await import("../../engine/output/sound-cards.ts")).listSoundCards(), {

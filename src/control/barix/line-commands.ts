@@ -38,7 +38,10 @@ export class LineCommands {
       if (line.isTooLong) throw new Error("it is too long");
       const sequence = parseCommandText(decodeLoose(line.bytes));
       const admit = async (needs: Permission): Promise<void> => {
-        const verdict = address === null ? "allowed" : await this.device.access.check({ address, password: sequence.password }, needs);
+        const verdict =
+          address === null
+            ? "allowed"
+            : await this.device.access.check({ address, password: sequence.password }, needs);
         if (verdict !== "allowed") throw new Error(VERDICT_REASONS[verdict]);
       };
       const page = await runSequence(this.device, sequence, origin, admit);

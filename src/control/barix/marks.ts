@@ -37,9 +37,12 @@ function unescaped(text: string): string {
 }
 
 function expandMark(kind: string, inner: string, facts: Facts, protect: (text: string) => string): string {
-  const [id, format = "", ...args] = [...inner.matchAll(ARGUMENT)].map(([word, quoted]) => (quoted === undefined ? word : unescaped(quoted)));
+  const [id, format = "", ...args] = [...inner.matchAll(ARGUMENT)].map(([word, quoted]) =>
+    quoted === undefined ? word : unescaped(quoted),
+  );
   if (kind === "") return "";
-  const value = kind === "State" ? stateValue(facts.status, Number(args[0] ?? id)) : setupValue(facts.settings, Number(id), args);
+  const value =
+    kind === "State" ? stateValue(facts.status, Number(args[0] ?? id)) : setupValue(facts.settings, Number(id), args);
   if (typeof value !== "object") return formatC(format, value, protect);
   return value.own && formatC(format, value.own);
 }

@@ -11,9 +11,15 @@ import { findWebFile } from "./web-files.ts";
 
 async function runCgi({ device, gate }: Web, visit: Visit): Promise<Page | null> {
   const { request, url } = visit;
-  const posted = request.method === "POST" ? Buffer.from(await readBody(request)).toString().trim() : "";
+  const posted =
+    request.method === "POST"
+      ? Buffer.from(await readBody(request))
+          .toString()
+          .trim()
+      : "";
   const text = [url.search.slice(1), posted].filter(Boolean).join("&");
-  if (text.length > MAX_SEQUENCE_BYTES) throw new Refusal("too-long", `the commands must be at most ${MAX_SEQUENCE_BYTES} bytes`);
+  if (text.length > MAX_SEQUENCE_BYTES)
+    throw new Refusal("too-long", `the commands must be at most ${MAX_SEQUENCE_BYTES} bytes`);
   const sequence = parseCommandText(text, percentDecode);
   // A library writes a space as "+", and an old controller leaves a plus as it is.
   const spaced = parseCommandText(text.replaceAll("+", "%20"), percentDecode).password;

@@ -21,7 +21,10 @@ type Form = readonly (readonly [name: string, value: string])[];
 
 /** Old forms are in Windows-1252, which URLSearchParams would turn into question marks. */
 function parseForm(text: string): Form {
-  const parts = text.trim().split("&", MAX_FIELDS + 1).filter(Boolean);
+  const parts = text
+    .trim()
+    .split("&", MAX_FIELDS + 1)
+    .filter(Boolean);
   return parts.map((part) => {
     const [name = "", value = ""] = part.replaceAll("+", " ").split(/=(.*)/s);
     return [percentDecode(name), percentDecode(value)];
@@ -46,10 +49,17 @@ async function readForm({ request, url }: Visit): Promise<Form> {
   return form;
 }
 
-function changeOf(form: Form, newPassword: string | undefined, current: Settings): { change: Partial<Settings>; skipped: string[] } {
+function changeOf(
+  form: Form,
+  newPassword: string | undefined,
+  current: Settings,
+): { change: Partial<Settings>; skipped: string[] } {
   const fields = new Map(form);
   const others = form.filter(([name]) => !SPECIAL_FIELD.test(name));
-  const { change, skipped } = settingsFromFields(current, others.filter(([name]) => !isSettingName(name)));
+  const { change, skipped } = settingsFromFields(
+    current,
+    others.filter(([name]) => !isSettingName(name)),
+  );
   const community = fields.get("P4.1") || fields.get("P4");
   const passwords = {
     ...(newPassword && parseSetting("password", newPassword)),
@@ -69,7 +79,8 @@ export async function runSetup({ device, gate }: Web, visit: Visit): Promise<Pag
   const newPassword = field("P1.1") ?? (isFirst ? field("P1") : undefined);
   const isClaim = isFirst && newPassword !== undefined;
   if (!isClaim) await gate.admit(visit, { needs: "settings", acts: true, password: field("P1") ?? field("a") });
-  if (!isFirst && newPassword && !field("P1")) throw new SettingError("P1", "must carry the old password when P1.1 carries a new one");
+  if (!isFirst && newPassword && !field("P1"))
+    throw new SettingError("P1", "must carry the old password when P1.1 carries a new one");
   const page = field("L");
   const file = page === undefined ? null : await findWebFile(device, page);
   let skipped: string[] = [];

@@ -49,7 +49,10 @@ export function setupValue(settings: Settings, id: number, args: readonly string
     case 1:
       return numberAt(settings, address, type);
     case 2:
-      return readField(settings, parseField(`N8B${args.at(-1)?.slice(-1)}`) ?? { letter: "B", firstBit: 0, bitCount: 0 });
+      return readField(
+        settings,
+        parseField(`N8B${args.at(-1)?.slice(-1)}`) ?? { letter: "B", firstBit: 0, bitCount: 0 },
+      );
     case 3:
     case 23:
       return { own: matches(numberAt(settings, address, type), test) ? (id === 3 ? text : "selected") : "" };

@@ -18,8 +18,25 @@ function realtimeStatus({ status }: Facts): string {
   const state = (parameter: number): number | string => stateValue(status, parameter);
   const bitrate = Math.round(status.format?.bitrateKbps ?? 0);
   const values = [
-    ...[state(32), status.onAir, state(49), state(50), status.volume, status.isMuted, bufferBytes(status), bitrate, state(42)],
-    ...[status.reconnects, status.lastError?.code ?? 0, status.uptimeSeconds, status.channel, status.shuffle, status.repeat],
+    ...[
+      state(32),
+      status.onAir,
+      state(49),
+      state(50),
+      status.volume,
+      status.isMuted,
+      bufferBytes(status),
+      bitrate,
+      state(42),
+    ],
+    ...[
+      status.reconnects,
+      status.lastError?.code ?? 0,
+      status.uptimeSeconds,
+      status.channel,
+      status.shuffle,
+      status.repeat,
+    ],
     ...[status.isStandby, state(35), state(38), state(36), state(37)],
     // One client splits at every semicolon.
     ...[status.url.replaceAll(";", "%3B"), status.title.replaceAll(";", ",")],
@@ -64,9 +81,10 @@ const REBOOTING = `<!doctype html>
 <p>The box is restarting. <a href="/">Its page</a> opens in ten seconds.
 `;
 
-export const STATUS_PAGES: ReadonlyMap<string, readonly [contentType: string, render: (facts: Facts) => string]> = new Map([
-  ["realtime_status.txt", [PLAIN_TEXT, realtimeStatus]],
-  ["status2", [HTML, status2]],
-  ["volume.ack", ["text/xml", ({ status }) => `<volume>${Math.round(status.volume / 5)}</volume>\r\n`]],
-  ["uirreboot.html", [HTML, () => REBOOTING]],
-]);
+export const STATUS_PAGES: ReadonlyMap<string, readonly [contentType: string, render: (facts: Facts) => string]> =
+  new Map([
+    ["realtime_status.txt", [PLAIN_TEXT, realtimeStatus]],
+    ["status2", [HTML, status2]],
+    ["volume.ack", ["text/xml", ({ status }) => `<volume>${Math.round(status.volume / 5)}</volume>\r\n`]],
+    ["uirreboot.html", [HTML, () => REBOOTING]],
+  ]);

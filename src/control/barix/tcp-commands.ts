@@ -85,13 +85,18 @@ class Connection {
 export function startTcpCommands(context: FeatureContext): void {
   const { device } = context;
   const { bind_address: hostname, tcp_command_port: port } = device.settings();
-  const shared = { clock: device.clock, commands: new LineCommands(device, "TCP"), rate: new TokenBucket(device.clock, LINE_RATE) };
+  const shared = {
+    clock: device.clock,
+    commands: new LineCommands(device, "TCP"),
+    rate: new TokenBucket(device.clock, LINE_RATE),
+  };
   const connections = new Set<Connection>();
   const open = (socket: Socket<Connection>): void => {
     socket.data = new Connection(socket, shared);
     connections.add(socket.data);
     // Strangers who only hold connections open must not keep the controller out, so the oldest of them makes room.
-    const surplus = connections.size > MAX_CONNECTIONS ? connections.values().find((other) => !other.isProven) : undefined;
+    const surplus =
+      connections.size > MAX_CONNECTIONS ? connections.values().find((other) => !other.isProven) : undefined;
     surplus?.drop();
   };
   try {

@@ -52,7 +52,9 @@ async function listedType(device: Device, name: string): Promise<string | undefi
 
 /** Line ends stay as they are, since clients of a status file may rely on them. */
 function decode(bytes: Uint8Array): string {
-  return bytes[0] === 0xff && bytes[1] === 0xfe ? Buffer.from(bytes.subarray(2)).toString("utf16le") : decodeLoose(bytes);
+  return bytes[0] === 0xff && bytes[1] === 0xfe
+    ? Buffer.from(bytes.subarray(2)).toString("utf16le")
+    : decodeLoose(bytes);
 }
 
 function factsOf(device: Device): Facts {
@@ -67,7 +69,8 @@ async function skinFile(device: Device, name: string, file: BunFile): Promise<We
   const level = dynamicLevel(decode(await file.slice(0, DYNAMIC_WINDOW_BYTES + MARK_BYTES).bytes()));
   const listed = await listedType(device, name);
   if (level === null) return { needs: "nothing", render: () => page(listed ?? file.type, Bun.file(file.name ?? "")) };
-  if (file.size > MAX_DYNAMIC_BYTES) throw new Refusal("internal", `a dynamic file must be at most ${MAX_DYNAMIC_BYTES} bytes`);
+  if (file.size > MAX_DYNAMIC_BYTES)
+    throw new Refusal("internal", `a dynamic file must be at most ${MAX_DYNAMIC_BYTES} bytes`);
   const text = decode(await file.bytes());
   const type = listed ?? (file.type === "application/octet-stream" ? HTML : file.type);
   return { needs: level === 0 ? "status" : "settings", render: () => renderDynamic(text, type, factsOf(device)) };
@@ -76,7 +79,8 @@ async function skinFile(device: Device, name: string, file: BunFile): Promise<We
 /** The owner's file of that name, or else ours. Throws a Refusal if there is neither. */
 export async function findWebFile(device: Device, path: string): Promise<WebFile> {
   const name = (path === "" || path.endsWith("/") ? `${path}index.html` : path).replace(/^\/+/, "");
-  if (/(^|\/)\.|[\\\p{Cc}]/u.test(name)) throw new Refusal("not-found", "L and the path must name a file inside the web folder");
+  if (/(^|\/)\.|[\\\p{Cc}]/u.test(name))
+    throw new Refusal("not-found", "L and the path must name a file inside the web folder");
   const file = await ownersFile(device, name);
   if (file) return skinFile(device, name, file);
   const [type, render] = STATUS_PAGES.get(name) ?? [];

@@ -74,9 +74,13 @@ export class FrontDoor {
   }
 
   private async withinLimits<T>({ address }: Visit, act: () => Promise<T>): Promise<T> {
-    const client = this.clients.get(address) ?? { rate: new TokenBucket(this.web.device.clock, REQUEST_RATE), pending: 0 };
+    const client = this.clients.get(address) ?? {
+      rate: new TokenBucket(this.web.device.clock, REQUEST_RATE),
+      pending: 0,
+    };
     this.clients.set(address, client);
-    if (!client.rate.take()) throw new Refusal("too-many", `at most ${REQUEST_RATE.perSecond} requests a second are taken`);
+    if (!client.rate.take())
+      throw new Refusal("too-many", `at most ${REQUEST_RATE.perSecond} requests a second are taken`);
     if (this.pending >= MAX_PENDING_REQUESTS || client.pending >= MAX_PENDING_PER_ADDRESS) {
       throw new Refusal("busy", "too many requests are waiting for an answer");
     }
@@ -101,7 +105,8 @@ export class FrontDoor {
     const method = request.method === "HEAD" ? "GET" : request.method;
     const endpoint = endpoints.find((candidate) => candidate.method === method);
     if (endpoint) return this.enter(endpoint, visit, server);
-    if (endpoints.length > 0) throw new Refusal("wrong-method", `use ${endpoints.map((other) => other.method).join(" or ")}`);
+    if (endpoints.length > 0)
+      throw new Refusal("wrong-method", `use ${endpoints.map((other) => other.method).join(" or ")}`);
     if (url.pathname.startsWith("/api/")) throw new Refusal("not-found", "no such route: /api/openapi.json lists them");
     this.pages ??= import("../barix/pages.ts").then(({ pages }) => pages(this.web));
     return (await this.pages)(visit);
@@ -124,7 +129,10 @@ export class FrontDoor {
     const body = method === "GET" ? null : maxBodyBytes ? limitedBody(request, maxBodyBytes) : await readBody(request);
     const { headers, signal } = request;
     // Elysia finds the path by counting from the start of the URL, which goes wrong with a very short host name.
-    return endpoint.handle(new Request(`http://localhost${url.pathname}${url.search}`, { method, headers, body, signal }), visit);
+    return endpoint.handle(
+      new Request(`http://localhost${url.pathname}${url.search}`, { method, headers, body, signal }),
+      visit,
+    );
   }
 
   private async upgrade(visit: Visit, server: Server<LiveClient>): Promise<undefined> {
@@ -134,7 +142,12 @@ export class FrontDoor {
     const admit = (): Promise<void> => gate.admit(kept, { needs: "status", acts: false });
     await admit();
     if (live.isFull) throw new Refusal("busy", `at most ${MAX_LIVE_CLIENTS} clients may follow the live status`);
-    const isStillAllowed = (): Promise<boolean> => admit().then(() => true, () => false);
-    if (!server.upgrade(visit.request, { data: { isStillAllowed } })) throw new Refusal("bad-request", "this is a WebSocket");
+    const isStillAllowed = (): Promise<boolean> =>
+      admit().then(
+        () => true,
+        () => false,
+      );
+    if (!server.upgrade(visit.request, { data: { isStillAllowed } }))
+      throw new Refusal("bad-request", "this is a WebSocket");
   }
 }

@@ -45,7 +45,11 @@ export class Gate {
     const isUnproven = acts && visit.site === "hidden";
     if (isUnproven && !password) throw new Refusal("cross-site", HIDDEN_PAGE);
     if (needs === "nothing" || (!password && this.isSignedIn(visit))) return;
-    const caller = { address: visit.address, password: password ?? visit.password, isRelayed: visit.isRelayed || isUnproven };
+    const caller = {
+      address: visit.address,
+      password: password ?? visit.password,
+      isRelayed: visit.isRelayed || isUnproven,
+    };
     const verdict = await this.device.access.check(caller, needs);
     if (verdict !== "allowed") throw new Refusal(verdict, VERDICT_REASONS[verdict]);
   }

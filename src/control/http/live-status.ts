@@ -50,7 +50,9 @@ export class LiveStatus {
   /** Drops those who have signed out, or whose password or trust has been taken away. */
   recheck(): void {
     for (const socket of this.sockets) {
-      void socket.data.isStillAllowed().then((isAllowed) => isAllowed || socket.close(POLICY_VIOLATION, "sign in again"));
+      void socket.data
+        .isStillAllowed()
+        .then((isAllowed) => isAllowed || socket.close(POLICY_VIOLATION, "sign in again"));
     }
   }
 
