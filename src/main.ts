@@ -9,6 +9,7 @@ type Run = (args: readonly string[]) => Promise<number>;
 /** Each is loaded only when it runs. */
 const COMMANDS = new Map<string, () => Promise<Run>>([
   ["play", async () => (await import("./cli/play.ts")).runPlay],
+  ["serve", async () => (await import("./cli/serve.ts")).runServe],
   ["probe", async () => (await import("./cli/probe.ts")).runProbe],
   ["check", async () => (await import("./cli/check.ts")).runCheck],
 ]);

@@ -75,6 +75,7 @@ export class Controls {
         this.setDigits("");
         this.setStandby(false);
         this.setTransport("play");
+        target.player.retryNow();
         break;
       case "stop":
         this.setDigits("");

@@ -1,0 +1,110 @@
+import { mkdir } from "node:fs/promises";
+import { systemClock } from "../common/clock.ts";
+import { messageOf } from "../common/fault.ts";
+import { controlFeatures } from "../control/features.ts";
+import type { WebOptions } from "../control/http/front-door.ts";
+import type { Appliance } from "../device/appliance.ts";
+import { startDevice } from "../device/start-device.ts";
+import { hasErrorCode } from "../device/state-files.ts";
+import { FLEET_FEATURES } from "../fleet/features.ts";
+import { PANEL_FEATURES } from "../panel/features.ts";
+import { startPlayer } from "../player/start-player.ts";
+import { SettingError } from "../settings/parse.ts";
+import type { Settings } from "../settings/table.ts";
+import { SYSTEM_FEATURES } from "../system/features.ts";
+import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
+
+export interface ServeOptions {
+  /** The state folder. */
+  readonly state: string;
+  /** In force for this run, and not stored. */
+  readonly settings: Partial<Settings>;
+  /** Gives the page its demo buttons, and lets this machine's browser in while there is no password. */
+  readonly demo?: WebOptions["demo"];
+  /** Called with the page's address, in place of printing it. */
+  readonly onListening?: (url: string) => void;
+}
+
+function logLine(text: string): void {
+  console.log(`${new Date().toISOString().slice(0, 19)}Z ${text}`);
+}
+
+/** A package or an image gives its own factory defaults as `NAME=VALUE NAME=VALUE`. */
+function machineDefaults(): Partial<Settings> {
+  const assignments = (process.env.STEADYCAST_DEFAULTS ?? "").split(/\s+/).filter(Boolean);
+  const pairs = assignments.map((assignment) => assignment.split(/=(.*)/s));
+  return Object.assign(
+    {},
+    ...pairs.map(([name = "", value = ""]) => settingArgument(name, value, "STEADYCAST_DEFAULTS")),
+  );
+}
+
+async function prepareStateFolder(path: string): Promise<void> {
+  try {
+    await mkdir(path, { recursive: true, mode: 0o700 });
+  } catch (error) {
+    // A full or read-only disk is no reason not to play. It is reported when something is to be stored.
+    if (!hasErrorCode(error, "EROFS", "ENOSPC"))
+      throw new UsageError(`--state must name a folder: ${messageOf(error)}`);
+  }
+}
+
+async function startAppliance(options: ServeOptions, restartProgram: () => void): Promise<Appliance> {
+  const device = await startDevice({
+    stateDirectory: options.state,
+    defaults: machineDefaults(),
+    overrides: options.settings,
+    clock: systemClock,
+    startPlayer,
+    onLog: (entry) => logLine(entry.text),
+    restartProgram,
+  }).catch((error) => {
+    throw error instanceof SettingError ? new UsageError(`--set: ${error.message}`) : error;
+  });
+  const { demo, onListening = (url) => logLine(`the page is at ${url}`) } = options;
+  if (!device.access.hasPassword() && !demo)
+    logLine("locked until a password is set, on the page or by --set password=…");
+  const control = controlFeatures({
+    device,
+    routes: () => device.routes(),
+    testUrl: async (...args) => (await import("./test-url.ts")).testUrl(...args),
+    demo,
+    onListening,
+  });
+  // Not awaited: a feature that is slow to start must not keep the program from stopping.
+  void device.addFeatures([...control, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
+  return device;
+}
+
+/** Runs the appliance until the process is told to stop. A reboot command starts all of it afresh. */
+export async function serve(options: ServeOptions): Promise<number> {
+  await prepareStateFolder(options.state);
+  let isStopping = false;
+  let endRun = (): void => {};
+  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"] as const) {
+    process.on(signal, () => {
+      isStopping = true;
+      endRun();
+    });
+  }
+  while (!isStopping) {
+    const run = Promise.withResolvers<void>();
+    endRun = run.resolve;
+    const device = await startAppliance(options, run.resolve);
+    // An optional part that throws in a timer of its own must not take the sound with it.
+    const survive = (error: unknown): void =>
+      device.emit({ type: "notice", severity: "error", text: `internal error: ${messageOf(error)}` });
+    process.on("uncaughtException", survive).on("unhandledRejection", survive);
+    await run.promise;
+    await device.close();
+    process.off("uncaughtException", survive).off("unhandledRejection", survive);
+  }
+  return 0;
+}
+
+export async function runServe(args: readonly string[]): Promise<number> {
+  const { positionals, options, settings } = parseArguments(args, ["state"]);
+  if (positionals.length > 0) throw new UsageError("serve takes no URL of its own: use --set url1=URL, or the page");
+  if (!options.state) throw new UsageError("serve needs --state DIR, the folder in which it keeps its settings");
+  return serve({ state: options.state, settings });
+}
