@@ -1,79 +1,73 @@
 import type { Socket, SocketHandler } from "bun";
-import { ErrorCode, Fault, messageOf } from "../../common/fault.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
+import { printable } from "../../common/printable.ts";
 import type { SourceContext } from "../track.ts";
+import { authorities } from "./authorities.ts";
 import { Connection } from "./connection.ts";
 import { within } from "./deadline.ts";
 
 /** Two round trips and the arithmetic, with room for lost packets. */
 const HANDSHAKE_WAIT_MS = 6_000;
-
+/** A CDN's certificate lists hundreds of names. */
+const MAX_NAMES_CHARS = 120;
 const UNTRUSTED = /SELF_SIGNED|UNABLE_TO_GET_ISSUER|UNABLE_TO_VERIFY_LEAF|CERT_UNTRUSTED/;
+
+interface Circumstances {
+  readonly host: string;
+  readonly timeFloorMs: number;
+  readonly caProblem: string;
+}
 
 function dateOf(time: string | number | undefined): string {
   const date = new Date(time ?? Number.NaN);
   return Number.isNaN(date.getTime()) ? "an unknown date" : date.toISOString().slice(0, 10);
 }
 
-function explain(error: NodeJS.ErrnoException, socket: Socket<Connection>, host: string, timeFloorMs: number): string {
-  const { code = "", message } = error;
-  const certificate = socket.getPeerCertificate() ?? {};
-  const subject = `the certificate of ${host}`;
+function explain(socket: Socket<Connection>, error: NodeJS.ErrnoException | null, about: Circumstances): string {
+  const { code = "", message = "no reason given" } = error ?? {};
+  const { valid_from: from, valid_to: to, subjectaltname: names = "none given" } = socket.getPeerCertificate() ?? {};
+  const subject = `the certificate of ${about.host}`;
   const today = `this box's date is ${dateOf(Date.now())}`;
+  if (!to) return `the TLS handshake with ${about.host} failed (${message}): if the port is plain HTTP, use http://`;
   if (code === "CERT_NOT_YET_VALID") {
-    const verdict = Date.now() < timeFloorMs ? "clock not set" : "clock not set, or the certificate is early";
-    return `${verdict}: ${today}, and ${subject} is not yet valid (from ${dateOf(certificate.valid_from)})`;
+    const verdict = Date.now() < about.timeFloorMs ? "clock not set" : "clock not set, or the certificate is early";
+    return `${verdict}: ${today}, and ${subject} is not yet valid (from ${dateOf(from)})`;
   }
   if (code === "CERT_HAS_EXPIRED") {
-    const isLeaf = Date.parse(certificate.valid_to) < Date.now();
-    return `${isLeaf ? `${subject} expired on ${dateOf(certificate.valid_to)}` : `an issuer of ${subject} has expired`}; ${today}`;
+    const what = Date.parse(to) < Date.now() ? `${subject} expired on ${dateOf(to)}` : `an issuer of ${subject} expired`;
+    return `${what}; ${today}`;
   }
-  if (code === "ERR_TLS_CERT_ALTNAME_INVALID") {
-    return `${subject} is for another name (${(certificate.subjectaltname ?? "none given").slice(0, 200)})`;
-  }
-  if (UNTRUSTED.test(code)) return `${subject} is not trusted (${message}): add its authority with ca_file`;
-  if (certificate.valid_to) return `${subject} was refused: ${message}`;
-  return `the TLS handshake with ${host} failed (${message}): if the port speaks plain HTTP, use http://`;
+  if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return `${subject} is for another name (${names.slice(0, MAX_NAMES_CHARS)})`;
+  if (!UNTRUSTED.test(code)) return `${subject} was refused: ${message}`;
+  return `${subject} is not trusted (${message}): ${about.caProblem || "add its authority with ca_file"}`;
 }
 
-/** Naming any authority replaces the built-in ones, so they are named too. */
-async function authorities(caFile: string): Promise<string[] | undefined> {
-  if (!caFile) return undefined;
-  const pem = await Bun.file(caFile)
-    .text()
-    .catch((thrown) => {
-      throw new Fault(ErrorCode.tls, `cannot read ca_file: ${messageOf(thrown)}`);
-    });
-  return [...(await import("node:tls")).rootCertificates, pem];
-}
-
-/** Encrypts a connection, and checks that its certificate is for `url`. The plain connection is the caller's to close on failure. */
-export async function secure(
-  plain: Connection,
-  url: URL,
-  context: SourceContext,
-  signal: AbortSignal,
-): Promise<Connection> {
+/** Encrypts a connection, and checks that the certificate is for `url`. After a failure, close the plain one. */
+export async function secure(plain: Connection, url: URL, context: SourceContext, signal: AbortSignal): Promise<Connection> {
+  const { host } = url;
   const { caFile, timeFloorMs } = context.options();
-  const ca = await authorities(caFile);
-  const connection = new Connection(url.host);
+  const { clock } = context;
+  const unread = (): Fault => new Fault(ErrorCode.tls, "the certificate authorities cannot be read: check ca_file");
+  const { ca, problem } = await within(authorities(caFile), { clock, limitMs: HANDSHAKE_WAIT_MS, signal, late: unread });
+  const connection = new Connection(host);
   const done = Promise.withResolvers<Connection>();
-  const fail = (reason: string): void => done.reject(new Fault(ErrorCode.tls, reason));
+  const fail = (reason: string): void => done.reject(new Fault(ErrorCode.tls, printable(reason)));
   const socket: SocketHandler<Connection> = {
     ...Connection.handlers,
-    handshake(tls, _success, error): void {
-      if (tls.authorized && !error) done.resolve(connection);
-      else fail(explain(error ?? new Error("no reason given"), tls, url.host, timeFloorMs));
+    handshake(encrypted, _success, error): void {
+      if (encrypted.authorized && !error) done.resolve(connection);
+      else fail(explain(encrypted, error, { host, timeFloorMs, caProblem: problem }));
     },
   };
-  const closed = (): void => fail(`${url.host} closed the connection during the TLS handshake: is it an https port?`);
+  const closed = (): void => fail(`${host} hung up on the TLS handshake: if the port is plain HTTP, use http://`);
   const ignore = (): void => {};
   connection.listen({ push: ignore, end: closed });
   plain.listen({ push: ignore, end: ignore });
   const tls = { serverName: url.hostname.replace(/^\[|[\].]$/g, ""), ca, rejectUnauthorized: true };
   if (plain.isOpen && plain.socket) connection.socket = plain.socket.upgradeTLS({ data: connection, tls, socket })[1];
   else closed();
-  const late = (): Fault => new Fault(ErrorCode.tls, `${url.host} did not answer the TLS handshake`);
-  return within(done.promise, { clock: context.clock, limitMs: HANDSHAKE_WAIT_MS, signal, late }).catch((thrown) => {
+  const late = (): Fault => new Fault(ErrorCode.tls, `${host} did not answer the TLS handshake`);
+  return within(done.promise, { clock, limitMs: HANDSHAKE_WAIT_MS, signal, late }).catch((thrown) => {
     connection.close();
     throw thrown;
   });
