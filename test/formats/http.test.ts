@@ -8,7 +8,10 @@ import { bytes, chunked, icyBlock } from "../sources/http/scripted-server.ts";
 import { propertyRuns } from "../support/property.ts";
 
 const sizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 });
-const soup = (...words: string[]) => fc.array(fc.oneof(fc.constantFrom(...words), fc.string({ maxLength: 2 })), { size: "medium" }).map((parts) => parts.join(""));
+const soup = (...words: string[]) =>
+  fc
+    .array(fc.oneof(fc.constantFrom(...words), fc.string({ maxLength: 2 })), { size: "medium" })
+    .map((parts) => parts.join(""));
 
 function split(input: Uint8Array, by: number[]) {
   const parts = [];
@@ -35,9 +38,14 @@ function stripIcy(parts: Uint8Array[], interval: number) {
 }
 
 test("chunks give back the body however they are split", () => {
-  const property = fc.property(fc.uint8Array({ size: "medium" }), fc.integer({ min: 1, max: 50 }), sizes, (body, size, by) => {
-    expect(unchunk(split(chunked(body, size), by))).toEqual({ body: Buffer.from(body), state: "complete" });
-  });
+  const property = fc.property(
+    fc.uint8Array({ size: "medium" }),
+    fc.integer({ min: 1, max: 50 }),
+    sizes,
+    (body, size, by) => {
+      expect(unchunk(split(chunked(body, size), by))).toEqual({ body: Buffer.from(body), state: "complete" });
+    },
+  );
   fc.assert(property, propertyRuns());
 });
 
@@ -54,16 +62,21 @@ test("ICY blocks leave exactly the audio however they are split", () => {
     const stream = bytes(...stretches.flatMap(([audio, block]) => [audio, icyBlock(block)]));
     const heard = stripIcy(split(stream, by), 9);
     expect(heard.audio).toEqual(bytes(...stretches.map(([audio]) => audio)));
-    expect(heard.blocks).toEqual(stretches.flatMap(([, block], at) => (block.length > 0 ? [[9 * at + 9, icyBlock(block).subarray(1)]] : [])));
+    expect(heard.blocks).toEqual(
+      stretches.flatMap(([, block], at) => (block.length > 0 ? [[9 * at + 9, icyBlock(block).subarray(1)]] : [])),
+    );
   });
   fc.assert(property, propertyRuns());
 });
 
 test("any block gives a title fit for one line, or none", () => {
-  const property = fc.property(soup("StreamTitle='", "';", "\xc3", "\xa9", "\n", "&#10;", "&#xd800;", "\0"), (block) => {
-    const title = icyText(streamTitleBytes(bytes(block)) ?? new Uint8Array(), "windows-1252");
-    expect(title).not.toMatch(/[\p{Cc}\p{Cs}]/u);
-  });
+  const property = fc.property(
+    soup("StreamTitle='", "';", "\xc3", "\xa9", "\n", "&#10;", "&#xd800;", "\0"),
+    (block) => {
+      const title = icyText(streamTitleBytes(bytes(block)) ?? new Uint8Array(), "windows-1252");
+      expect(title).not.toMatch(/[\p{Cc}\p{Cs}]/u);
+    },
+  );
   fc.assert(property, propertyRuns());
 });
 

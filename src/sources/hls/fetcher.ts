@@ -12,6 +12,8 @@ import { MAX_LIST_BYTES } from "./useful-lines.ts";
 
 /** Ten seconds of video at 25 Mbit/s. A segment is fetched whole, so that a failed one can be fetched again unheard. */
 const MAX_SEGMENT_BYTES = 32 << 20;
+/** Short, so that a second try still fits in the three segments that are in hand. */
+const SEGMENT_STALL_MS = 3_000;
 const AES_BYTES = 16;
 /** Enough to see that an answer is no key. */
 const MAX_KEY_BYTES = 65_536;
@@ -88,11 +90,11 @@ export class Fetcher {
   }
 
   private async download(url: URL, { byterange }: Resource): Promise<Uint8Array> {
-    if (!byterange) return readWhole((await this.get(url, [])).body, MAX_SEGMENT_BYTES, this.signal);
+    if (!byterange) return readWhole((await this.get(url, [])).body, MAX_SEGMENT_BYTES, this.signal, SEGMENT_STALL_MS);
     const { offset = 0, length } = byterange;
     const response = await this.get(url, [["Range", `bytes=${offset}-${offset + length - 1}`]]);
     const start = offset - extentOf(response).startBytes;
-    const bytes = await readWhole(response.body, MAX_SEGMENT_BYTES, this.signal);
+    const bytes = await readWhole(response.body, MAX_SEGMENT_BYTES, this.signal, SEGMENT_STALL_MS);
     if (start >= 0 && start + length <= bytes.length) return bytes.slice(start, start + length);
     throw new Fault(ErrorCode.invalidResponse, `${url.host} sent the wrong range of an HLS segment`);
   }

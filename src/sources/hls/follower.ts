@@ -14,11 +14,10 @@ const RETRY_DELAYS_MS = [0, 250, 500, 1_000, 2_000];
 const TRIES_BEFORE_SKIP = 4;
 /** More bad segments in a row than this is a broken stream. */
 const MAX_SKIPS = 3;
-/** RFC 8216, 6.2.1 gives a server one and a half periods to add a segment. */
-const OVERDUE_PERIODS = 2;
 /** By then what was in hand has been played. */
 const GIVE_UP_PERIODS = 4;
 const MIN_GIVE_UP_MS = 15_000;
+/** How CDNs refuse a token that has run out. */
 const EXPIRED_LINK = [400, 401, 403, 410];
 
 export interface FollowerParts {
@@ -39,7 +38,6 @@ const isRefusal = ({ code }: Fault): boolean => code >= 400 || code === ErrorCod
 export class Follower {
   private failures = 0;
   private failingSinceMs = 0;
-  private skips = 0;
   private hasStarted = false;
   private needsFreshLink = false;
   /** When the list last grew, as of the latest attempt to get round its standing still. */
@@ -91,28 +89,40 @@ export class Follower {
   }
 
   private async fetch(segment: Segment): Promise<void> {
-    const { schedule, fetcher, queue } = this.parts;
-    if (!segment.isGap) {
-      const pieces = await fetcher.segment(segment).catch((thrown) => this.skipOrThrow(asFault(thrown)));
-      const title = segmentTitle(segment.note);
-      if (title !== this.title) queue.push(title);
-      this.title = title;
-      for (const piece of pieces) queue.push(piece);
-      if (pieces.length > 0) [this.hasStarted, this.skips] = [true, 0];
-      this.failures = 0;
+    try {
+      this.deliver(segment, segment.isGap ? [] : await this.parts.fetcher.segment(segment));
+    } catch (thrown) {
+      const fault = asFault(thrown);
+      if (!isRefusal(fault) || this.failures + 1 < TRIES_BEFORE_SKIP || !(await this.skip())) throw fault;
+      this.parts.context.warn(new Fault(fault.code, `skipped an HLS segment: ${fault.message}`));
     }
-    schedule.advance();
   }
 
-  private skipOrThrow(fault: Fault): Uint8Array[] {
-    const { schedule, context } = this.parts;
-    const isHopeless = isRefusal(fault) && this.failures >= TRIES_BEFORE_SKIP - 1;
-    const hasAlternative = schedule.hasLaterSegment || (schedule.hasEnded && this.hasStarted);
-    // A link that has expired fails for every segment alike, and skipping would only lose audio.
-    if (!isHopeless || !hasAlternative || this.skips >= MAX_SKIPS || EXPIRED_LINK.includes(fault.code)) throw fault;
-    this.skips++;
-    context.warn(new Fault(fault.code, `skipped an HLS segment: ${fault.message}`));
-    return [];
+  /** Only for a later segment that does come: while all fail alike, skipping would lose audio and gain nothing. */
+  private async skip(): Promise<boolean> {
+    const { schedule, fetcher } = this.parts;
+    const later = schedule.later(MAX_SKIPS);
+    for (const segment of later.filter(({ isGap }) => !isGap)) {
+      const pieces = await fetcher.segment(segment).catch(() => null);
+      if (!pieces) continue;
+      while (schedule.next !== segment) schedule.advance();
+      this.deliver(segment, pieces);
+      return true;
+    }
+    const isTheVeryEnd = later.length === 0 && schedule.hasEnded && this.hasStarted;
+    if (isTheVeryEnd) schedule.advance();
+    return isTheVeryEnd;
+  }
+
+  private deliver(segment: Segment, pieces: readonly Uint8Array[]): void {
+    const { schedule, queue } = this.parts;
+    const title = segmentTitle(segment.note);
+    if (title !== this.title) queue.push(title);
+    this.title = title;
+    for (const piece of pieces) queue.push(piece);
+    this.hasStarted ||= pieces.length > 0;
+    this.failures = 0;
+    schedule.advance();
   }
 
   private async recover(fault: Fault): Promise<void> {
@@ -131,10 +141,10 @@ export class Follower {
 
   private checkGrowth(): void {
     const { schedule, context, lists, host } = this.parts;
-    if (schedule.hasEnded || schedule.next) return;
-    const stillMs = context.clock.nowMs() - schedule.grewAtMs;
-    if (stillMs > this.giveUpMs) throw staleFault(host);
-    if (stillMs < OVERDUE_PERIODS * schedule.periodMs || this.overdueSinceMs === schedule.grewAtMs) return;
+    const nowMs = context.clock.nowMs();
+    if (!schedule.isOverdue(nowMs)) return;
+    if (nowMs - schedule.grewAtMs > this.giveUpMs) throw staleFault(host);
+    if (this.overdueSinceMs === schedule.grewAtMs) return;
     this.overdueSinceMs = schedule.grewAtMs;
     this.needsFreshLink = true;
     lists.demote();

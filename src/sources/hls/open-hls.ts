@@ -50,7 +50,8 @@ async function start(
   }
 
   function ended(fault: Fault | null): void {
-    if (isLive && !signal.aborted) remember(host + pathname, schedule.last);
+    const hasBrokenOff = !signal.aborted || schedule.isOverdue(context.clock.nowMs());
+    if (isLive && hasBrokenOff) remember(host + pathname, schedule.last);
     fetcher.session.close();
     queue.end(fault);
   }

@@ -1,5 +1,5 @@
 import { type ByteRange, type Manifest, type Segment as ParsedSegment, Parser, ParseStream } from "m3u8-parser";
-import { ErrorCode, Fault, messageOf } from "../../common/fault.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
 import { usefulLines } from "./useful-lines.ts";
 
 export interface Key {
@@ -61,12 +61,8 @@ function parseRenditions(lines: readonly string[], definitions: Definitions): At
 function parseManifest(lines: readonly string[], url: URL, mainDefinitions: Definitions): Manifest {
   const parser = new Parser({ uri: url.href, mainDefinitions });
   parser.addParser({ expression: /^#EXT-X-GAP/, customType: "gap", dataParser: () => "gap", segment: true });
-  try {
-    for (const line of lines) parser.push(`${line}\n`);
-    parser.end();
-  } catch (thrown) {
-    throw new Fault(ErrorCode.playlist, `the HLS list of ${url.host} is malformed (${messageOf(thrown).slice(0, 60)})`);
-  }
+  for (const line of lines) parser.push(`${line}\n`);
+  parser.end();
   return parser.manifest;
 }
 
@@ -89,9 +85,7 @@ function mediaList(manifest: Manifest, listUrl: URL): MediaList {
   return { kind: "media", segments, targetMs, hasEnded: manifest.endList === true || manifest.playlistType === "VOD" };
 }
 
-/** `definitions` are the variables of the master list, which a media list may import. */
-export function parsePlaylist(text: string, url: URL, definitions: Definitions = {}): MediaList | MasterList {
-  const lines = usefulLines(text, url.host);
+function parseLines(lines: readonly string[], url: URL, definitions: Definitions): MediaList | MasterList {
   const mediaLines = lines.filter((line) => line.startsWith(MEDIA_TAG));
   const otherLines = lines.filter((line) => !line.startsWith(MEDIA_TAG));
   const manifest = parseManifest(otherLines, url, definitions);
@@ -104,4 +98,15 @@ export function parsePlaylist(text: string, url: URL, definitions: Definitions =
     renditions: parseRenditions(mediaLines, defined),
     definitions: defined,
   };
+}
+
+/** `definitions` are the variables of the master list, which a media list may import. */
+export function parsePlaylist(text: string, url: URL, definitions: Definitions = {}): MediaList | MasterList {
+  const lines = usefulLines(text, url.host);
+  try {
+    return parseLines(lines, url, definitions);
+  } catch {
+    // The parser's own words are about its insides.
+    throw new Fault(ErrorCode.playlist, `the HLS list of ${url.host} has a malformed tag`);
+  }
 }

@@ -32,8 +32,14 @@ export class Schedule {
     return this.list.hasEnded;
   }
 
-  get hasLaterSegment(): boolean {
-    return this.index + 1 < this.list.segments.length;
+  /** Up to `count` segments that come after `next`. */
+  later(count: number): readonly Segment[] {
+    return this.list.segments.slice(this.index + 1, this.index + 1 + count);
+  }
+
+  /** RFC 8216, 6.2.1 gives a server one and a half periods to add a segment. */
+  isOverdue(nowMs: number): boolean {
+    return !this.hasEnded && !this.next && nowMs - this.grewAtMs >= 2 * this.periodMs;
   }
 
   /** The longest that a healthy list goes without growing. Some understate their target. */

@@ -10,7 +10,7 @@ export const READ_AHEAD_BYTES: number = 1 << 20;
 /** What a queued chunk costs besides its bytes, so that a byte a packet cannot fill the memory. */
 const CHUNK_OVERHEAD_BYTES = 128;
 /** Outlasts three TCP retransmissions on a poor link. */
-export const BODY_WAIT_MS = 8_000;
+const BODY_WAIT_MS = 8_000;
 
 /** Whatever fills a body. */
 export interface Sender {
@@ -50,7 +50,7 @@ export class Body implements ByteReader {
   }
 
   /** Like `read`, but rejects when nothing comes in time or the signal aborts. Close the body after that. */
-  readSoon(signal?: AbortSignal, limitMs: number = BODY_WAIT_MS): Promise<Uint8Array | null> {
+  readSoon(signal: AbortSignal | undefined, limitMs: number): Promise<Uint8Array | null> {
     return this.chunks.length > 0 && !signal?.aborted ? this.read() : this.inTime(this.read(), limitMs, signal);
   }
 
@@ -179,12 +179,17 @@ const WHOLE_GRACE_MS = 20_000;
 const SLOWEST_BYTES_PER_MS = 8;
 
 /** All of a body, which is then closed. Rejects if it is cut off, stalls, trickles or is longer than the limit. */
-export async function readWhole(body: Body, limitBytes: number, signal?: AbortSignal): Promise<Uint8Array> {
+export async function readWhole(
+  body: Body,
+  limitBytes: number,
+  signal?: AbortSignal,
+  stallMs: number = BODY_WAIT_MS,
+): Promise<Uint8Array> {
   const startMs = body.clock.nowMs();
   const parts: Uint8Array[] = [];
   let size = 0;
   try {
-    for (let chunk = await body.readSoon(signal); chunk; chunk = await body.readSoon(signal)) {
+    for (let chunk = await body.readSoon(signal, stallMs); chunk; chunk = await body.readSoon(signal, stallMs)) {
       size += chunk.length;
       if (size > limitBytes) {
         throw new Fault(ErrorCode.invalidResponse, `${body.host} sent more than the limit of ${limitBytes} bytes`);

@@ -12,6 +12,8 @@ const RESUME_DELAYS_MS = [0, 500, 1_000, 2_000, 4_000];
 const STALL_MS = 4_000;
 /** Reading past this much is quicker than a new request. */
 const SKIP_AHEAD_BYTES = 256 * 1024;
+/** More than a frame, so that two moments of a live stream differ in it. */
+const OPENING_BYTES = 2048;
 
 /** Where a response's body starts in the file, and how long the file is. */
 export function extentOf({ status, headers, sizeBytes }: HttpResponse): {
@@ -25,11 +27,14 @@ export function extentOf({ status, headers, sizeBytes }: HttpResponse): {
 
 /** A file on a web server. It seeks and resumes by `Range`, or by reading up to the place if the server has none. */
 export class Download implements ByteReader {
+  readonly seek: ByteReader["seek"];
   private body: Body | null;
   /** Where in the file the body's next byte lies. */
   private bodyOffset = 0;
   private offset = 0;
   private url: URL;
+  /** The file's first bytes. A live stream that claims a length gives others each time. */
+  private opening: Uint8Array = new Uint8Array(0);
   private readonly closing = new AbortController();
 
   constructor(
@@ -39,6 +44,10 @@ export class Download implements ByteReader {
   ) {
     this.body = first.body;
     this.url = first.url;
+    // Without ranges, a look at the tags at the end would fetch the whole file first. Only MP4's index is worth that.
+    const isWorthSeeking =
+      first.headers.get("accept-ranges") === "bytes" || /mp4|m4a/i.test(first.headers.get("content-type") ?? "");
+    this.seek = isWorthSeeking ? (offsetBytes) => this.moveTo(offsetBytes) : undefined;
   }
 
   async read(): Promise<Uint8Array | null> {
@@ -59,11 +68,11 @@ export class Download implements ByteReader {
     return null;
   }
 
-  readonly seek = async (offsetBytes: number): Promise<void> => {
+  private async moveTo(offsetBytes: number): Promise<void> {
     const reachBytes = SKIP_AHEAD_BYTES + (this.body?.backlog().bytes ?? 0);
     if (offsetBytes < this.bodyOffset || offsetBytes > this.bodyOffset + reachBytes) this.drop();
     this.offset = offsetBytes;
-  };
+  }
 
   close(): void {
     this.closing.abort();
@@ -79,12 +88,18 @@ export class Download implements ByteReader {
     for (;;) {
       const chunk = await body.readSoon(this.closing.signal, STALL_MS);
       if (!chunk) throw new Fault(ErrorCode.noTcpResponse, `${body.host} ended the download early`);
+      if (this.bodyOffset === 0) this.checkOpening(chunk, body.host);
       const unwantedBytes = this.offset - this.bodyOffset;
       this.bodyOffset += chunk.length;
       if (unwantedBytes >= chunk.length) continue;
       this.offset = this.bodyOffset;
       return chunk.subarray(unwantedBytes);
     }
+  }
+
+  private checkOpening(chunk: Uint8Array, host: string): void {
+    if (this.opening.length === 0) this.opening = chunk.slice(0, OPENING_BYTES);
+    if (this.opening.some((byte, at) => at < chunk.length && byte !== chunk[at])) throw new FileChanged(host);
   }
 
   private async reopen(): Promise<Body> {
@@ -99,7 +114,7 @@ export class Download implements ByteReader {
     // Mirrors date their copies differently, so only the same place's word counts.
     const isReplaced = was && is && was !== is && response.url.href === this.first.url.href;
     if (isReplaced || totalBytes !== this.sizeBytes) {
-      throw new FileChanged(ErrorCode.invalidResponse, `the file on ${response.url.host} changed while it played`);
+      throw new FileChanged(response.url.host);
     }
     if (!(startBytes <= this.offset))
       throw new Fault(ErrorCode.invalidResponse, `${response.url.host} sent a wrong range`);
@@ -109,4 +124,8 @@ export class Download implements ByteReader {
   }
 }
 
-class FileChanged extends Fault {}
+class FileChanged extends Fault {
+  constructor(host: string) {
+    super(ErrorCode.invalidResponse, `the file on ${host} changed while it played`);
+  }
+}

@@ -12,10 +12,7 @@ function withoutCutCharacter(bytes: Uint8Array): Uint8Array {
 
 /** Icecast takes an MP3 source's UTF-8 for Latin-1 unless told otherwise, and so encodes it twice. */
 function undoDoubleEncoding(text: string): string {
-  return /[\u0100-\uffff]/.test(text) ? text : decodeAgain(text);
-}
-
-function decodeAgain(text: string): string {
+  if (/[\u0100-\uffff]/.test(text)) return text;
   const again = Buffer.from(text, "latin1").toString("utf8");
   return again.includes("\ufffd") ? text : again;
 }

@@ -4,7 +4,7 @@ import type { Body } from "./body.ts";
 import { within } from "./deadline.ts";
 
 /** A relay that connects to its own source on demand takes a few seconds to answer. */
-export const HEAD_WAIT_MS = 8_000;
+const HEAD_WAIT_MS = 8_000;
 /** Real heads are under 2 kB, or 10 kB with signed cookies. */
 const MAX_HEAD_BYTES = 65_536;
 /** The first bytes of a TLS alert or handshake record. */

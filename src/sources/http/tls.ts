@@ -34,21 +34,33 @@ function explain(socket: Socket<Connection>, error: NodeJS.ErrnoException | null
     return `${verdict}: ${today}, and ${subject} is not yet valid (from ${dateOf(from)})`;
   }
   if (code === "CERT_HAS_EXPIRED") {
-    const what = Date.parse(to) < Date.now() ? `${subject} expired on ${dateOf(to)}` : `an issuer of ${subject} expired`;
+    const what =
+      Date.parse(to) < Date.now() ? `${subject} expired on ${dateOf(to)}` : `an issuer of ${subject} expired`;
     return `${what}; ${today}`;
   }
-  if (code === "ERR_TLS_CERT_ALTNAME_INVALID") return `${subject} is for another name (${names.slice(0, MAX_NAMES_CHARS)})`;
+  if (code === "ERR_TLS_CERT_ALTNAME_INVALID")
+    return `${subject} is for another name (${names.slice(0, MAX_NAMES_CHARS)})`;
   if (!UNTRUSTED.test(code)) return `${subject} was refused: ${message}`;
   return `${subject} is not trusted (${message}): ${about.caProblem || "add its authority with ca_file"}`;
 }
 
 /** Encrypts a connection, and checks that the certificate is for `url`. After a failure, close the plain one. */
-export async function secure(plain: Connection, url: URL, context: SourceContext, signal: AbortSignal): Promise<Connection> {
+export async function secure(
+  plain: Connection,
+  url: URL,
+  context: SourceContext,
+  signal: AbortSignal,
+): Promise<Connection> {
   const { host } = url;
   const { caFile, timeFloorMs } = context.options();
   const { clock } = context;
   const unread = (): Fault => new Fault(ErrorCode.tls, "the certificate authorities cannot be read: check ca_file");
-  const { ca, problem } = await within(authorities(caFile), { clock, limitMs: HANDSHAKE_WAIT_MS, signal, late: unread });
+  const { ca, problem } = await within(authorities(caFile), {
+    clock,
+    limitMs: HANDSHAKE_WAIT_MS,
+    signal,
+    late: unread,
+  });
   const connection = new Connection(host);
   const done = Promise.withResolvers<Connection>();
   const fail = (reason: string): void => done.reject(new Fault(ErrorCode.tls, printable(reason)));

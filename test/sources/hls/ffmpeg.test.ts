@@ -18,7 +18,11 @@ async function ffmpeg(cwd: string, codec: "aac" | "mp3", options: string) {
 }
 
 async function expectWholeProgramme(folder: string) {
-  const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: ({ url }) => new Response(Bun.file(folder + new URL(url).pathname)) });
+  const server = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    fetch: ({ url }) => new Response(Bun.file(folder + new URL(url).pathname)),
+  });
   atEnd(() => server.stop(true));
   const { reader, pace } = await tuneInHls(`${server.url}top.m3u8`);
   const left: Float32Array[] = [];
@@ -38,8 +42,16 @@ test.each([
   ["AAC in TS", "aac", `-c copy ${HLS} top.m3u8`],
   ["MP3 in TS", "mp3", `-c copy ${HLS} top.m3u8`],
   ["fMP4", "aac", `-c copy -bsf:a aac_adtstoasc ${HLS} -hls_segment_type fmp4 top.m3u8`],
-  ["byte ranges of fMP4", "aac", `-c copy -bsf:a aac_adtstoasc ${HLS} -hls_segment_type fmp4 -hls_flags single_file top.m3u8`],
-  ["packed ADTS", "aac", "-c copy -f segment -segment_time 2 -segment_format_options write_id3v2=1 -segment_list top.m3u8 %d.aac"],
+  [
+    "byte ranges of fMP4",
+    "aac",
+    `-c copy -bsf:a aac_adtstoasc ${HLS} -hls_segment_type fmp4 -hls_flags single_file top.m3u8`,
+  ],
+  [
+    "packed ADTS",
+    "aac",
+    "-c copy -f segment -segment_time 2 -segment_format_options write_id3v2=1 -segment_list top.m3u8 %d.aac",
+  ],
   ["AES-128", "aac", `-c copy ${HLS} -hls_key_info_file key-info top.m3u8`],
   ["TS with a picture", "aac", `${PICTURE} -c:a copy ${HLS} -master_pl_name top.m3u8 both.m3u8`],
 ])("%s has no click at the joins", async (_, codec, options) => {
@@ -50,7 +62,9 @@ test.each([
 
 test("timestamps that jump at a discontinuity are not heard", async () => {
   const names = ["a0", "b1", "a2", "b3"];
-  const folder = tempFolder({ "top.m3u8": list(...names.map((name) => `#EXT-X-DISCONTINUITY\n#EXTINF:2,\n${name}.ts`), "#EXT-X-ENDLIST") });
+  const folder = tempFolder({
+    "top.m3u8": list(...names.map((name) => `#EXT-X-DISCONTINUITY\n#EXTINF:2,\n${name}.ts`), "#EXT-X-ENDLIST"),
+  });
   await ffmpeg(folder, "aac", `-c copy ${HLS} a.m3u8 -c copy -output_ts_offset 5000 ${HLS} b.m3u8`);
   await expectWholeProgramme(folder);
 });

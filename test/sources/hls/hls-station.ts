@@ -1,6 +1,6 @@
+import { openHls } from "../../../src/sources/hls/open-hls.ts";
 import { readWhole } from "../../../src/sources/http/body.ts";
 import { httpGet } from "../../../src/sources/http/http-get.ts";
-import { openHls } from "../../../src/sources/hls/open-hls.ts";
 import { PatientClock } from "../http/patient-clock.ts";
 import { type Request, readAll, serve, testContext, whole } from "../http/scripted-server.ts";
 
@@ -30,7 +30,11 @@ export class HlsStation {
   }
 
   list({ newest = this.newest, sequence = newest - 5, entry = (number: number) => `#EXTINF:2,\n${number}.ts` } = {}) {
-    return list("#EXT-X-TARGETDURATION:2", `#EXT-X-MEDIA-SEQUENCE:${sequence}`, ...range(newest - 5, newest).map(entry));
+    return list(
+      "#EXT-X-TARGETDURATION:2",
+      `#EXT-X-MEDIA-SEQUENCE:${sequence}`,
+      ...range(newest - 5, newest).map(entry),
+    );
   }
 
   /** The script may answer in the station's place; `null` leaves a request unanswered. */
@@ -49,7 +53,10 @@ export class HlsStation {
     const parts: Uint8Array[] = [];
     const titles: string[] = [];
     track.onTitle = (title) => titles.push(`${parts.length} ${title}`);
-    const ending = readAll(track.reader, parts).then(() => undefined, (fault) => fault);
+    const ending = readAll(track.reader, parts).then(
+      () => undefined,
+      (fault) => fault,
+    );
     const timeUp = new Promise((resolve) => this.clock.after(seconds * 1000, () => resolve(undefined)));
     const fault = await this.clock.runUntil(Promise.race([ending, timeUp]));
     track.reader.close();

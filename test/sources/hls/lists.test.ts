@@ -43,7 +43,12 @@ test.each([
     variant("v1", 'BANDWIDTH=900000,CODECS="avc1.4d401f, mp4a.40.2",AUDIO="a"'),
     variant("v1", 'BANDWIDTH=990000,CODECS="avc1.4d401f,ac-3",AUDIO="d"'),
   ],
-  [["muxed"], audio('GROUP-ID="a",NAME="en",DEFAULT=YES'), audio('GROUP-ID="a",NAME="de",URI="german"'), variant("muxed", 'BANDWIDTH=1,AUDIO="a"')],
+  [
+    ["muxed"],
+    audio('GROUP-ID="a",NAME="en",DEFAULT=YES'),
+    audio('GROUP-ID="a",NAME="de",URI="german"'),
+    variant("muxed", 'BANDWIDTH=1,AUDIO="a"'),
+  ],
   [["alone"], audio('GROUP-ID="__proto__",NAME="polluted",URI="alone"')],
 ])("the variants are tried as %j", (expected, ...lines) => {
   expect(rankVariants(parsePlaylist(list(...lines), BASE) as MasterList)).toEqual(expected);
@@ -58,7 +63,12 @@ test("keys rotate, with an IV of their own or the sequence number, and come to a
     `#EXT-X-KEY:METHOD=AES-128,URI="data:text/plain;base64,${btoa(two)}",IV=0X1F\n#EXT-X-MAP:URI="i"\n#EXTINF:2,\nc`,
     "#EXT-X-KEY:METHOD=NONE\n#EXTINF:2,\nd",
   );
-  const secret = { "/a": encrypt("A", one, 5e9), "/b": encrypt("B", one, 5e9 + 1), "/i": encrypt("i", two, 31), "/c": encrypt("C", two, 31) };
+  const secret = {
+    "/a": encrypt("A", one, 5e9),
+    "/b": encrypt("B", one, 5e9 + 1),
+    "/i": encrypt("i", two, 31),
+    "/c": encrypt("C", two, 31),
+  };
   expect(await play({ "/": text, "/one": one, ...secret, "/d": "D" })).toBe("ABiCD");
 });
 
@@ -73,16 +83,24 @@ test("an initialisation section comes first and on each change, from a server th
 test("a list reads the same with a BOM, CR LF, stray spaces, variables and low-latency parts", async () => {
   const master = list('#EXT-X-DEFINE:NAME="t",VALUE="7"', variant("v?{$t}", "BANDWIDTH=1"));
   const media = finished('#EXT-X-DEFINE:IMPORT="t"', '#EXT-X-PART:DURATION=1,URI="p"', "#EXTINF:2", "", " a b?{$t} ");
-  expect(await play({ "/": master, "/v?7": Buffer.from(`\ufeff${media.replaceAll("\n", " \r\n")}`), "/a%20b?7": "A" })).toBe("A");
+  expect(
+    await play({ "/": master, "/v?7": Buffer.from(`\ufeff${media.replaceAll("\n", " \r\n")}`), "/a%20b?7": "A" }),
+  ).toBe("A");
 });
 
 test("a finished list plays on past missing segments, the last one too", async () => {
-  expect(await play({ "/": finished(...[..."abcd"].map((name) => `#EXTINF:2,\n${name}`)), "/b": "B", "/c": "C" })).toBe("BC");
+  expect(await play({ "/": finished(...[..."abcd"].map((name) => `#EXTINF:2,\n${name}`)), "/b": "B", "/c": "C" })).toBe(
+    "BC",
+  );
 });
 
 test.each([
   [19, "SAMPLE-AES", finished('#EXT-X-KEY:METHOD=SAMPLE-AES,URI="k"\n#EXTINF:2,\na')],
-  [19, "DRM", finished('#EXT-X-KEY:METHOD=SAMPLE-AES,URI="skd://k",KEYFORMAT="com.apple.streamingkeydelivery"\n#EXTINF:2,\na')],
+  [
+    19,
+    "DRM",
+    finished('#EXT-X-KEY:METHOD=SAMPLE-AES,URI="skd://k",KEYFORMAT="com.apple.streamingkeydelivery"\n#EXTINF:2,\na'),
+  ],
   [16, "no http(s) URL", finished("#EXTINF:2,\nfile:///music/a.ts")],
   [16, "no http(s) URL", finished('#EXT-X-KEY:METHOD=AES-128,URI="file:///music/key"\n#EXTINF:2,\na')],
   [16, "no http(s) URL", list(variant("file:///music/a.m3u8", "BANDWIDTH=1"))],
@@ -101,8 +119,35 @@ test.each([
 });
 
 test("any list is read or refused with a reason", () => {
-  const tag = fc.constantFrom(...["INF", "-X-KEY", "-X-MAP", "-X-MEDIA", "-X-STREAM-INF", "-X-BYTERANGE", "-X-DEFINE", "-X-MEDIA-SEQUENCE", "-X-TARGETDURATION"].map((name) => `#EXT${name}:`), "");
-  const word = fc.constantFrom("METHOD=AES-128", 'URI="a"', "IV=0x1", "IV=z", "TYPE=AUDIO", "CODECS=1", "RESOLUTION=x", "-1", "1e999", "2@", '"', ".", "NAME=a");
+  const tag = fc.constantFrom(
+    ...[
+      "INF",
+      "-X-KEY",
+      "-X-MAP",
+      "-X-MEDIA",
+      "-X-STREAM-INF",
+      "-X-BYTERANGE",
+      "-X-DEFINE",
+      "-X-MEDIA-SEQUENCE",
+      "-X-TARGETDURATION",
+    ].map((name) => `#EXT${name}:`),
+    "",
+  );
+  const word = fc.constantFrom(
+    "METHOD=AES-128",
+    'URI="a"',
+    "IV=0x1",
+    "IV=z",
+    "TYPE=AUDIO",
+    "CODECS=1",
+    "RESOLUTION=x",
+    "-1",
+    "1e999",
+    "2@",
+    '"',
+    ".",
+    "NAME=a",
+  );
   const line = fc.tuple(tag, fc.array(word, { maxLength: 4 })).map(([name, words]) => name + words.join());
   const property = fc.property(fc.array(line), (lines) => {
     try {

@@ -47,7 +47,8 @@ describe("nothing repeats and nothing is skipped when", () => {
       const session = Math.floor(station.seconds / 7);
       if (path === "/live.m3u8") return head("302 Found", "Location: /v.m3u8", `Set-Cookie: s=${session}`);
       if (header("cookie") !== `s=${session}`) return refusal(403);
-      const entry = (n: number) => `#EXT-X-PROGRAM-DATE-TIME:${new Date(1e12 + n * 2000).toISOString()}\n#EXTINF:2,\ns${session}-${n}.ts`;
+      const entry = (n: number) =>
+        `#EXT-X-PROGRAM-DATE-TIME:${new Date(1e12 + n * 2000).toISOString()}\n#EXTINF:2,\ns${session}-${n}.ts`;
       return isList(path) && whole(station.list({ sequence: station.newest - session * 2, entry }));
     });
     expectUnbroken((await station.listen(31)).heard, station);
@@ -55,11 +56,20 @@ describe("nothing repeats and nothing is skipped when", () => {
 
   test.each([
     ["the list never counts on", (station) => whole(station.list({ sequence: 0 }))],
-    ["every load has new tokens", (station) => whole(station.list({ entry: (n) => `#EXTINF:2,\n${station.seconds}x${n}.ts?${station.seconds}` }))],
+    [
+      "every load has new tokens",
+      (station) => whole(station.list({ entry: (n) => `#EXTINF:2,\n${station.seconds}x${n}.ts?${station.seconds}` })),
+    ],
     ["names are used again", (station) => whole(station.list({ entry: (n) => `#EXTINF:2,\nw${n % 7}?${n}.ts` }))],
-    ["a cache serves old copies", (station, turn) => whole(station.list({ newest: station.newest - (turn % 3 === 2 ? 3 : 0) }))],
+    [
+      "a cache serves old copies",
+      (station, turn) => whole(station.list({ newest: station.newest - (turn % 3 === 2 ? 3 : 0) })),
+    ],
     ["the list is now and then empty", (station, turn) => whole(turn % 3 === 2 ? "" : station.list())],
-    ["the list is now and then cut short", (station, turn) => whole(station.list().slice(0, turn % 3 === 2 ? -35 : undefined))],
+    [
+      "the list is now and then cut short",
+      (station, turn) => whole(station.list().slice(0, turn % 3 === 2 ? -35 : undefined)),
+    ],
     ["the list is gzipped", (station) => whole(gzipSync(station.list()), "Content-Encoding: gzip")],
     ["the target is overstated", (station) => whole(station.list().replace("DURATION:2", "DURATION:30"))],
   ])("%s", async (_, answer) => {
@@ -84,6 +94,28 @@ describe("nothing repeats and nothing is skipped when", () => {
     expectUnbroken((await station.listen(15)).heard, station);
   });
 
+  test.each([403, 404, 503])("all segments are %d for 5 s while the list goes on", async (status) => {
+    const station = new HlsStation();
+    await station.start(({ path }) => !isList(path) && station.seconds > 3 && station.seconds < 8 && refusal(status));
+    expectUnbroken((await station.listen(21)).heard, station);
+  });
+
+  test.each([
+    ["before its answer", ""],
+    ["half way", head("200 OK", "Content-Length: 3")],
+  ])("a request hangs %s, and is repeated within 3 s", async (_, start) => {
+    const station = new HlsStation();
+    const askedAt: number[] = [];
+    await station.start(({ path, socket }) => {
+      if (path !== "/12.ts") return;
+      if (askedAt.push(station.seconds) > 1) return;
+      socket.write(start, () => setTimeout(() => station.clock.losePatience(), 100));
+      return null;
+    });
+    expectUnbroken((await station.listen(15)).heard, station);
+    expect(askedAt[1] - askedAt[0]).toBeLessThan(3.2);
+  });
+
   test("the server is down for 7 s", async () => {
     const station = new HlsStation();
     await station.start(({ socket }) => station.seconds > 3 && station.seconds < 10 && socket.destroy() && null);
@@ -93,7 +125,10 @@ describe("nothing repeats and nothing is skipped when", () => {
   test.each([
     ["fails", (station, path) => station.seconds > 5 && path.startsWith("/a/") && refusal(503)],
     ["loses its segments", (station, path) => station.seconds > 5 && /^\/a\/.*ts/.test(path) && refusal(404)],
-    ["stands still", (station, path) => path === "/a/v.m3u8" && whole(station.list({ newest: Math.min(station.newest, 12) }))],
+    [
+      "stands still",
+      (station, path) => path === "/a/v.m3u8" && whole(station.list({ newest: Math.min(station.newest, 12) })),
+    ],
     ["is missing from the start", (_, path) => path.startsWith("/a/") && refusal(404)],
   ])("the best variant %s", async (_, answer) => {
     const station = new HlsStation();
@@ -103,17 +138,23 @@ describe("nothing repeats and nothing is skipped when", () => {
   });
 });
 
-test("a segment that never comes is skipped with a warning, and a marked gap is not asked for", async () => {
-  const station = new HlsStation();
-  const entry = (n: number) => `${n === 15 ? "#EXT-X-GAP\n" : ""}#EXTINF:2,\n${n}.ts`;
-  await station.start(({ path }) => (isList(path) ? whole(station.list({ entry })) : path === "/12.ts" && refusal(404)));
-  expect((await station.listen(15.5)).heard).toEqual([8, 9, 10, 11, 13, 14, 16, 17]);
-  expect(station.context.warnings.map(({ code }) => code)).toEqual([404]);
-});
+test.each([404, 403])(
+  "a lone segment that stays %d is skipped with a warning, and a marked gap is not asked for",
+  async (status) => {
+    const station = new HlsStation();
+    const entry = (n: number) => `${n === 15 ? "#EXT-X-GAP\n" : ""}#EXTINF:2,\n${n}.ts`;
+    await station.start(({ path }) =>
+      isList(path) ? whole(station.list({ entry })) : path === "/12.ts" && refusal(status),
+    );
+    expect((await station.listen(19)).heard.slice(0, 8)).toEqual([8, 9, 10, 11, 13, 14, 16, 17]);
+    expect(station.context.warnings.map(({ code }) => code)).toEqual([status]);
+  },
+);
 
 test("an encoder that starts again from 0 is followed", async () => {
   const station = new HlsStation();
-  const restarted = () => list("#EXT-X-TARGETDURATION:2", ...range(0, station.newest - 13).map((n) => `#EXTINF:2,\n${n}.ts`));
+  const restarted = () =>
+    list("#EXT-X-TARGETDURATION:2", ...range(0, station.newest - 13).map((n) => `#EXTINF:2,\n${n}.ts`));
   await station.start(({ path }) => isList(path) && station.newest > 12 && whole(restarted()));
   expect((await station.listen(13)).heard).toEqual([8, 9, 10, 11, 12, 0, 1, 2, 3]);
 });
@@ -133,6 +174,13 @@ test.each([
   expect((await station.listen(1)).heard).toEqual([38, 39, 40]);
 });
 
+test("a list that stood still is not played again after the listener gave up first", async () => {
+  const station = new HlsStation();
+  await station.start(({ path }) => isList(path) && whole(station.list({ newest: 10 })));
+  expect((await station.listen(7)).heard).toEqual([8, 9, 10]);
+  expect((await faultOf(station.listen(1))).message).toContain("stopped growing");
+});
+
 test("a station that stays away is given up with its own error, without hammering it", async () => {
   const station = new HlsStation();
   await station.start(() => station.seconds > 3 && refusal(503));
@@ -144,14 +192,17 @@ test("credentials go to the list's origin and to no other", async () => {
   const cdn = await serve(() => whole("9,"));
   const station = new HlsStation();
   const entry = (n: number) => `#EXTINF:2,\n${n === 9 ? cdn.url : station.server.url}/${n}.ts`;
-  await station.start(({ path, header }) => (header("authorization") ? isList(path) && whole(station.list({ entry })) : refusal(401)));
+  await station.start(({ path, header }) =>
+    header("authorization") ? isList(path) && whole(station.list({ entry })) : refusal(401),
+  );
   expectUnbroken((await station.listen(3, `${station.server.url.replace("//", "//a:b@")}/live.m3u8`)).heard, station);
   expect(cdn.requests.map(({ header }) => header("authorization"))).toEqual([undefined]);
 });
 
 test("titles after #EXTINF come with their segment", async () => {
   const station = new HlsStation();
-  const entry = (n: number) => `#EXTINF:2,${n < 10 ? "no desc" : 'title="Hi, there",artist="Al",url="a=\\"b\\""'}\n${n}.ts`;
+  const entry = (n: number) =>
+    `#EXTINF:2,${n < 10 ? "no desc" : 'title="Hi, there",artist="Al",url="a=\\"b\\""'}\n${n}.ts`;
   await station.start(({ path }) => isList(path) && whole(station.list({ entry })));
   expect((await station.listen(5)).titles).toEqual(["2 Al - Hi, there"]);
 });
@@ -159,6 +210,8 @@ test("titles after #EXTINF come with their segment", async () => {
 test("cancelling the opening ends it at once, and its connections", async () => {
   const stop = new AbortController();
   const station = await new HlsStation().start(({ path }) => (isList(path) ? undefined : (stop.abort() ?? null)));
-  expect(await faultOf(tuneInHls(`${station.server.url}/live.m3u8`, station.context, stop.signal))).toBe(stop.signal.reason);
+  expect(await faultOf(tuneInHls(`${station.server.url}/live.m3u8`, station.context, stop.signal))).toBe(
+    stop.signal.reason,
+  );
   await eventually(() => station.server.open.size === 0);
 });

@@ -1,12 +1,23 @@
 import { expect, test } from "bun:test";
 import { PatientClock } from "./patient-clock.ts";
-import { bytes, faultOf, head, noise, type Request, readAll, serve, testContext, tuneIn, whole } from "./scripted-server.ts";
+import {
+  bytes,
+  faultOf,
+  head,
+  noise,
+  type Request,
+  readAll,
+  serve,
+  testContext,
+  tuneIn,
+  whole,
+} from "./scripted-server.ts";
 
 const FILE = noise(3_000_000);
 
 function ranged({ header }: Request, ...headers: string[]) {
   const start = Number(header("range")?.match(/\d+/)?.[0] ?? 0);
-  if (!header("range")) return whole(FILE, ...headers);
+  if (!header("range")) return whole(FILE, "Accept-Ranges: bytes", ...headers);
   const range = `Content-Range: bytes ${start}-${FILE.length - 1}/${FILE.length}`;
   return bytes(head("206 Partial", range, `Content-Length: ${FILE.length - start}`, ...headers), FILE.subarray(start));
 }
@@ -19,7 +30,9 @@ test("a download that keeps dropping is resumed each time", async () => {
 
 test("a server without ranges is read up to the place", async () => {
   const { url, requests } = await serve(() => whole(FILE).subarray(0, requests.length === 1 ? 70_000 : undefined));
-  expect((await readAll((await tuneIn(url)).reader)).equals(FILE)).toBe(true);
+  const { reader } = await tuneIn(url);
+  expect(reader.seek).toBeUndefined();
+  expect((await readAll(reader)).equals(FILE)).toBe(true);
 });
 
 test("a connection that went mute in a pause is replaced, by way of the first URL once the link has expired", async () => {
@@ -45,7 +58,9 @@ test("a file that was replaced is not joined to the old one", async () => {
 });
 
 test("a download that cannot be resumed fails with the server's answer", async () => {
-  const { url, requests } = await serve(() => (requests.length === 1 ? whole(FILE).subarray(0, 9000) : head("404 Gone")));
+  const { url, requests } = await serve(() =>
+    requests.length === 1 ? whole(FILE).subarray(0, 9000) : head("404 Gone"),
+  );
   const clock = new PatientClock();
   const fault = await clock.runUntil(faultOf(readAll((await tuneIn(url, testContext({}, clock))).reader)));
   expect([fault.code, requests.length]).toEqual([404, 6]);
@@ -62,4 +77,12 @@ test("seeking lands on the byte, and a short hop needs no request", async () => 
   }
   expect(requests.map(({ header }) => header("range"))).toEqual([undefined, "bytes=2999000-", "bytes=8-"]);
   reader.close();
+});
+
+test("a live stream that passed for a file fails at once after a drop, and is not read up to the old place", async () => {
+  const { url, requests } = await serve(() =>
+    bytes(head("200 OK", "Content-Length: 54000000"), FILE.subarray(requests.length * 9000).subarray(0, 9000)),
+  );
+  expect((await faultOf(readAll((await tuneIn(url)).reader))).message).toContain("changed");
+  expect(requests).toHaveLength(2);
 });

@@ -4,44 +4,70 @@ import { READ_AHEAD_BYTES } from "../../../src/sources/http/body.ts";
 import { eventually } from "../../support/eventually.ts";
 import { Icecast } from "../../support/icecast.ts";
 import { privateAuthority } from "./certificates.ts";
-import { bytes, chunked, faultOf, get, head, icyBlock, listenTo, noise, readAll, serve, testContext, tuneIn } from "./scripted-server.ts";
+import {
+  bytes,
+  chunked,
+  faultOf,
+  get,
+  head,
+  icyBlock,
+  listenTo,
+  noise,
+  readAll,
+  serve,
+  testContext,
+  tuneIn,
+} from "./scripted-server.ts";
 
 const LIVE = head("200 OK", "Content-Type: audio/mpeg");
 const utf8 = (text: string) => Buffer.from(text).toString("latin1");
 const authority = privateAuthority();
 
 describe("titles", () => {
-  test.each([
-    ["StreamTitle='It's A; B';StreamUrl='';", "It's A; B"],
-    [`StreamTitle='A - text="B" id="1"';`, 'A - text="B" id="1"'],
-    ["StreamTitle='No semicolon'", "No semicolon"],
-    ["StreamTitle='Cut off in the mid", "Cut off in the mid"],
-    ["StreamTitle='Keep on Rockin'';", "Keep on Rockin'"],
-    ["StreamTitle='Rockin'; Rollin'';adw_ad='true';", "Rockin'; Rollin'"],
-    ["StreamUrl='http://x/';streamtitle='Second';", "Second"],
-    ['StreamTitle="Double";', "Double"],
-    ["StreamTitle=Bare;StreamUrl=;", "Bare"],
-    ["StreamTitle='Two\nlines\x1b';\0left over", "Two lines"],
-    ["StreamTitle='Caf\xe9 \x96 Don\x92t';", "Café – Don’t"],
-    [utf8("StreamTitle='아이유 - 좋은 날';"), "아이유 - 좋은 날"],
-    [`StreamTitle='${utf8("좋은 날").slice(0, -1)}';`, "좋은"],
-    [`StreamTitle='${utf8(utf8("Björk"))}';`, "Björk"],
-    ["StreamTitle='Beyonc\xe9';", "Beyoncé"],
-    ["StreamTitle='R&B &amp; Don&#39;t &#x110000;';", "R&B & Don't &#x110000;"],
-    ["StreamTitle=' - ';", ""],
-    ["StreamTitle='\xca\xe8\xed\xee';", "Кино", "windows-1251"],
-    [utf8("StreamTitle='Кино';"), "Кино", "windows-1251"],
-  ].map(([block, title, charset = "windows-1252"]) => [title, block, charset]))("%j", async (title, block, titleCharset) => {
+  test.each(
+    [
+      ["StreamTitle='It's A; B';StreamUrl='';", "It's A; B"],
+      [`StreamTitle='A - text="B" id="1"';`, 'A - text="B" id="1"'],
+      ["StreamTitle='No semicolon'", "No semicolon"],
+      ["StreamTitle='Cut off in the mid", "Cut off in the mid"],
+      ["StreamTitle='Keep on Rockin'';", "Keep on Rockin'"],
+      ["StreamTitle='Rockin'; Rollin'';adw_ad='true';", "Rockin'; Rollin'"],
+      ["StreamUrl='http://x/';streamtitle='Second';", "Second"],
+      ['StreamTitle="Double";', "Double"],
+      ["StreamTitle=Bare;StreamUrl=;", "Bare"],
+      ["StreamTitle='Two\nlines\x1b';\0left over", "Two lines"],
+      ["StreamTitle='Caf\xe9 \x96 Don\x92t';", "Café – Don’t"],
+      [utf8("StreamTitle='아이유 - 좋은 날';"), "아이유 - 좋은 날"],
+      [`StreamTitle='${utf8("좋은 날").slice(0, -1)}';`, "좋은"],
+      [`StreamTitle='${utf8(utf8("Björk"))}';`, "Björk"],
+      ["StreamTitle='Beyonc\xe9';", "Beyoncé"],
+      ["StreamTitle='R&B &amp; Don&#39;t &#x110000;';", "R&B & Don't &#x110000;"],
+      ["StreamTitle=' - ';", ""],
+      ["StreamTitle='\xca\xe8\xed\xee';", "Кино", "windows-1251"],
+      [utf8("StreamTitle='Кино';"), "Кино", "windows-1251"],
+    ].map(([block, title, charset = "windows-1252"]) => [title, block, charset]),
+  )("%j", async (title, block, titleCharset) => {
     const { url } = await serve(() => bytes("ICY 200 OK\r\nicy-metaint:2\r\n\r\nab", icyBlock(block), "cd\0e"));
-    expect(await listenTo(await tuneIn(url, testContext({ titleCharset })))).toEqual({ audio: bytes("abcde"), titles: [[2, title]] });
+    expect(await listenTo(await tuneIn(url, testContext({ titleCharset })))).toEqual({
+      audio: bytes("abcde"),
+      titles: [[2, title]],
+    });
   });
 
   test.each([1, 7, 100, 5000])("come at their place in the audio, once each, in chunks of %d", async (size) => {
     const audio = noise(500);
     const blocks = ["StreamTitle='One';", "", "StreamTitle='One';", "StreamUrl='x';", "StreamTitle='Two';"];
     const body = bytes(...blocks.flatMap((block, at) => [audio.subarray(at * 100, at * 100 + 100), icyBlock(block)]));
-    const { url } = await serve(() => bytes(head("200 OK", "Icy-MetaInt: 100", "Transfer-Encoding: chunked"), chunked(body, size)));
-    expect(await listenTo(await tuneIn(url))).toEqual({ audio, titles: [[100, "One"], [500, "Two"]] });
+    const { url } = await serve(() =>
+      bytes(head("200 OK", "Icy-MetaInt: 100", "Transfer-Encoding: chunked"), chunked(body, size)),
+    );
+    expect(await listenTo(await tuneIn(url))).toEqual({
+      audio,
+      titles: [
+        [100, "One"],
+        [500, "Two"],
+      ],
+    });
   });
 
   test("of a real Icecast", async () => {
@@ -95,16 +121,19 @@ describe.each(["http", "https"])("over %s", (scheme) => {
   const tls = scheme === "https" ? authority.issue() : undefined;
   const context = testContext({ caFile: authority.caFile });
 
-  test.each([1.3e6, 24e6])("a server that sends %d bytes at once is held back, and nothing is skipped", async (size) => {
-    const audio = noise(size);
-    const { url } = await serve(() => bytes(LIVE, audio), { tls });
-    const track = await tuneIn(url, context);
-    await eventually(() => (track.backlog?.().bytes ?? 0) > READ_AHEAD_BYTES / 2);
-    await Bun.sleep(150);
-    expect(track.backlog?.().bytes).toBeLessThan(3 * READ_AHEAD_BYTES);
-    expect(track.backlog?.().full || size < 2 * READ_AHEAD_BYTES).toBe(true);
-    expect(Bun.hash(await readAll(track.reader))).toBe(Bun.hash(audio));
-  });
+  test.each([1.3e6, 24e6])(
+    "a server that sends %d bytes at once is held back, and nothing is skipped",
+    async (size) => {
+      const audio = noise(size);
+      const { url } = await serve(() => bytes(LIVE, audio), { tls });
+      const track = await tuneIn(url, context);
+      await eventually(() => (track.backlog?.().bytes ?? 0) > READ_AHEAD_BYTES / 2);
+      await Bun.sleep(150);
+      expect(track.backlog?.().bytes).toBeLessThan(3 * READ_AHEAD_BYTES);
+      expect(track.backlog?.().full || size < 2 * READ_AHEAD_BYTES).toBe(true);
+      expect(Bun.hash(await readAll(track.reader))).toBe(Bun.hash(audio));
+    },
+  );
 
   test("closing settles a pending read, and reconnects leave no descriptors", async () => {
     const server = await serve(({ socket }) => socket.write(LIVE), { tls });

@@ -59,8 +59,13 @@ describe("DNS", () => {
 
   test("is waited for when it answers after 6 s, and not for ever", async () => {
     const { clock } = testContext();
-    const resolver = new Resolver((name) => new Promise((answer) => name === "slow.test" && clock.after(6_000, () => answer(["127.0.0.1"]))));
-    const [slow, dead] = [resolver.resolve("slow.test", clock, never), faultOf(resolver.resolve("dead.test", clock, never))];
+    const resolver = new Resolver(
+      (name) => new Promise((answer) => name === "slow.test" && clock.after(6_000, () => answer(["127.0.0.1"]))),
+    );
+    const [slow, dead] = [
+      resolver.resolve("slow.test", clock, never),
+      faultOf(resolver.resolve("dead.test", clock, never)),
+    ];
     await clock.advance(12_000);
     expect([await slow, (await dead).code]).toEqual([["127.0.0.1"], 1]);
   });
@@ -94,16 +99,46 @@ describe("DNS", () => {
     const setUp = `ip link set lo up; ip link add near type veth peer name far; ip link set near up; ip link set far up
       ip address add fd00::1/64 dev near nodad; ip address add 192.0.2.1/24 dev near; ip neighbour add fd00::2 lladdr 02:00:00:00:00:02 dev near
       for file in hosts resolv.conf gai.conf; do mount --bind ${folder}/$file /etc/$file; done; exec "$@"`;
-    const { stdout, stderr } = await run(["unshare", "-rmn", "sh", "-ec", setUp, "-", process.execPath, `${import.meta.dir}/bad-network.ts`]);
+    const { stdout, stderr } = await run([
+      "unshare",
+      "-rmn",
+      "sh",
+      "-ec",
+      setUp,
+      "-",
+      process.execPath,
+      `${import.meta.dir}/bad-network.ts`,
+    ]);
     expect(stderr).toBe("");
-    expect(JSON.parse(stdout)).toEqual({ beforeStagger: "pending", dual: "sound", dead: 2, literal: "sound", literal6: "sound", file: true, hung: 1 });
+    expect(JSON.parse(stdout)).toEqual({
+      beforeStagger: "pending",
+      dual: "sound",
+      dead: 2,
+      literal: "sound",
+      literal6: "sound",
+      file: true,
+      hung: 1,
+    });
   });
 });
 
 test("cookies go only where they belong", () => {
   const jar = new CookieJar();
-  const cookies = ["host=1", "wide=2; Domain=.radio.test; Path=/", "safe=3; Secure; path=/", "foreign=4; Domain=other.test", "all=5; Domain=test", "gone=6", "gone=; Max-Age=0"];
+  const cookies = [
+    "host=1",
+    "wide=2; Domain=.radio.test; Path=/",
+    "safe=3; Secure; path=/",
+    "foreign=4; Domain=other.test",
+    "all=5; Domain=test",
+    "gone=6",
+    "gone=; Max-Age=0",
+  ];
   for (const cookie of cookies) jar.store(new URL("https://www.radio.test/live/a"), cookie);
-  const sent = ["https://www.radio.test/live/b", "http://www.radio.test/lively", "https://cdn.radio.test/live/a", "https://other.test/live/a"];
+  const sent = [
+    "https://www.radio.test/live/b",
+    "http://www.radio.test/lively",
+    "https://cdn.radio.test/live/a",
+    "https://other.test/live/a",
+  ];
   expect(sent.map((url) => jar.headerFor(new URL(url)))).toEqual(["host=1; wide=2; safe=3", "wide=2", "wide=2", ""]);
 });

@@ -3,8 +3,6 @@ import { VirtualClock } from "../../support/virtual-clock.ts";
 /** Virtual time that stands still while the client waits on a real socket, so a loaded machine causes no time-outs. */
 export class PatientClock extends VirtualClock {
   private readonly deadlines = new Set<object>();
-  /** For a server that is meant to hang. */
-  isPatient = true;
 
   override after(delayMs: number, callback: () => void) {
     const cancel = super.after(delayMs, callback);
@@ -15,10 +13,16 @@ export class PatientClock extends VirtualClock {
     };
   }
 
+  /** For a server that is meant to hang: lets the deadlines that are now set run out. */
+  losePatience() {
+    this.deadlines.clear();
+  }
+
   async runUntil<T>(work: Promise<T>) {
+    work.catch(() => {});
     while (Bun.peek.status(work) === "pending") {
       await this.advance(0);
-      if (this.isPatient && this.deadlines.size > 0) await Bun.sleep(1);
+      if (this.deadlines.size > 0) await Bun.sleep(1);
       else await this.advance(50);
     }
     return work;

@@ -18,8 +18,17 @@ describe("a response is read", () => {
     ["with bytes after its length", bytes(whole("sound"), "\r\n")],
     ["with its length given twice", bytes(head("200 OK", "Content-Length: 5, 5"), "sound!")],
     ["with a length of -1", bytes(head("200 OK", "Content-Length: -1"), "sound")],
-    ["in chunks, which outrank a length", bytes(head("200 OK", "Content-Length: 2", "Transfer-Encoding: Chunked"), "2;a=b\r\nso\r\n003 \nund\n0\r\nA: b\r\n\r\n")],
-    ["in chunks, closed before the last blank line", bytes(head("200 OK", "Transfer-Encoding: chunked"), "5\r\nsound\r\n0\r\n")],
+    [
+      "in chunks, which outrank a length",
+      bytes(
+        head("200 OK", "Content-Length: 2", "Transfer-Encoding: Chunked"),
+        "2;a=b\r\nso\r\n003 \nund\n0\r\nA: b\r\n\r\n",
+      ),
+    ],
+    [
+      "in chunks, closed before the last blank line",
+      bytes(head("200 OK", "Transfer-Encoding: chunked"), "5\r\nsound\r\n0\r\n"),
+    ],
     ["when gzipped", whole(gzipSync("sound"), "Content-Encoding: gzip")],
     ["when deflated", whole(deflateSync("sound"), "Content-Encoding: deflate")],
     ["when wrongly labelled as gzip", whole("sound", "Content-Encoding: gzip")],
@@ -33,9 +42,9 @@ describe("a response is read", () => {
     const { url } = await serve(async ({ socket }) => {
       socket.setNoDelay();
       for (const byte of "ICY 200 OK\r\n\r\nsound") {
-socket.write(byte);
-await Bun.sleep(1);
-}
+        socket.write(byte);
+        await Bun.sleep(1);
+      }
       socket.end();
     });
     expect(await textOf(get(url))).toBe("sound");
@@ -47,7 +56,11 @@ describe("a failure has its code and its reason", () => {
     [head("404 Not Found"), 404, "encoder is connected"],
     [head("401 Unauthorized"), 401, "user name and password"],
     [head("503 \x1b[2JBusy"), 503, "503  [2JBusy"],
-    ["ICY 401 Service Unavailable\r\nicy-notice2:The resource is unavailable<BR>\r\n\r\n", 401, ": The resource is unavailable"],
+    [
+      "ICY 401 Service Unavailable\r\nicy-notice2:The resource is unavailable<BR>\r\n\r\n",
+      401,
+      ": The resource is unavailable",
+    ],
     ["ICY 400 Server Full\r\n\r\n", 400, "Server Full"],
     [head("304 Not Modified"), 5, "304"],
     ["", 4, "without a full answer"],
@@ -77,7 +90,11 @@ describe("a failure has its code and its reason", () => {
 describe("a request", () => {
   test("carries extra headers in order, and no line end from them", async () => {
     const { url, requests } = await serve(() => whole(""));
-    const headers = [["Pragma", "a"], ["Pragma", "b\r\nEvil: 1\u010aMore: 2"], ["Pragma", "c"]] as const;
+    const headers = [
+      ["Pragma", "a"],
+      ["Pragma", "b\r\nEvil: 1\u010aMore: 2"],
+      ["Pragma", "c"],
+    ] as const;
     await get(`${url.replace("http", "icyx")}/a b;?q=é#end`, testContext(), { headers });
     expect(requests[0].path).toBe("/a%20b;?q=%C3%A9");
     expect(requests[0].text).toContain("Pragma: a\r\nPragma: b  Evil: 1 More: 2\r\nPragma: c\r\n");
@@ -93,7 +110,10 @@ describe("a request", () => {
     });
     const response = await get(`${home.url.replace("//", "//joe:p%40ss%C3%A9%@")}/a/start`);
     const basic = `Basic ${Buffer.from("joe:p@ssé%").toString("base64")}`;
-    const seen = [...home.requests, ...edge.requests].map(({ path, header }) => [path, ...["authorization", "cookie", "icy-metadata"].map(header)]);
+    const seen = [...home.requests, ...edge.requests].map(({ path, header }) => [
+      path,
+      ...["authorization", "cookie", "icy-metadata"].map(header),
+    ]);
     expect(seen).toEqual([
       ["/a/start", basic, undefined, "1"],
       ["/b/caf%C3%A9%20x", basic, "id=a%3D=", "1"],
@@ -105,7 +125,8 @@ describe("a request", () => {
   test("in a session shares one connection, and takes a new one when the server has dropped it", async () => {
     const server = await serve(({ socket }) => (server.requests.length === 3 ? socket.destroy() : whole("sound")));
     const session = new HttpSession();
-    for (let round = 0; round < 4; round++) expect(await textOf(get(server.url, testContext(), { session }))).toBe("sound");
+    for (let round = 0; round < 4; round++)
+      expect(await textOf(get(server.url, testContext(), { session }))).toBe("sound");
     expect(server.connections).toBe(2);
     session.close();
     await eventually(() => server.open.size === 0);
@@ -115,7 +136,8 @@ describe("a request", () => {
 describe("a whole download", () => {
   const file = noise(100_000);
   const inChunks = bytes(head("200 OK", "Transfer-Encoding: chunked"), chunked(file, 999));
-  const fetchWhole = async (reply: Uint8Array, limit = file.length) => readWhole((await get(await answering(reply))).body, limit);
+  const fetchWhole = async (reply: Uint8Array, limit = file.length) =>
+    readWhole((await get(await answering(reply))).body, limit);
 
   test("may be as long as the limit, and no longer", async () => {
     expect(Buffer.from(await fetchWhole(inChunks))).toEqual(file);

@@ -18,15 +18,20 @@ export interface Request {
 export const bytes = (...parts: (string | Uint8Array)[]) =>
   Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part, "latin1") : part)));
 
-export const head = (status: string, ...headers: string[]) => `${[`HTTP/1.1 ${status}`, ...headers].join("\r\n")}\r\n\r\n`;
+export const head = (status: string, ...headers: string[]) =>
+  `${[`HTTP/1.1 ${status}`, ...headers].join("\r\n")}\r\n\r\n`;
 
 export const whole = (body: string | Uint8Array, ...headers: string[]) =>
   bytes(head("200 OK", `Content-Length: ${body.length}`, ...headers), body);
 
-export const noise = (length: number) => Buffer.from(Uint8Array.from({ length }, (_, at) => Math.imul(at, at + 7) >>> 5));
+export const noise = (length: number) =>
+  Buffer.from(Uint8Array.from({ length }, (_, at) => Math.imul(at, at + 7) >>> 5));
 
 /** Sends whatever the script returns and closes, unless asked to keep alive. A script that returns nothing has the socket. */
-export async function serve(script: (request: Request) => unknown, { tls = undefined as object | undefined, host = "127.0.0.1" } = {}) {
+export async function serve(
+  script: (request: Request) => unknown,
+  { tls = undefined as object | undefined, host = "127.0.0.1" } = {},
+) {
   const requests: Request[] = [];
   const open = new Set<Socket>();
   const accept = (socket: Socket) => {
@@ -67,7 +72,8 @@ export function testContext(options: Partial<SourceOptions> = {}, clock = new Vi
 export const get = (url: string, context = testContext(), options?: HttpOptions) =>
   httpGet(url, context, new AbortController().signal, options);
 
-export const tuneIn = async (url: string, context = testContext()) => trackFromResponse(await get(url, context), context);
+export const tuneIn = async (url: string, context = testContext()) =>
+  trackFromResponse(await get(url, context), context);
 
 export const faultOf = (work: Promise<unknown>) =>
   work.then(
@@ -80,7 +86,8 @@ export async function readAll(reader: ByteReader, parts: Uint8Array[] = []) {
   return Buffer.concat(parts);
 }
 
-export const textOf = async (response: Promise<{ body: ByteReader }>) => (await readAll((await response).body)).toString();
+export const textOf = async (response: Promise<{ body: ByteReader }>) =>
+  (await readAll((await response).body)).toString();
 
 /** Each title comes with the number of audio bytes before it. */
 export async function listenTo(track: Track) {

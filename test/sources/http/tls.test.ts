@@ -5,7 +5,19 @@ import { Background } from "../../support/background.ts";
 import { freePort } from "../../support/free-port.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
 import { privateAuthority } from "./certificates.ts";
-import { bytes, faultOf, get, head, icyBlock, listenTo, serve, testContext, textOf, tuneIn, whole } from "./scripted-server.ts";
+import {
+  bytes,
+  faultOf,
+  get,
+  head,
+  icyBlock,
+  listenTo,
+  serve,
+  testContext,
+  textOf,
+  tuneIn,
+  whole,
+} from "./scripted-server.ts";
 
 const authority = privateAuthority();
 const { caFile } = authority;
@@ -40,10 +52,20 @@ test("the system's authorities count beside the owner's, even a broken one", asy
 
 test.each([
   ["private", {}, { caFile: "" }, /not trusted .*add its authority with ca_file/],
-  ["private, with ca_file missing", {}, { caFile: `${caFile}.none` }, /not trusted .*ca_file cannot be used .*no such file/],
+  [
+    "private, with ca_file missing",
+    {},
+    { caFile: `${caFile}.none` },
+    /not trusted .*ca_file cannot be used .*no such file/,
+  ],
   ["expired", { to: "20210304" }, {}, /expired on 2021-03-04/],
   ["for another name", { names: "DNS:other.test" }, {}, /another name \(DNS:other.test\)/],
-  ["ahead of a clock that was not set", { from: "21000101" }, { timeFloorMs: Date.UTC(2100, 5) }, /^clock not set: .*from 2100-01-01/],
+  [
+    "ahead of a clock that was not set",
+    { from: "21000101" },
+    { timeFloorMs: Date.UTC(2100, 5) },
+    /^clock not set: .*from 2100-01-01/,
+  ],
 ])("a certificate that is %s is refused, with the reason", async (_, certificate, options, reason) => {
   const { url, requests } = await serve(() => whole("sound"), { tls: authority.issue(certificate) });
   const fault = await faultOf(get(url, testContext({ caFile, ...options })));
@@ -58,7 +80,9 @@ test.each([head("400 Bad Request"), ""])("https:// for a plain port says so", as
 describe("through tinyproxy", async () => {
   const port = freePort();
   const folder = tempFolder({ conf: `Port ${port}\nListen 127.0.0.1\nLogLevel Info\nBasicAuth joe hunter2\n` });
-  await new Background(["stdbuf", "-oL", "tinyproxy", "-d", "-c", `${folder}/conf`]).untilOutput(/Accepting connections/);
+  await new Background(["stdbuf", "-oL", "tinyproxy", "-d", "-c", `${folder}/conf`]).untilOutput(
+    /Accepting connections/,
+  );
   const context = testContext({ caFile, proxyUrl: `joe:hunter2@127.0.0.1:${port}` });
 
   test.each([
@@ -74,7 +98,9 @@ describe("through tinyproxy", async () => {
   });
 
   test.each(["http", "https"])("a missing password is 407 for %s", async (scheme) => {
-    const fault = await faultOf(get(`${scheme}://127.0.0.1:${station.port}/`, testContext({ proxyUrl: `http://127.0.0.1:${port}` })));
+    const fault = await faultOf(
+      get(`${scheme}://127.0.0.1:${station.port}/`, testContext({ proxyUrl: `http://127.0.0.1:${port}` })),
+    );
     expect([fault.code, fault.message]).toEqual([407, expect.stringContaining("proxy_url")]);
   });
 
