@@ -37,6 +37,8 @@ export class ListPlayback {
   private readonly places = new WeakMap<Track, Place>();
   private last: Place | null = null;
   private lastHeard: Place | null = null;
+  /** Asked for by its number, so that no other entry may play in its place. */
+  private wanted: Slot | undefined;
   /** A station is rejoined and not left, and the list is read again first, since its links may have expired. */
   private rejoins = false;
   private briefRuns = 0;
@@ -122,6 +124,7 @@ export class ListPlayback {
                 `${round.root.shown} has ${round.slots.length} entries, not ${entry}`,
               );
             }
+            this.wanted = slot;
             round.goTo(slot, this.context.options().shuffle);
           },
     );
@@ -186,6 +189,7 @@ export class ListPlayback {
     const { line } = slot.entry;
     const fault = line === undefined ? cause : new Fault(cause.code, `${slot.listing.shown}:${line}: ${cause.message}`);
     this.tally.fault = fault;
+    if (slot === this.wanted) throw fault;
     if (round.slots.length === 1 || ++this.warningsInARow > MAX_WARNINGS_IN_A_ROW) return;
     const isLast = this.warningsInARow === MAX_WARNINGS_IN_A_ROW;
     this.context.warn(

@@ -50,6 +50,13 @@ test("a mistyped line of a PLS is reported, and the rest plays", async () => {
   expect([await listener.next(), listener.warnings]).toEqual([SONG, [expect.stringContaining("list.m3u:2: ")]]);
 });
 
+test("a message that is missing is not replaced by the next one", async () => {
+  const listener = listOf(`gone.mp3\n${SONG}`);
+  listener.programme.jump(1);
+  expect(await listener.fault()).toEqual(faultWith(16, "gone.mp3 was not found"));
+  expect(await listener.next()).toBe(SONG);
+});
+
 test("a list made for another stick fails once, without flooding the log", async () => {
   const listener = listOf(Array.from({ length: 300 }, (_, index) => `${index}.mp3`).join("\n"));
   expect(await listener.fault()).toEqual(faultWith(16, "nothing in"));
