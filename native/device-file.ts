@@ -1,6 +1,7 @@
-import { read } from "bun:ffi";
+import { CFunction, type Pointer, read } from "bun:ffi";
 import { closeSync, constants, openSync } from "node:fs";
 import { getSystemErrorName } from "node:util";
+import { cString } from "./libc.ts";
 import { lazyLibrary } from "./library.ts";
 
 /** ioctl and fcntl are variadic, but Linux passes their third argument in a register on x86-64 and arm64 alike. */
@@ -8,13 +9,20 @@ const libc = lazyLibrary({
   files: ["libc.so.6"],
   debianPackage: "libc6",
   symbols: {
-    ioctl: { args: ["i32", "u64", "u64"], returns: "i32" },
+    dlsym: { args: ["ptr", "ptr"], returns: "ptr" },
     fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
     __errno_location: { args: [], returns: "ptr" },
   },
 });
 
 const F_SETFL = 4;
+
+/** Looked up as a C program's would be, so that a preloaded library, such as umockdev's, can stand in for a device. */
+const systemIoctl = CFunction({
+  ptr: libc().dlsym(null, cString("ioctl")) as Pointer,
+  args: ["i32", "u64", "u64"],
+  returns: "i32",
+});
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "does not exist",
@@ -42,7 +50,7 @@ export function deviceError(name: string, thrown: unknown): Error {
 /** `argument` is a number or an address. Throws an error with a `code`, as node:fs does. */
 export function ioctl(descriptor: number, request: number, argument: number): void {
   const errno = libc().__errno_location();
-  if (libc().ioctl(descriptor, request, argument) >= 0 || !errno) return;
+  if (Number(systemIoctl(descriptor, request, argument)) >= 0 || !errno) return;
   const code = getSystemErrorName(-read.i32(errno));
   throw Object.assign(new Error(code), { code });
 }

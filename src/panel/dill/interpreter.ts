@@ -39,6 +39,11 @@ export class Interpreter {
     this.terminal = new Terminal(host.grid);
   }
 
+  /** No function is waiting, and none has left the display locked. */
+  get isIdle(): boolean {
+    return this.cancelWait === null && !this.isLocked;
+  }
+
   /** Runs the event's function, if the program has one: now, or when the display is unlocked. */
   raise(event: number): void {
     if (!this.program.functions.has(event)) return;
@@ -64,6 +69,7 @@ export class Interpreter {
   }
 
   private run(firstBody: readonly Statement[], firstIndex: number, stepsSoFar: number): void {
+    this.cancelWait = null;
     const scope = this.host.scope();
     let [body, index, steps] = [firstBody, firstIndex, stepsSoFar];
     for (let statement = body[index++]; statement; statement = body[index++]) {

@@ -58,6 +58,11 @@ export class Grid {
     this.cells = Array.from({ length: size.rows }, () => Array<string>(size.columns).fill(" "));
   }
 
+  reset(): void {
+    for (const row of this.cells.keys()) this.erase(row, 0, this.size.columns);
+    this.backlight = MAX_BACKLIGHT;
+  }
+
   setBacklight(level: number): void {
     this.backlight = Math.max(0, Math.min(MAX_BACKLIGHT, level));
   }

@@ -1,0 +1,105 @@
+import type { FeatureContext } from "../../device/feature.ts";
+import { DisplayEvent } from "../dill/language.ts";
+import { every } from "../every.ts";
+import { readNames } from "../file-kinds.ts";
+import lcdProgram from "../files/ex110.ddf" with { type: "text" };
+import serialProgram from "../files/vsc.ddf" with { type: "text" };
+import { OwnerFile } from "../owner-file.ts";
+import { Problems } from "../problems.ts";
+import { Display } from "./display.ts";
+import { announcements, eventsBetween, type Snapshot, snapshotOf } from "./display-events.ts";
+import { variablesOf } from "./variables.ts";
+
+/** For what changes with no event, such as the address. */
+const LOOK_MS = 1_000;
+const BITRATE_MS = 5_000;
+
+/** The grid of the LCD, which the web page shows whether or not there is an LCD. */
+async function openFront(context: FeatureContext, problems: Problems, look: () => Snapshot): Promise<Display> {
+  const settings = context.device.settings();
+  let publish = (): void => {};
+  let isAttached = false;
+  const display = await Display.open(context, problems, {
+    fileName: "ex110.ddf",
+    builtIn: lcdProgram,
+    size: settings.lcd_size,
+    variables: look,
+    onDrawn: () => publish(),
+  });
+  // Getters, so that a scrolling title costs nothing until somebody asks for the status.
+  const section = {
+    get rows() {
+      return display.grid.frame().lines;
+    },
+    get backlight() {
+      return display.grid.frame().backlight;
+    },
+    get isAttached() {
+      return isAttached;
+    },
+  };
+  publish = () => context.publish("display", section);
+  publish();
+  if (settings.lcd === "off") return display;
+  const open = async () => (await import("./open-lcd.ts")).openLcd(settings, display.grid.size);
+  display.attach(open, (problem) => {
+    isAttached = problem === null;
+    if (settings.lcd !== "auto") problems.setDevice("LCD", problem && `LCD: ${problem}`);
+  });
+  return display;
+}
+
+async function openSerial(context: FeatureContext, problems: Problems, look: () => Snapshot): Promise<Display> {
+  const settings = context.device.settings();
+  const spec = { fileName: "vsc.ddf", builtIn: serialProgram, size: settings.serial_display_size, variables: look };
+  const display = await Display.open(context, problems, spec);
+  if (settings.serial_display === "") return display;
+  const open = async () => (await import("./serial-screen.ts")).openSerialScreen(settings);
+  display.attach(open, (problem) => problems.setDevice("serial", problem && `serial display: ${problem}`));
+  return display;
+}
+
+function describe({ device }: FeatureContext): string {
+  const { lcd, lcd_size, serial_display } = device.settings();
+  const front = `${lcd_size} on the web page${lcd === "off" ? "" : ` and the LCD (${lcd})`}`;
+  return serial_display ? `${front}, and a second on ${serial_display}` : front;
+}
+
+export async function startDisplays(context: FeatureContext): Promise<void> {
+  const { device } = context;
+  const problems = new Problems(context, describe(context));
+  const channels = await OwnerFile.open(context, problems, { name: "channels.ini", builtIn: "", parse: readNames });
+  const look = (): Snapshot => {
+    const status = device.status();
+    return snapshotOf(variablesOf(status, device.settings(), channels.content), status);
+  };
+  let before = look();
+  const displays = await Promise.all([openFront(context, problems, look), openSerial(context, problems, look)]);
+  const raise = (event: number): void => displays.forEach((display) => void display.raise(event));
+
+  const announced: number[] = [];
+  const catchUp = (): void => {
+    const now = look();
+    const hasNewAddress = now.address !== before.address && now.address !== "";
+    const events = [
+      ...eventsBetween(before, now).filter((event) => !announced.includes(event)),
+      ...announced.splice(0),
+    ];
+    before = now;
+    for (const event of hasNewAddress ? [DisplayEvent.address, ...events] : events) raise(event);
+  };
+  const announce = announcements();
+  let isDue = false;
+  context.subscribe(async (event) => {
+    const announcement = announce(event);
+    if (announcement !== null) announced.push(announcement);
+    if (isDue || event.type === "section") return;
+    // One command sends several events: look once, when it has finished.
+    isDue = true;
+    await Promise.resolve();
+    isDue = false;
+    catchUp();
+  });
+  every(context, LOOK_MS, catchUp);
+  every(context, BITRATE_MS, () => before.bitrateKbps > 0 && raise(DisplayEvent.bitrate));
+}

@@ -1,0 +1,38 @@
+import { NO_ADDRESS } from "../../common/host-identity.ts";
+import type { Status } from "../../device/status.ts";
+import type { Settings } from "../../settings/table.ts";
+import { URL_NAMES } from "../../settings/urls.ts";
+import type { Variables } from "../dill/language.ts";
+
+const STATE_NUMBERS = { idle: 0, buffering: 1, playing: 2 } as const;
+/** `FILE:LINE`, as every reader of the owner's files reports a mistake. */
+const FILE_FAULT = /\.(ini|ddf):\d/;
+
+function noticeOf({ features }: Status): string {
+  const failed = features.filter(({ state }) => state === "failed");
+  return failed.find(({ name, detail }) => name === "steadycast.ini" || FILE_FAULT.test(detail))?.detail ?? "";
+}
+
+/** What a DILL program sees of the box. While no source is on air, it is told of the best one. */
+export function variablesOf(status: Status, settings: Settings, channelNames: readonly string[]): Variables {
+  const source = status.sources.find(({ number }) => number === status.onAir) ?? status.sources[0];
+  const urlName = source && URL_NAMES[source.number - 1];
+  const hasChannels = urlName !== undefined && settings[urlName].includes("$NUM$");
+  const channelName = hasChannels ? channelNames[status.channel] || `Channel ${status.channel}` : "";
+  return {
+    address: status.network.address === NO_ADDRESS ? "" : status.network.address,
+    title: status.title || channelName || (source ? `URL ${source.number}` : ""),
+    notice: noticeOf(status),
+    state: STATE_NUMBERS[status.state],
+    isMessage: Number(status.message !== null),
+    isStandby: Number(status.isStandby),
+    volume: status.volume,
+    selectedChannel: status.typedDigits === "" ? status.channel : Number(status.typedDigits),
+    playingChannel: status.channel,
+    hasChannels: Number(hasChannels),
+    urlNumber: source?.number ?? 0,
+    bitrateKbps: Math.round(status.format?.bitrateKbps ?? 0),
+    isMuted: Number(status.isMuted),
+    errorCode: source?.fault?.code ?? 0,
+  };
+}

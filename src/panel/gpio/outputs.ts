@@ -1,0 +1,43 @@
+import type { Status } from "../../device/status.ts";
+
+/** Longer than a fail-over, which is no fault. */
+const OFF_AIR_MS = 3_000;
+/** Longer than any pause in a programme. */
+const DEAD_AIR_MS = 10_000;
+
+function isFault({ output, state, silentMs }: Status): boolean {
+  return output.fault !== null || silentMs >= (state === "buffering" ? OFF_AIR_MS : DEAD_AIR_MS);
+}
+
+function isOnBackup({ onAir, sources }: Status): boolean {
+  return onAir !== 0 && onAir !== sources[0]?.number;
+}
+
+/** `index` counts from 0. */
+export function isRelayClosed(mode: string, index: number, status: Status): boolean {
+  switch (mode) {
+    case "on":
+      return true;
+    case "command":
+      return status.commandedRelays[index] ?? false;
+    case "playing":
+      return status.state === "playing";
+    case "message":
+      return status.message !== null;
+    case "fault":
+      return isFault(status);
+    case "backup":
+      return isOnBackup(status);
+    default:
+      return false;
+  }
+}
+
+/** `isBlinkOn` is the half of a blink that it is now. */
+export function isPlayingLedLit({ state }: Status, isBlinkOn: boolean): boolean {
+  return state === "playing" || (state === "buffering" && isBlinkOn);
+}
+
+export function isFaultLedLit(status: Status, isBlinkOn: boolean): boolean {
+  return isFault(status) || (isOnBackup(status) && isBlinkOn);
+}

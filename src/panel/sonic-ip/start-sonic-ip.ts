@@ -1,0 +1,44 @@
+import { NO_ADDRESS } from "../../common/host-identity.ts";
+import type { FeatureContext } from "../../device/feature.ts";
+import { DEFAULT_SETTINGS, type Settings } from "../../settings/table.ts";
+import { URL_NAMES } from "../../settings/urls.ts";
+import { every } from "../every.ts";
+import { CLIP_RATE_HZ } from "./words.ts";
+
+const LOOK_MS = 1_000;
+/** Whoever asked during a longer message has gone by its end. */
+const REQUEST_KEPT_MS = 30_000;
+
+/** A box with a URL may be on air, whether or not it has a password. */
+function isUnconfigured(settings: Settings): boolean {
+  return settings.password === "" && URL_NAMES.every((name) => settings[name] === DEFAULT_SETTINGS[name]);
+}
+
+export async function startSonicIp(context: FeatureContext): Promise<void> {
+  const { device } = context;
+  const mayVolunteer = (): boolean => device.settings().sonic_ip && isUnconfigured(device.settings());
+  let askedUntilMs = 0;
+  let lastTold = "";
+
+  const speakIfDue = async (): Promise<void> => {
+    const isAsked = (): boolean => device.clock.nowMs() < askedUntilMs;
+    if (!isAsked() && !mayVolunteer()) return;
+    const { network, output, message } = device.status();
+    const address = network.address === NO_ADDRESS ? "" : network.address;
+    // What was said to no sound card is said again when there is one.
+    const news = `${address} on ${output.device}`;
+    const isDue = (): boolean => isAsked() || (mayVolunteer() && address !== "" && news !== lastTold);
+    if (message !== null || !isDue()) return;
+    const speech = await (await import("./speech.ts")).speechOf(address);
+    if (context.signal.aborted || !isDue() || !device.audio.playClip(speech, CLIP_RATE_HZ)) return;
+    askedUntilMs = 0;
+    lastTold = news;
+  };
+  context.subscribe((event) => {
+    if (event.type !== "command" || event.command.type !== "speak-address") return;
+    askedUntilMs = device.clock.nowMs() + REQUEST_KEPT_MS;
+    return speakIfDue();
+  });
+  every(context, LOOK_MS, speakIfDue);
+  context.report("speaks the address while the box is unconfigured, and on the command c=105");
+}
