@@ -1,5 +1,6 @@
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { redactUrl } from "../../common/redact.ts";
+import { BoundedMap } from "../http/bounded-map.ts";
 import { HttpSession } from "../http/session.ts";
 import type { SourceContext, Track } from "../track.ts";
 import { Fetcher } from "./fetcher.ts";
@@ -15,13 +16,7 @@ export type { HlsList };
 const MAX_REMEMBERED_STREAMS = 32;
 
 /** Where live streams broke off. A dead encoder leaves its list behind, which would otherwise play round and round. */
-const brokenOffAt = new Map<string, Segment>();
-
-function remember(stream: string, last: Segment | null): void {
-  if (!last) return;
-  brokenOffAt.set(stream, last);
-  if (brokenOffAt.size > MAX_REMEMBERED_STREAMS) brokenOffAt.delete(brokenOffAt.keys().next().value as string);
-}
+const brokenOffAt = new BoundedMap<Segment>(MAX_REMEMBERED_STREAMS);
 
 async function start(
   first: HlsList,
@@ -51,7 +46,7 @@ async function start(
 
   function ended(fault: Fault | null): void {
     const hasBrokenOff = !signal.aborted || schedule.isOverdue(context.clock.nowMs());
-    if (isLive && hasBrokenOff) remember(host + pathname, schedule.last);
+    if (isLive && hasBrokenOff && schedule.last) brokenOffAt.set(host + pathname, schedule.last);
     fetcher.session.close();
     queue.end(fault);
   }

@@ -1,3 +1,5 @@
+import { BoundedMap } from "./bounded-map.ts";
+
 /** Stream hosts set two or three; these keep a request under the 8 kB that servers commonly accept. */
 const MAX_COOKIES = 32;
 const MAX_COOKIE_BYTES = 4096;
@@ -25,7 +27,7 @@ function matches({ domain, coversSubdomains, path, isSecure }: Cookie, url: URL)
  * ignored, since the box's clock may be wrong and the jar is short-lived.
  */
 export class CookieJar {
-  private readonly cookies = new Map<string, Cookie>();
+  private readonly cookies = new BoundedMap<Cookie>(MAX_COOKIES);
 
   store(url: URL, setCookie: string): void {
     const [pair = "", ...rest] = setCookie.split(";").map((part) => part.trim());
@@ -46,7 +48,6 @@ export class CookieJar {
       path,
       isSecure: attribute("secure") !== undefined,
     });
-    if (this.cookies.size > MAX_COOKIES) this.cookies.delete(this.cookies.keys().next().value as string);
   }
 
   /** The value of the `Cookie` header, or empty. */

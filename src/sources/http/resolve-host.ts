@@ -1,5 +1,6 @@
 import type { Clock } from "../../common/clock.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import { BoundedMap } from "./bounded-map.ts";
 import { within } from "./deadline.ts";
 
 /** The resolver gives a dead name server 5 s before it asks the next one. */
@@ -13,7 +14,7 @@ export type LookUp = (hostname: string) => Promise<string[]>;
 
 /** Asks afresh each time, and falls back on the last answer while DNS is down or slow. */
 export class Resolver {
-  private readonly lastGood = new Map<string, string[]>();
+  private readonly lastGood = new BoundedMap<string[]>(MAX_REMEMBERED_HOSTS);
   private readonly asking = new Map<string, Promise<string[]>>();
 
   constructor(private readonly lookUp: LookUp) {}
@@ -37,9 +38,7 @@ export class Resolver {
     const answer = this.lookUp(hostname);
     this.asking.set(hostname, answer);
     const addresses = await answer.finally(() => this.asking.delete(hostname));
-    this.lastGood.delete(hostname);
     this.lastGood.set(hostname, addresses);
-    if (this.lastGood.size > MAX_REMEMBERED_HOSTS) this.lastGood.delete(this.lastGood.keys().next().value as string);
     return addresses;
   }
 }

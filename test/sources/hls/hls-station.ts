@@ -1,3 +1,5 @@
+// Loaded ahead, so that virtual time does not run on while it loads.
+import "../../../src/sources/http/gunzip.ts";
 import { openHls } from "../../../src/sources/hls/open-hls.ts";
 import { readWhole } from "../../../src/sources/http/body.ts";
 import { httpGet } from "../../../src/sources/http/http-get.ts";
