@@ -22,6 +22,12 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     load: async () => (await import("./check-playlist.ts")).checkPlaylist,
   },
   {
+    label: "an SDP file",
+    names: /\.sdp$/i,
+    holds: (text) => /^[ \t]*m=audio\s/m.test(text),
+    load: async () => (await import("../sources/rtp/sdp-request.ts")).describeSdp,
+  },
+  {
     label: "remote.ini",
     names: /remote.*\.ini$/i,
     holds: (text) => /^[ \t]*NE:/m.test(text),

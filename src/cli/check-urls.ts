@@ -24,6 +24,10 @@ async function whyMissing(location: FileLocation, settings: Settings): Promise<F
  */
 export async function checkUrls(urls: readonly string[], settings: Settings): Promise<void> {
   const locations = urls.map((url) => parseLocation(expandVariables(url, settings)));
+  for (const location of locations) {
+    if (location.kind === "http" || location.kind === "file" || location.kind === "sdp") continue;
+    (await import("../sources/live-sources.ts")).checkLiveUrl(location);
+  }
   if (settings.media_dir !== "" || !locations.every((location) => location.kind === "file")) return;
   const faults = await Promise.all(locations.map((location) => whyMissing(location, settings)));
   if (!faults.includes(null)) throw faults[0];

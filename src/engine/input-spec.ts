@@ -1,3 +1,6 @@
+import type { LineSpec } from "./line/line-spec.ts";
+import type { RtpSpec } from "./rtp/rtp-spec.ts";
+
 /** Audio that the control thread decodes into a shared ring. */
 export interface FeedSpec {
   readonly kind: "feed";
@@ -5,4 +8,4 @@ export interface FeedSpec {
 }
 
 /** What the audio thread needs to make an Input. It crosses threads, so it is plain data and shared memory. */
-export type InputSpec = FeedSpec;
+export type InputSpec = FeedSpec | RtpSpec | LineSpec;

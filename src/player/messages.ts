@@ -34,10 +34,11 @@ export class Messages {
   }
 
   configure(settings: Settings): void {
-    if (settings.priority_port === 0) {
-      this.priority?.source?.close();
-      this.priority = null;
-    } else if (!this.priority?.source) this.priority = new Slot("", "", () => this.kinds.createPriority(this.host));
+    const { priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address } = settings;
+    const key = [priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address].join("\n");
+    if (this.priority?.source && this.priority.key === key) return;
+    this.priority?.source?.close();
+    this.priority = priority_port === 0 ? null : new Slot(key, "", () => this.kinds.createPriority(this.host));
   }
 
   playEntry(entry: number | "next"): boolean {

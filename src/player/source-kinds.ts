@@ -24,12 +24,36 @@ function programmeAt(url: string, host: SourceHost): Programme {
   throw new Fault(ErrorCode.badUrl, `${location.shown} is not a playlist, a folder or a file`);
 }
 
+type LiveSources = typeof import("../sources/live-sources.ts");
+
+let liveSources: LiveSources | undefined;
+
+/** Looser than the parser, which sees a URL only once its variables are expanded. */
+const MAY_BE_LIVE = /(b?rtp|udp|line)\s*:|\.sdp/i;
+
+function loadLiveSources({ urls, settings }: PlayerConfig): Promise<void> | null {
+  const isNeeded = settings.priority_port !== 0 || urls.some((url) => MAY_BE_LIVE.test(url));
+  if (!isNeeded || liveSources) return null;
+  return import("../sources/live-sources.ts").then((loaded) => {
+    liveSources = loaded;
+  });
+}
+
+function live(): LiveSources {
+  if (liveSources === undefined) throw new Fault(ErrorCode.internal, "the code for live sources is not loaded");
+  return liveSources;
+}
+
+function createSource(url: string, host: SourceHost): Source {
+  const location = parseLocation(url);
+  if (location.kind !== "http" && location.kind !== "file") return live().createLiveSource(location, host);
+  return new StreamSource(createProgramme(location, host), decodeStream, host);
+}
+
 export const SOURCE_KINDS: SourceKinds = {
   decode: decodeStream,
-  load: () => null,
-  createSource: (url, host) => new StreamSource(programmeAt(url, host), decodeStream, host),
-  createPriority: () => {
-    throw new Fault(ErrorCode.internal, "RTP is not wired in");
-  },
+  load: loadLiveSources,
+  createSource,
+  createPriority: (host) => live().createPrioritySource(host),
   createProgramme: programmeAt,
 };

@@ -1,0 +1,109 @@
+import { type Pointer, ptr, read } from "bun:ffi";
+import { IPV4_OFFSET, isIpv4 } from "../src/common/ip-address.ts";
+import { cString } from "./libc.ts";
+import { lazyLibrary } from "./library.ts";
+
+/** Linux's socket calls. The numbers and layouts here are the same on x86-64 and arm64. */
+
+const SYMBOLS = {
+  socket: { args: ["i32", "i32", "i32"], returns: "i32" },
+  bind: { args: ["i32", "ptr", "u32"], returns: "i32" },
+  setsockopt: { args: ["i32", "i32", "i32", "ptr", "u32"], returns: "i32" },
+  getsockopt: { args: ["i32", "i32", "i32", "ptr", "ptr"], returns: "i32" },
+  recv: { args: ["i32", "ptr", "u32", "i32"], returns: "i32" },
+  recvmmsg: { args: ["i32", "ptr", "u32", "i32", "ptr"], returns: "i32" },
+  sendto: { args: ["i32", "ptr", "u32", "i32", "ptr", "u32"], returns: "i32" },
+  close: { args: ["i32"], returns: "i32" },
+  clock_gettime: { args: ["i32", "ptr"], returns: "i32" },
+  if_nametoindex: { args: ["ptr"], returns: "u32" },
+  if_nameindex: { args: [], returns: "ptr" },
+  if_freenameindex: { args: ["ptr"], returns: "void" },
+  __errno_location: { args: [], returns: "ptr" },
+  strerror: { args: ["i32"], returns: "cstring" },
+} as const;
+
+export const sockets: ReturnType<typeof lazyLibrary<typeof SYMBOLS>> = lazyLibrary({
+  files: ["libc.so.6"],
+  debianPackage: "libc6",
+  symbols: SYMBOLS,
+});
+
+export const AF_INET = 2;
+export const AF_INET6 = 10;
+const AF_NETLINK = 16;
+/** SOCK_DGRAM, SOCK_NONBLOCK and SOCK_CLOEXEC. */
+export const DATAGRAM_SOCKET: number = 2 | 0x800 | 0x8_0000;
+/** RTMGRP_LINK, RTMGRP_IPV4_IFADDR and RTMGRP_IPV6_IFADDR. */
+const LINK_EVENTS = 0x1 | 0x10 | 0x100;
+const NAME_INDEX_BYTES = 16;
+export const SOCKADDR_IN6_BYTES = 28;
+export const Errno = { access: 13, noDevice: 19, invalid: 22, noFamily: 97, inUse: 98, notLocal: 99 } as const;
+
+export class SocketError extends Error {
+  constructor(readonly errno: number) {
+    super(String(sockets().strerror(errno)).toLowerCase());
+  }
+}
+
+let errnoAddress: Pointer | null = null;
+
+/** Runs a call that returns -1 for failure, and throws the reason. */
+export function checked(call: () => number): number {
+  errnoAddress ??= sockets().__errno_location() as Pointer;
+  const result = call();
+  if (result < 0) throw new SocketError(read.i32(errnoAddress));
+  return result;
+}
+
+/** A `sockaddr_in` or a `sockaddr_in6`. */
+export function socketAddress(address: Uint8Array, port: number, scope: number = 0): Uint8Array {
+  const bytes = new Uint8Array(SOCKADDR_IN6_BYTES);
+  const view = new DataView(bytes.buffer);
+  view.setUint16(0, isIpv4(address) ? AF_INET : AF_INET6, true);
+  view.setUint16(2, port);
+  if (isIpv4(address)) bytes.set(address.subarray(IPV4_OFFSET), 4);
+  else bytes.set(address, 8);
+  view.setUint32(24, scope, true);
+  return bytes;
+}
+
+/** Writes a pointer into a structure. The caller keeps `target` alive. */
+export function setPointer(view: DataView, at: number, target: NodeJS.TypedArray, offsetBytes: number = 0): void {
+  view.setBigUint64(at, BigInt(ptr(target, offsetBytes)), true);
+}
+
+/** 0 if there is no such interface. */
+export function interfaceIndex(name: string): number {
+  return sockets().if_nametoindex(cString(name));
+}
+
+export function interfaceIndexes(): number[] {
+  const list = sockets().if_nameindex() as Pointer | null;
+  if (!list) return [];
+  const indexes: number[] = [];
+  for (let at = 0; read.u32(list, at) !== 0; at += NAME_INDEX_BYTES) indexes.push(read.u32(list, at));
+  sockets().if_freenameindex(list);
+  return indexes;
+}
+
+/** Tells when a network interface has come, gone or changed its address. */
+export class LinkWatch {
+  private readonly descriptor = sockets().socket(AF_NETLINK, DATAGRAM_SOCKET, 0);
+  private readonly scrap = new Uint8Array(1);
+
+  /** Where netlink is forbidden it never reports a change. */
+  constructor() {
+    const address = Uint32Array.of(AF_NETLINK, 0, LINK_EVENTS);
+    sockets().bind(this.descriptor, address, address.byteLength);
+  }
+
+  hasChanged(): boolean {
+    let hasChanged = false;
+    while (sockets().recv(this.descriptor, this.scrap, 1, 0) > 0) hasChanged = true;
+    return hasChanged;
+  }
+
+  close(): void {
+    sockets().close(this.descriptor);
+  }
+}

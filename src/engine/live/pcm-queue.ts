@@ -1,0 +1,60 @@
+/** One unbroken run of stereo, addressed by each frame's place in the stream. */
+export class PcmQueue {
+  startFrame = 0;
+  endFrame = 0;
+  private samples = new Float32Array(0);
+  /** Where `startFrame` lies in `samples`. */
+  private head = 0;
+
+  get frames(): number {
+    return this.endFrame - this.startFrame;
+  }
+
+  get roomFrames(): number {
+    return this.samples.length / 2 - this.frames;
+  }
+
+  /** Empties it, and allocates only if it has to grow. */
+  reset(capacityFrames: number): void {
+    if (this.samples.length < capacityFrames * 2) this.samples = new Float32Array(capacityFrames * 2);
+    this.restartAt(0);
+  }
+
+  restartAt(frame: number): void {
+    this.startFrame = frame;
+    this.endFrame = frame;
+    this.head = 0;
+  }
+
+  /** When it is full, the oldest audio gives way. */
+  append(stereo: Float32Array, from: number, to: number): void {
+    this.dropBefore(this.startFrame + (to - from) - this.roomFrames);
+    const samples = this.samples;
+    let at = (this.head + this.frames * 2) % samples.length;
+    for (let index = from * 2; index < to * 2; index++) {
+      samples[at] = stereo[index] ?? 0;
+      if (++at === samples.length) at = 0;
+    }
+    this.endFrame += to - from;
+  }
+
+  /** Moves the oldest frames to between two frames of `stereo`. */
+  take(stereo: Float32Array, from: number, to: number): void {
+    const samples = this.samples;
+    let at = this.head;
+    for (let index = from * 2; index < to * 2; index++) {
+      stereo[index] = samples[at] ?? 0;
+      if (++at === samples.length) at = 0;
+    }
+    this.dropBefore(this.startFrame + to - from);
+  }
+
+  /** Returns how many frames that was. */
+  dropBefore(frame: number): number {
+    const frames = Math.min(this.frames, frame - this.startFrame);
+    if (frames <= 0) return 0;
+    this.startFrame += frames;
+    this.head = (this.head + frames * 2) % this.samples.length;
+    return frames;
+  }
+}

@@ -1,0 +1,135 @@
+import { type Block, blockMs } from "../input.ts";
+import { SilenceDetector } from "../silence-detector.ts";
+import { CardClock } from "./card-clock.ts";
+import { CONCEAL_MS } from "./concealer.ts";
+import { LiveReader } from "./live-reader.ts";
+import { SenderClock } from "./sender-clock.ts";
+import { Steering } from "./steering.ts";
+
+/** Added to the buffer for the way through the card. It is a constant so that units with unlike cards play in step. */
+export const OUTPUT_DELAY_MS = 8;
+/** The queue holds the buffer and this much more: the longest packet, and one behind it. */
+export const SPARE_MS = 2500;
+/** A larger error comes of a step in the network, and is spliced out at once. Drift never gets this far. */
+const MIN_SPLICE_MS = 6;
+const MAX_SPLICE_MS = 20;
+
+/**
+ * Plays live audio a fixed time after it was sent. With packets of 5 ms and a buffer of 20, a sample is heard 5 + 20 + 8
+ * ms after the earliest moment at which it could have left the sender.
+ */
+export class Playout {
+  readonly reader: LiveReader;
+  readonly silence: SilenceDetector = new SilenceDetector();
+  readonly steering: Steering = new Steering();
+  /** Audio that is held behind a gap short enough to conceal. */
+  waitingMs = 0;
+  /** The longest packet of this stream. */
+  packetMs = 0;
+  lastArrivalMs: number = -Infinity;
+  /** Beyond the delay that was set, because the card has to be filled further ahead than that allows. */
+  addedDelayMs = 0;
+  private readonly sender: SenderClock;
+  private readonly card = new CardClock();
+  private isTimed = false;
+  private isReading = false;
+  private nextRateHz = 0;
+  private mustAlign = false;
+  /** Beyond the delay that was set, so that no word of a message is skipped. */
+  private patienceMs = 0;
+  private speedPpm = 0;
+
+  constructor(
+    readonly bufferMs: number,
+    private readonly skipsNothing: boolean,
+    fillGap: (untilFrame: number) => void = () => {},
+  ) {
+    this.reader = new LiveReader(fillGap);
+    this.sender = new SenderClock(bufferMs);
+  }
+
+  /** Nothing real is left to play. */
+  get isDry(): boolean {
+    return this.reader.queue.frames === 0 && this.waitingMs === 0;
+  }
+
+  toMs(frames: number): number {
+    return this.reader.rateHz === 0 ? 0 : (frames * 1000) / this.reader.rateHz;
+  }
+
+  /** Starts a new time line at frame 0. False in the middle of a block: it then starts with the next one. */
+  begin(rateHz: number): boolean {
+    this.nextRateHz = this.isReading ? rateHz : 0;
+    if (this.isReading) return false;
+    if (this.reader.dryMs >= CONCEAL_MS) this.silence.reset();
+    this.reader.begin(rateHz, this.bufferMs + SPARE_MS);
+    this.sender.reset();
+    this.isTimed = false;
+    this.mustAlign = true;
+    this.packetMs = this.patienceMs = this.waitingMs = 0;
+    return true;
+  }
+
+  /** Takes the frames from `from` on. Those before it are spoilt, and are concealed if nothing lies before them. */
+  append(stereo: Float32Array, from: number, to: number): void {
+    const { reader } = this;
+    const isGap = from > 0 && reader.queue.frames === 0;
+    if (isGap) reader.restartAt(reader.queue.endFrame + from);
+    reader.queue.append(stereo, isGap ? from : 0, to);
+    this.silence.push(stereo, to, reader.rateHz);
+  }
+
+  /** How much later than the fastest packets one would be that arrived then and ended at this frame. */
+  latenessMs(arrivalMs: number, endFrame: number): number {
+    return arrivalMs - this.toMs(endFrame) - this.sender.floorMs(arrivalMs);
+  }
+
+  /** The last `frames` that were appended came in one packet. */
+  observe(arrivalMs: number, frames: number): void {
+    const { queue, readFrame } = this.reader;
+    const isOverdue = this.isTimed && queue.endFrame - frames < readFrame;
+    this.sender.observe(arrivalMs, arrivalMs - this.toMs(queue.endFrame), isOverdue);
+    this.packetMs = Math.max(this.packetMs, this.toMs(frames));
+    this.lastArrivalMs = Math.max(this.lastArrivalMs, arrivalMs);
+    this.isTimed = true;
+  }
+
+  /** Once a block, after what has arrived was appended. */
+  align(block: Block): void {
+    const { reader, card, bufferMs } = this;
+    if (this.nextRateHz > 0) this.begin(this.nextRateHz);
+    card.update(block);
+    // A slow card may take up half of the allowance before the delay has to grow.
+    this.addedDelayMs = Math.max(0, card.leadMs - OUTPUT_DELAY_MS - bufferMs / 2);
+    if (!this.isTimed) return;
+    if (this.isDry && reader.dryMs >= CONCEAL_MS) this.patienceMs = 0;
+    const delayMs = this.packetMs + bufferMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
+    const behindMs = card.earMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
+    const spliceMs = Math.min(MAX_SPLICE_MS, Math.max(MIN_SPLICE_MS, bufferMs / 2));
+    const isJump = this.mustAlign || reader.isSilent || Math.abs(behindMs) > spliceMs;
+    if (isJump) this.jump(Math.round((behindMs * reader.rateHz) / 1000));
+    this.speedPpm = this.steering.speedPpm(isJump ? 0 : behindMs, blockMs(block));
+    this.mustAlign = false;
+  }
+
+  render(out: Float32Array, block: Block): void {
+    this.isReading = true;
+    this.reader.render(out, block, this.speedPpm);
+    this.isReading = false;
+  }
+
+  idle(block: Block): void {
+    this.patienceMs = 0;
+    this.isReading = true;
+    this.reader.idle(block);
+    this.isReading = false;
+  }
+
+  private jump(byFrames: number): void {
+    const { queue, readFrame } = this.reader;
+    const mustWait = this.skipsNothing && queue.frames > 0;
+    const skippedFrames = mustWait ? Math.max(0, readFrame + byFrames - queue.startFrame) : 0;
+    this.patienceMs += this.toMs(skippedFrames);
+    this.reader.moveTo(readFrame + byFrames - skippedFrames);
+  }
+}

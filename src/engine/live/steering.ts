@@ -1,0 +1,24 @@
+/** An error of 1 ms is played off at 700 ppm, and so is mostly gone in 1.4 s. */
+const PPM_PER_MS = 700;
+/** A quarter of the square of the above, which is as fast as the loop settles without overshoot. */
+const PPM_PER_MS_SECOND = 120;
+/** A larger error comes of a step, and must not be learnt as drift. */
+const MAX_LEARNT_ERROR_MS = 1;
+/** Five cents of pitch, which nobody hears. */
+const MAX_PPM = 3000;
+
+function limited(value: number, limit: number): number {
+  return Math.min(limit, Math.max(-limit, value));
+}
+
+/** Decides how fast to play, given how far the audio is behind its time. */
+export class Steering {
+  /** The lasting part of the speed: the sender's clock against the card's. */
+  driftPpm = 0;
+
+  speedPpm(behindMs: number, elapsedMs: number): number {
+    const learntPpm = (limited(behindMs, MAX_LEARNT_ERROR_MS) * PPM_PER_MS_SECOND * elapsedMs) / 1000;
+    this.driftPpm = limited(this.driftPpm + learntPpm, MAX_PPM);
+    return limited(this.driftPpm + behindMs * PPM_PER_MS, MAX_PPM);
+  }
+}

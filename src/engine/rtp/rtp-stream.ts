@@ -1,0 +1,183 @@
+import type { Decoder } from "../../codecs/decoder.ts";
+import { adtsFrameBytes } from "../../formats/adts.ts";
+import type { RtpFormat } from "../../formats/rtp-format.ts";
+import { CONCEAL_MS } from "../live/concealer.ts";
+import { Field, type LiveStatus } from "../live/live-status.ts";
+import { type Playout, SPARE_MS } from "../live/playout.ts";
+import { AacClock } from "./aac-clock.ts";
+import type { PacketQueue } from "./packet-queue.ts";
+import { openReader } from "./payloads/open-reader.ts";
+import type { FrameSink, PayloadReader } from "./payloads/payload.ts";
+import { Placement } from "./placement.ts";
+
+/** Decoding is spread over blocks, so that a burst cannot make the thread miss the card. */
+const MAX_DECODED_MS_AT_ONCE = 400;
+const MAX_PACKETS_AT_ONCE = 256;
+/** Opus makes up this much of a gap itself, in these steps. The common concealer then fades it out. */
+const MAX_OWN_CONCEALMENT_MS = 120;
+const OWN_CONCEALMENT_STEP_MS = 10;
+/** As Barix counts soft errors. */
+const DROPOUT_PACKETS = 5;
+const BITRATE_WINDOW_MS = 3000;
+/** Room for the most that any decoder gives at once. */
+const scratch = new Float32Array(2 * 16_384);
+
+/** One sender's packets on their way from the queue to the playout. Each is decoded as soon as those before it are. */
+export class RtpStream implements FrameSink {
+  /** When a packet last gave audio. */
+  lastAudioMs: number;
+  private reader: PayloadReader;
+  private placement: Placement;
+  private readonly aacClock: AacClock | null = null;
+  private nowMs: number;
+  private rateHz = 0;
+  private decodedFrames = 0;
+  private wasOverdue = false;
+  private recentBytes = 0;
+  private recentMs = 0;
+
+  constructor(
+    private readonly queue: PacketQueue,
+    private readonly format: RtpFormat,
+    private readonly isBare: boolean,
+    private readonly playout: Playout,
+    private readonly status: LiveStatus,
+  ) {
+    this.nowMs = this.lastAudioMs = queue.lastArrivalMs;
+    this.reader = openReader(format, isBare, this);
+    this.placement = new Placement(playout, format.clockHz);
+    const isRawAac = format.clockHz === 0 && !isBare && adtsFrameBytes(queue.arena, queue.start(queue.next)) === 0;
+    if (isRawAac && !format.config)
+      this.aacClock = new AacClock(queue.timestamp(queue.next), queue.arrivalMs(queue.next));
+  }
+
+  /** Decodes what follows on without a gap. */
+  poll(nowMs: number): void {
+    this.nowMs = nowMs;
+    if (this.aacClock !== null && !this.followAacClock(this.aacClock)) return;
+    this.drain();
+    this.countOverdue();
+  }
+
+  /** The playout has nothing left: a gap that ends before this frame is given up, and Opus conceals one that does not. */
+  fillGap(untilFrame: number): void {
+    const { queue, placement } = this;
+    if (this.rateHz === 0) return;
+    const sequence = queue.heldPackets > 0 ? queue.firstHeld(queue.next) : -1;
+    const startFrame = sequence < 0 ? Infinity : placement.endFrame + this.gapBefore(sequence);
+    if (startFrame < untilFrame) {
+      this.play(sequence, startFrame);
+      this.drain();
+    } else if (this.reader.decoder?.recover) this.concealByCodec(this.reader.decoder, sequence, startFrame);
+  }
+
+  decode(decoder: Decoder, bytes: Uint8Array, start: number, end: number, spoiltFrames: number): number {
+    const frames = decoder.decode(bytes, start, end, scratch, 0);
+    if (frames === 0) return 0;
+    if (decoder.rateHz !== this.rateHz) {
+      if (!this.playout.begin(decoder.rateHz)) return frames;
+      this.rateHz = decoder.rateHz;
+      this.decodedFrames = 0;
+    }
+    this.status.setFormat(decoder.codec, decoder.rateHz, decoder.channels);
+    this.playout.append(scratch, Math.min(frames, spoiltFrames), frames);
+    this.decodedFrames += frames;
+    return frames;
+  }
+
+  close(): void {
+    this.reader.close();
+    this.playout.waitingMs = 0;
+  }
+
+  private followAacClock(clock: AacClock): boolean {
+    const { queue } = this;
+    if (queue.has(queue.highest) && clock.observe(queue.timestamp(queue.highest), queue.arrivalMs(queue.highest))) {
+      this.reader.close();
+      this.reader = openReader({ ...this.format, clockHz: clock.clockHz }, this.isBare, this);
+      this.placement = new Placement(this.playout, clock.clockHz);
+      this.rateHz = 0;
+    }
+    if (clock.clockHz === 0) this.lastAudioMs = queue.lastArrivalMs;
+    return clock.clockHz > 0;
+  }
+
+  private gapBefore(sequence: number): number {
+    const { queue } = this;
+    if (this.isBare || this.rateHz === 0) return 0;
+    return this.placement.gapFrames(sequence - queue.next, queue.timestamp(sequence), queue.arrivalMs(sequence));
+  }
+
+  private drain(): void {
+    const { queue, playout } = this;
+    let decodedMs = 0;
+    let gapFrames = 0;
+    for (let left = MAX_PACKETS_AT_ONCE; left > 0 && queue.heldPackets > 0; left--) {
+      const sequence = queue.firstHeld(queue.next);
+      gapFrames = this.gapBefore(sequence);
+      const isNext = this.rateHz === 0 || (sequence === queue.next && gapFrames === 0);
+      const isFull = this.rateHz > 0 && playout.toMs(playout.reader.queue.roomFrames) < SPARE_MS / 2;
+      if (!isNext || isFull || decodedMs > MAX_DECODED_MS_AT_ONCE) break;
+      this.play(sequence, this.placement.endFrame);
+      decodedMs += playout.toMs(this.decodedFrames);
+    }
+    const isBridged = queue.heldPackets > 0 && playout.toMs(gapFrames) < CONCEAL_MS;
+    playout.waitingMs = isBridged ? playout.toMs(queue.heldPackets * this.placement.packetFrames) : 0;
+    if (queue.heldPackets > 0 && this.rateHz > 0) playout.lastArrivalMs = queue.lastArrivalMs;
+  }
+
+  private play(sequence: number, startFrame: number): void {
+    const { queue, placement, playout } = this;
+    const missing = sequence - queue.next;
+    const timestamp = queue.timestamp(sequence);
+    const isLoss = missing > 0 && (startFrame > placement.endFrame || placement.isFragment(timestamp));
+    const isOverdue =
+      this.rateHz > 0 && playout.reader.readFrame - startFrame > DROPOUT_PACKETS * placement.packetFrames;
+    if ((isLoss && missing > DROPOUT_PACKETS) || (isOverdue && !this.wasOverdue)) this.status.add(Field.dropouts);
+    this.wasOverdue = isOverdue;
+    queue.take(sequence, this.nowMs, isLoss);
+    if (this.rateHz > 0) playout.reader.restartAt(startFrame);
+    this.decodedFrames = 0;
+    const start = queue.start(sequence);
+    this.reader.read(queue.arena, start, start + queue.length(sequence), isLoss);
+    const endFrame = playout.reader.queue.endFrame;
+    placement.placed(missing, timestamp, endFrame - this.decodedFrames, endFrame);
+    this.measureBitrate(queue.length(sequence));
+    if (this.decodedFrames === 0) return;
+    playout.observe(queue.arrivalMs(sequence), this.decodedFrames);
+    this.lastAudioMs = this.nowMs;
+  }
+
+  /** The packet just before one that is at hand is rebuilt from that one's redundancy. */
+  private concealByCodec(decoder: Decoder, sequence: number, startFrame: number): void {
+    const { queue, placement, playout } = this;
+    const { reader } = playout;
+    const endFrame = reader.queue.endFrame;
+    if (endFrame !== reader.readFrame || playout.toMs(endFrame - placement.endFrame) >= MAX_OWN_CONCEALMENT_MS) return;
+    const missingFrames = startFrame - endFrame;
+    const stepFrames = (OWN_CONCEALMENT_STEP_MS * this.rateHz) / 1000;
+    const start = queue.start(sequence);
+    const frames =
+      missingFrames <= placement.packetFrames
+        ? decoder.recover?.(queue.arena, start, start + queue.length(sequence), missingFrames, scratch, 0)
+        : decoder.conceal?.(Math.min(stepFrames, missingFrames - placement.packetFrames), scratch, 0);
+    reader.queue.append(scratch, 0, Math.min(frames ?? 0, missingFrames));
+  }
+
+  private countOverdue(): void {
+    const { reader } = this.playout;
+    const { packetFrames } = this.placement;
+    const packets = packetFrames > 0 ? Math.round(reader.overdueFrames / packetFrames) : 0;
+    if (packets <= 0) return;
+    this.status.add(Field.late, packets);
+    reader.overdueFrames -= packets * packetFrames;
+  }
+
+  private measureBitrate(bytes: number): void {
+    const packetMs = this.playout.toMs(this.decodedFrames);
+    const kept = Math.max(0, 1 - packetMs / BITRATE_WINDOW_MS);
+    this.recentBytes = this.recentBytes * kept + bytes;
+    this.recentMs = this.recentMs * kept + packetMs;
+    if (packetMs > 0) this.status.set(Field.bitrateKbps, (this.recentBytes * 8) / this.recentMs);
+  }
+}

@@ -1,0 +1,50 @@
+import { ErrorCode, Fault } from "../common/fault.ts";
+import { printable } from "../common/printable.ts";
+import type { Settings } from "../settings/table.ts";
+import { type LiveLocation, percentDecode } from "./location.ts";
+
+/** Below this a packet would be due before the thread has next woken. */
+export const MIN_LIVE_BUFFER_MS = 5;
+export const MAX_LIVE_BUFFER_MS = 5000;
+
+export type UrlOptions = ReadonlyMap<string, string>;
+
+export function urlFault(location: LiveLocation, reason: string, code: number = ErrorCode.badUrl): Fault {
+  return new Fault(code, `${location.shown} ${printable(reason)}`);
+}
+
+/** The `NAME=VALUE` pairs after the question mark. A mistyped one is refused, since it might have been a guard. */
+export function parseUrlOptions(location: LiveLocation, query: string, known: readonly string[]): UrlOptions {
+  const options = new Map<string, string>();
+  for (const pair of query.split(/[&?]/).filter((pair) => pair !== "")) {
+    const [given = "", value = ""] = pair.split(/=(.*)/s);
+    const name = given.trim().toLowerCase();
+    if (!known.includes(name)) throw urlFault(location, `has an unknown option: the options are ${known.join(", ")}`);
+    if (options.has(name)) throw urlFault(location, `has the option ${name} twice`);
+    if (value.trim() === "") throw urlFault(location, `has no value for the option ${name}`);
+    options.set(name, percentDecode(value).trim());
+  }
+  return options;
+}
+
+export function wholeOption(
+  location: LiveLocation,
+  options: UrlOptions,
+  name: string,
+  min: number,
+  max: number,
+): number | null {
+  const text = options.get(name);
+  if (text === undefined) return null;
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  throw urlFault(location, `has a bad ${name}: give a whole number from ${min} to ${max}`);
+}
+
+export function bufferOption(location: LiveLocation, options: UrlOptions): number | null {
+  return wholeOption(location, options, "buffer", MIN_LIVE_BUFFER_MS, MAX_LIVE_BUFFER_MS);
+}
+
+/** `buffer_ms` serves streams as well, and so reaches beyond what live audio can use. */
+export function bufferSetting(settings: Settings, automaticMs: number): number {
+  return Math.min(MAX_LIVE_BUFFER_MS, Math.max(MIN_LIVE_BUFFER_MS, settings.buffer_ms || automaticMs));
+}

@@ -1,0 +1,61 @@
+import { parseAddressList } from "../../common/address-list.ts";
+import { isIpv4, parseAddress } from "../../common/ip-address.ts";
+import { standardFormats } from "../../formats/rtp-format.ts";
+import { systemResolver } from "../http/resolve-host.ts";
+import type { LiveLocation, SdpLocation } from "../location.ts";
+import type { Source, SourceHost } from "../source.ts";
+import { ANY_ADDRESS, ANY_IPV4_ADDRESS, endpointName, isName, planOf, type RtpPlan } from "./rtp-plan.ts";
+import { RtpSource } from "./rtp-source.ts";
+import { parseRtpUrl, type RtpRequest } from "./rtp-url.ts";
+
+/** Each time it is asked, it takes the next of a name's addresses, in case the last one is dead. */
+function namePlanner(request: RtpRequest, host: SourceHost): (signal: AbortSignal) => Promise<RtpPlan> {
+  let attempts = 0;
+  return async (signal) => {
+    const turn = request.password === null ? 0 : attempts++;
+    const lookUps = request.endpoints.map(async (endpoint) => {
+      if (!isName(endpoint.host)) return undefined;
+      const found = new Set(await systemResolver.resolve(endpoint.host, host.clock, signal));
+      const ipv4First = [...found].sort(
+        (a, b) => Number(a.includes(":")) - Number(b.includes(":")) || a.localeCompare(b),
+      );
+      return ipv4First[turn % ipv4First.length];
+    });
+    return planOf(request, await Promise.all(lookUps), host.settings());
+  };
+}
+
+/** For `rtp://`, `brtp://`, `udp://` and an SDP file. Throws a Fault for a bad URL. */
+export function createRtpSource(location: LiveLocation | SdpLocation, host: SourceHost): Source {
+  if (location.kind === "sdp") {
+    return new RtpSource(async () => {
+      const { readSdpRequest } = await import("./sdp-request.ts");
+      return planOf(await readSdpRequest(location, host), [], host.settings());
+    }, host);
+  }
+  const request = parseRtpUrl(location);
+  const hasName = request.endpoints.some((endpoint) => isName(endpoint.host));
+  return new RtpSource(hasName ? namePlanner(request, host) : planOf(request, [], host.settings()), host);
+}
+
+export function createPrioritySource(host: SourceHost): Source {
+  const settings = host.settings();
+  const port = settings.priority_port;
+  const group = parseAddress(settings.priority_group);
+  // A socket that is bound to one address gets no multicast.
+  const address = group
+    ? isIpv4(group)
+      ? ANY_IPV4_ADDRESS
+      : ANY_ADDRESS
+    : (parseAddress(settings.bind_address) ?? ANY_ADDRESS);
+  const name = endpointName(settings.priority_group || settings.bind_address, port);
+  const plan: RtpPlan = {
+    paths: [{ name, address, port, group, sources: [], interfaceName: "", server: null }],
+    isBare: false,
+    isPaging: true,
+    bufferMs: settings.priority_buffer_ms,
+    formats: standardFormats(),
+    allowed: parseAddressList(settings.priority_senders),
+  };
+  return new RtpSource(plan, host);
+}

@@ -1,0 +1,46 @@
+import { ErrorCode, Fault } from "../../common/fault.ts";
+import { ADDRESS_BYTES, isIpv4, isMulticast, parseAddress } from "../../common/ip-address.ts";
+import type { PathSpec, RtpSpec } from "../../engine/rtp/rtp-spec.ts";
+import type { Settings } from "../../settings/table.ts";
+import { bufferSetting } from "../live-url.ts";
+import type { Endpoint, RtpRequest } from "./rtp-url.ts";
+
+/** Rides out a Wi-Fi roam or a busy router, and is still short enough to talk against. */
+const AUTOMATIC_BUFFER_MS = 200;
+/** Bare datagrams come from tools that pace them roughly. */
+const AUTOMATIC_BARE_BUFFER_MS = 500;
+
+export type RtpPlan = Omit<RtpSpec, "kind" | "memory">;
+
+/** `::`, which takes both families. */
+export const ANY_ADDRESS: Uint8Array = new Uint8Array(ADDRESS_BYTES);
+export const ANY_IPV4_ADDRESS: Uint8Array = parseAddress("0.0.0.0") as Uint8Array;
+
+export function endpointName(host: string, port: number): string {
+  return `${host.includes(":") ? `[${host}]` : host || "0.0.0.0"}:${port}`;
+}
+
+export function isName(host: string): boolean {
+  return host !== "" && parseAddress(host) === null;
+}
+
+function pathOf(endpoint: Endpoint, found: string | undefined, password: string | null): PathSpec {
+  const { host, port, interfaceName } = endpoint;
+  const address = host === "" ? ANY_ADDRESS : parseAddress(found ?? host);
+  if (address === null) throw new Fault(ErrorCode.dns, `cannot find ${host}: check the name and the name server`);
+  const sources = endpoint.sources.flatMap((source) => parseAddress(source) ?? []);
+  const common = { name: endpointName(host, port), sources, interfaceName };
+  if (password === null)
+    return { ...common, address, port, group: isMulticast(address) ? address : null, server: null };
+  const server = { address, port, password: new TextEncoder().encode(password) };
+  return { ...common, address: isIpv4(address) ? ANY_IPV4_ADDRESS : ANY_ADDRESS, port: 0, group: null, server };
+}
+
+/** `found` holds an address for each endpoint that is given by name. */
+export function planOf(request: RtpRequest, found: readonly (string | undefined)[], settings: Settings): RtpPlan {
+  const { endpoints, isBare, formats, allowed, password } = request;
+  const paths = endpoints.map((endpoint, index) => pathOf(endpoint, found[index], password));
+  const servers = paths.flatMap(({ server }) => (server ? [{ first: server.address, last: server.address }] : []));
+  const bufferMs = request.bufferMs ?? bufferSetting(settings, isBare ? AUTOMATIC_BARE_BUFFER_MS : AUTOMATIC_BUFFER_MS);
+  return { paths, isBare, isPaging: false, bufferMs, formats, allowed: allowed.length > 0 ? allowed : servers };
+}

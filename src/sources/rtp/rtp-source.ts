@@ -1,0 +1,102 @@
+import { asFault, type Fault } from "../../common/fault.ts";
+import { Field } from "../../engine/live/live-status.ts";
+import type { RtpSpec } from "../../engine/rtp/rtp-spec.ts";
+import { LiveReport } from "../live-report.ts";
+import { MIN_LIVE_BUFFER_MS } from "../live-url.ts";
+import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";
+import type { RtpPlan } from "./rtp-plan.ts";
+
+/** While nothing plays, a name is looked up and an SDP file read again this often. */
+const REPLAN_MS = 3000;
+/** With a buffer this long, a stream that stops is noticed in time to connect the next source. */
+const NOTICE_BUFFER_MS = 4000;
+const NO_PLAN: RtpPlan = {
+  paths: [],
+  isBare: false,
+  isPaging: false,
+  bufferMs: MIN_LIVE_BUFFER_MS,
+  formats: [],
+  allowed: [],
+};
+
+/** The control thread's half of RTP, BRTP and bare UDP. The sockets are the audio thread's. */
+export class RtpSource implements Source {
+  input: RtpSpec;
+  private readonly live: LiveReport;
+  private readonly closing = new AbortController();
+  private plan: RtpPlan = NO_PLAN;
+  private planFault: Fault | null = null;
+  private planAtMs = -Infinity;
+
+  /** A plan that takes a look-up or a file to make is given as a function. */
+  constructor(
+    private readonly planner: RtpPlan | ((signal: AbortSignal) => Promise<RtpPlan>),
+    private readonly host: SourceHost,
+  ) {
+    this.live = new LiveReport(host);
+    if (typeof planner !== "function") this.plan = planner;
+    this.input = { ...this.plan, kind: "rtp", memory: this.live.memory };
+  }
+
+  get condition(): Condition {
+    const { condition } = this.live;
+    if (condition === "off") return condition;
+    // The priority port is as it should be when it is quiet.
+    if (this.plan.isPaging) return this.live.status.fault() === null ? "sound" : "trouble";
+    return condition;
+  }
+
+  get needsStandby(): boolean {
+    return this.plan.bufferMs < NOTICE_BUFFER_MS;
+  }
+
+  tick({ isWanted }: { readonly isWanted: boolean }): void {
+    this.live.tick(isWanted, this.plan.bufferMs);
+    const isDue = isWanted && this.live.condition !== "sound" && this.host.clock.nowMs() >= this.planAtMs;
+    if (isDue && typeof this.planner === "function") void this.replan(this.planner);
+  }
+
+  report(): SourceReport {
+    const report = this.live.report();
+    const count = (field: number): number => this.live.status.get(field);
+    const isUnplanned = this.plan === NO_PLAN || (this.planFault !== null && report.condition === "trouble");
+    return {
+      ...report,
+      condition: this.condition,
+      fault: isUnplanned && report.condition !== "off" ? this.planFault : report.fault,
+      packets: {
+        received: count(Field.received),
+        lost: count(Field.lost),
+        late: count(Field.late),
+        duplicate: count(Field.duplicate),
+        rejected: count(Field.rejected),
+        dropouts: count(Field.dropouts),
+        meanBufferMs: Math.round(count(Field.meanBufferMs)),
+        paths: this.plan.paths.map(({ name }, index) => ({
+          address: name,
+          received: count(Field.pathReceived + index),
+          lost: count(Field.pathLost + index),
+        })),
+      },
+    };
+  }
+
+  close(): void {
+    this.closing.abort();
+  }
+
+  private async replan(planner: (signal: AbortSignal) => Promise<RtpPlan>): Promise<void> {
+    this.planAtMs = Infinity;
+    try {
+      const plan = await planner(this.closing.signal);
+      this.planFault = null;
+      if (Bun.deepEquals(plan, this.plan) || this.live.condition === "sound") return;
+      this.plan = plan;
+      this.input = { ...plan, kind: "rtp", memory: this.live.memory };
+    } catch (error) {
+      this.planFault = asFault(error);
+    } finally {
+      this.planAtMs = this.host.clock.nowMs() + REPLAN_MS;
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { ErrorCode, Fault } from "../../common/fault.ts";
+import { isMulticast, parseAddress } from "../../common/ip-address.ts";
+import { printable } from "../../common/printable.ts";
+import { describeRtpFormat } from "../../formats/rtp-format.ts";
+import { MAX_SDP_BYTES, parseSdp, type SdpPath } from "../../formats/sdp.ts";
+import { TextError } from "../../formats/text.ts";
+import { openFileReader } from "../files/file-reader.ts";
+import { Locator } from "../files/locator.ts";
+import { toRaw } from "../files/raw-path.ts";
+import type { SdpLocation } from "../location.ts";
+import type { SourceContext } from "../track.ts";
+import { endpointName } from "./rtp-plan.ts";
+import type { Endpoint, RtpRequest } from "./rtp-url.ts";
+
+/** A unicast address is how the sender sees this box, which behind a NAT is not one that it can listen on. */
+function endpointOf({ host, port, sources }: SdpPath): Endpoint {
+  const address = parseAddress(host);
+  const isKept = address !== null && (isMulticast(address) || /^(127\.|::1$)/.test(host));
+  return { host: isKept ? host : "", port, sources, interfaceName: "" };
+}
+
+async function readSmallFile(location: SdpLocation, context: SourceContext): Promise<Uint8Array> {
+  const { mediaDir, titleCharset } = context.options();
+  const found = await new Locator(context.clock, titleCharset).locate(location.path, [toRaw(mediaDir)], false);
+  if (!found?.stats.isFile()) throw new Fault(ErrorCode.noMedium, `there is no file ${location.shown}`);
+  const reader = await openFileReader(found, context.clock);
+  try {
+    let bytes = Buffer.alloc(0);
+    for (let part = await reader.read(); part !== null && bytes.length <= MAX_SDP_BYTES; part = await reader.read()) {
+      bytes = Buffer.concat([bytes, part]);
+    }
+    return bytes;
+  } finally {
+    reader.close();
+  }
+}
+
+/** Rejects with a Fault. */
+export async function readSdpRequest(location: SdpLocation, context: SourceContext): Promise<RtpRequest> {
+  try {
+    const { paths, formats } = parseSdp(await readSmallFile(location, context));
+    return { endpoints: paths.map(endpointOf), isBare: false, password: null, bufferMs: null, formats, allowed: [] };
+  } catch (error) {
+    throw error instanceof TextError ? new Fault(ErrorCode.playlist, printable(error.at(location.shown))) : error;
+  }
+}
+
+/** What `steadycast check` prints. Throws a TextError. */
+export function describeSdp(bytes: Uint8Array): string[] {
+  const { paths, formats } = parseSdp(bytes);
+  const pathLines = paths.map(endpointOf).map(({ host, port, sources }) => {
+    return `listens on ${endpointName(host, port)}${sources.length > 0 ? `, from ${sources.join(", ")}` : ""}`;
+  });
+  return [
+    ...pathLines,
+    ...formats.flatMap((format, type) => (format ? `payload type ${type}: ${describeRtpFormat(format)}` : [])),
+  ];
+}
