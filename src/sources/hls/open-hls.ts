@@ -1,6 +1,6 @@
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
+import { RecentMap } from "../../common/recent-map.ts";
 import { redactUrl } from "../../common/redact.ts";
-import { BoundedMap } from "../http/bounded-map.ts";
 import { HttpSession } from "../http/session.ts";
 import type { SourceContext, Track } from "../track.ts";
 import { Fetcher } from "./fetcher.ts";
@@ -16,7 +16,7 @@ export type { HlsList };
 const MAX_REMEMBERED_STREAMS = 32;
 
 /** Where live streams broke off. A dead encoder leaves its list behind, which would otherwise play round and round. */
-const brokenOffAt = new BoundedMap<Segment>(MAX_REMEMBERED_STREAMS);
+const brokenOffAt = new RecentMap<string, Segment>(MAX_REMEMBERED_STREAMS);
 
 async function start(
   first: HlsList,

@@ -1,4 +1,4 @@
-import { BoundedMap } from "./bounded-map.ts";
+import { RecentMap } from "../../common/recent-map.ts";
 
 /** Stream hosts set two or three; these keep a request under the 8 kB that servers commonly accept. */
 const MAX_COOKIES = 32;
@@ -27,7 +27,7 @@ function matches({ domain, coversSubdomains, path, isSecure }: Cookie, url: URL)
  * ignored, since the box's clock may be wrong and the jar is short-lived.
  */
 export class CookieJar {
-  private readonly cookies = new BoundedMap<Cookie>(MAX_COOKIES);
+  private readonly cookies = new RecentMap<string, Cookie>(MAX_COOKIES);
 
   store(url: URL, setCookie: string): void {
     const [pair = "", ...rest] = setCookie.split(";").map((part) => part.trim());

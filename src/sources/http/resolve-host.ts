@@ -1,6 +1,6 @@
 import type { Clock } from "../../common/clock.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import { BoundedMap } from "./bounded-map.ts";
+import { RecentMap } from "../../common/recent-map.ts";
 import { within } from "./deadline.ts";
 
 /** The resolver gives a dead name server 5 s before it asks the next one. */
@@ -14,7 +14,7 @@ export type LookUp = (hostname: string) => Promise<string[]>;
 
 /** Asks afresh each time, and falls back on the last answer while DNS is down or slow. */
 export class Resolver {
-  private readonly lastGood = new BoundedMap<string[]>(MAX_REMEMBERED_HOSTS);
+  private readonly lastGood = new RecentMap<string, string[]>(MAX_REMEMBERED_HOSTS);
   private readonly asking = new Map<string, Promise<string[]>>();
 
   constructor(private readonly lookUp: LookUp) {}
