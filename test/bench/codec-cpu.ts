@@ -76,6 +76,7 @@ for (const [name, extension, command] of CODECS) {
   await Bun.write(path, bytes);
   // The first run also pays for compiling, which a player does once.
   const own = Math.min(await ours(bytes), await ours(bytes));
-  const peer = theirs(path, []) - theirs(path, ["-t", "0.01"]);
+  const least = (limit: string[]) => Math.min(...[1, 2, 3].map(() => theirs(path, limit)));
+  const peer = least([]) - least(["-t", "0.01"]);
   console.log(`| ${name} | ${share(own)} | ${share(peer)} | ${(own / peer).toFixed(2)} |`);
 }
