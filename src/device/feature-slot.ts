@@ -7,6 +7,8 @@ import type { FeatureStatus } from "./status.ts";
 
 const FIRST_RETRY_MS = 1_000;
 const LONGEST_RETRY_MS = 60_000;
+/** One that fails straight after each start would otherwise write two lines a minute for years. */
+const ALL_CLEAR_MS = 10_000;
 
 /** Keeps one feature running for as long as its settings turn it on. */
 export class FeatureSlot {
@@ -18,6 +20,7 @@ export class FeatureSlot {
   private startedWith: Settings | null = null;
   private retryMs = FIRST_RETRY_MS;
   private cancelRetry = (): void => {};
+  private cancelAllClear = (): void => {};
   private loggedProblem = "";
 
   constructor(
@@ -49,6 +52,7 @@ export class FeatureSlot {
 
   private endRun(): void {
     this.cancelRetry();
+    this.cancelAllClear();
     const { run } = this;
     this.run = null;
     this.stopped = Promise.all([this.stopped, run?.stop()]).then(() => {});
@@ -77,9 +81,7 @@ export class FeatureSlot {
 
   private retryLater(ranMs: number): void {
     this.endRun();
-    if (ranMs > LONGEST_RETRY_MS) {
-      this.retryMs = FIRST_RETRY_MS;
-    }
+    if (ranMs > LONGEST_RETRY_MS) this.retryMs = FIRST_RETRY_MS;
     this.cancelRetry = this.device.clock.after(this.retryMs, () => this.start());
     this.retryMs = Math.min(LONGEST_RETRY_MS, this.retryMs * 2);
   }
@@ -88,13 +90,15 @@ export class FeatureSlot {
     const { name } = this.feature;
     const wasFailed = this.status?.state === "failed";
     this.status = { name, state, detail };
-    if (state === "failed" && detail !== this.loggedProblem) {
+    if (state === "failed") {
+      this.cancelAllClear();
+      if (detail !== this.loggedProblem) this.emit({ type: "notice", severity: "warning", text: `${name}: ${detail}` });
       this.loggedProblem = detail;
-      this.emit({ type: "notice", severity: "warning", text: `${name}: ${detail}` });
-    } else if (state === "running" && wasFailed && this.retryMs < LONGEST_RETRY_MS && this.loggedProblem !== "") {
-      // One that fails straight after each start would otherwise write two lines a minute for years.
-      this.loggedProblem = "";
-      this.emit({ type: "notice", severity: "info", text: `${name} works again` });
+    } else if (wasFailed) {
+      this.cancelAllClear = this.device.clock.after(ALL_CLEAR_MS, () => {
+        this.loggedProblem = "";
+        this.emit({ type: "notice", severity: "info", text: `${name} works again` });
+      });
     }
   }
 }

@@ -26,12 +26,14 @@ export async function startUdpCommands(context: FeatureContext): Promise<void> {
       .catch(() => {});
   }
 
-  const socket = await Bun.udpSocket({
-    hostname,
-    port,
-    // An error is only the echo of an answer that nobody was there for.
-    socket: { data: (_, datagram, fromPort, from) => receive(datagram, fromPort, from), error() {} },
-  }).catch((error) => {
+  const socket = await Promise.try(() =>
+    Bun.udpSocket({
+      hostname,
+      port,
+      // An error is only the echo of an answer that nobody was there for.
+      socket: { data: (_, datagram, fromPort, from) => receive(datagram, fromPort, from), error() {} },
+    }),
+  ).catch((error) => {
     throw new Error(listenProblem(error, "UDP", hostname, port));
   });
   context.onStop(() => socket.close());
