@@ -45,6 +45,8 @@ const BETWEEN_OUTAGES_MS = 45_000;
 const HANDS_OFF_MS = 120_000;
 /** Within the buffer, so that dead air is never heard. */
 const SILENCE_TIMEOUT_SECONDS = 2;
+/** The factory's 50 is -25 dB: safe on a shop's amplifier, and faint on a laptop. */
+const VOLUME = 90;
 
 async function freeUdpPort(): Promise<number> {
   const socket = await Bun.udpSocket({ hostname: "127.0.0.1" });
@@ -93,6 +95,8 @@ export async function startDemo({ tell = () => {}, clock = systemClock }: DemoOp
       url2: backup.url,
       priority_port: priorityPort,
       silence_timeout: SILENCE_TIMEOUT_SECONDS,
+      volume: VOLUME,
+      priority_volume: VOLUME,
     },
     state: () => ({ main: main.condition, isPaging }),
     act(action) {

@@ -1,3 +1,4 @@
+import { wavHeader } from "../formats/wav-header.ts";
 import { BASS, type Note, ORGAN, PLUCK, RATE_HZ, render } from "./instruments.ts";
 import type { Feed } from "./live-station.ts";
 
@@ -99,17 +100,6 @@ export const BACKUP_PIECE: Piece = {
     })),
 };
 
-/** For 16-bit stereo, with both lengths at their largest, as a live stream has them. */
-function endlessWavHeader(): Uint8Array {
-  const header = Buffer.from(
-    "RIFF\xff\xff\xff\xffWAVEfmt \x10\0\0\0\x01\0\x02\0--------\x04\0\x10\0data\xff\xff\xff\xff",
-    "latin1",
-  );
-  header.writeUInt32LE(RATE_HZ, 24);
-  header.writeUInt32LE(4 * RATE_HZ, 28);
-  return header;
-}
-
 /** As WAV, since a fresh machine has no encoder. */
 export function feedOf(piece: Piece): Feed {
   const packetSeconds = PACKET_FRAMES / RATE_HZ;
@@ -119,7 +109,7 @@ export function feedOf(piece: Piece): Feed {
   return {
     contentType: "audio/wav",
     packetSeconds,
-    header: endlessWavHeader(),
+    header: wavHeader(RATE_HZ),
     silence: new Uint8Array(4 * PACKET_FRAMES),
     titleAt: (index) => cycle(piece.titles, Math.floor(barAt(index) / BARS_PER_TITLE)),
     packet(index) {

@@ -39,9 +39,8 @@ export async function build({ target = HOST, output = EXECUTABLE }: BuildOptions
   const path = resolve(output);
   const unfinished = `${path}-${process.pid}`;
   mkdirSync(dirname(path), { recursive: true });
-  if (!existsSync(ENTRY_POINTS[0] ?? "")) return path;
   await Bun.build({
-    entrypoints: ENTRY_POINTS.filter(existsSync),
+    entrypoints: ENTRY_POINTS,
     root: `${ROOT}src`,
     plugins: [kernelFor(target)],
     format: "esm",

@@ -1,5 +1,6 @@
 // `npm run docs`: docs/settings.md, from the table of settings.
 import type { Setting } from "../settings/definition.ts";
+import { describeValues } from "../settings/describe.ts";
 import { groupTitleOf, SETTING_NAMES, SETTINGS, type SettingName } from "../settings/table.ts";
 import { ROOT } from "./steps.js";
 
@@ -13,21 +14,6 @@ Give a setting as \`--set NAME=VALUE\`, on the web page, or through the API. The
 
 const code = (text: string): string => `\`${text.replaceAll("|", "\\|")}\``;
 
-function valuesOf(setting: Setting): string {
-  switch (setting.type) {
-    case "switch":
-      return "`on`, `off`";
-    case "choice":
-      return setting.choices.map(code).join(", ");
-    case "text":
-      return setting.secret ? "text, never shown" : "text";
-    default:
-      return [`${setting.min} to ${setting.max}`, setting.unit, setting.type === "decimal" && "(decimal)"]
-        .filter(Boolean)
-        .join(" ");
-  }
-}
-
 function defaultOf({ default: value }: Setting): string {
   if (typeof value === "boolean") return code(value ? "on" : "off");
   return value === "" ? "empty" : code(String(value));
@@ -36,7 +22,7 @@ function defaultOf({ default: value }: Setting): string {
 function row(name: SettingName): string {
   const setting: Setting = SETTINGS[name];
   const help = setting.help.replace(/[\\|<*$[]/g, "\\$&");
-  return `| ${[code(name), valuesOf(setting), defaultOf(setting), setting.barix ? code(setting.barix) : "", help].join(" | ")} |\n`;
+  return `| ${[code(name), describeValues(setting), defaultOf(setting), setting.barix ? code(setting.barix) : "", help].join(" | ")} |\n`;
 }
 
 export function settingsPage(): string {

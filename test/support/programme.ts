@@ -41,8 +41,7 @@ export function programme(hz: number, seconds: number, rate = RATE) {
 }
 
 const ENCODERS = {
-  // Without the bit reservoir each frame stands alone, so a station can put silent frames among them.
-  mp3: "-b:a 128k -compression_level 7 -reservoir 0 -write_xing 0 -id3v2_version 0 -f mp3",
+  mp3: "-b:a 128k -compression_level 7 -write_xing 0 -id3v2_version 0 -f mp3",
   aac: "-c:a aac -aac_coder fast -aac_pns 0 -b:a 128k -f adts",
   wav: "-f wav",
 };
@@ -56,7 +55,9 @@ export function programmeFile(hz: number, seconds: number, codec: Codec = "mp3")
   if (existsSync(path)) return path;
   mkdirSync(folder, { recursive: true });
   const unfinished = `${path}.${process.pid}`;
-  const command = `ffmpeg -v error -y -f s16le -ar ${RATE} -ac 2 -i - ${ENCODERS[codec]}`.split(" ");
+  // Without the bit reservoir a silent frame stands alone, so a station can put it among others.
+  const options = hz === 0 && codec === "mp3" ? `-reservoir 0 ${ENCODERS.mp3}` : ENCODERS[codec];
+  const command = `ffmpeg -v error -y -f s16le -ar ${RATE} -ac 2 -i - ${options}`.split(" ");
   const result = Bun.spawnSync([...command, unfinished], { stdin: new Uint8Array(programme(hz, seconds).buffer) });
   if (!result.success) throw new Error(`ffmpeg cannot encode ${codec}: ${result.stderr}`);
   renameSync(unfinished, path);

@@ -119,7 +119,7 @@ export class VirtualCard {
         `waited for ${hz} Hz, but hear ${heard.pitch().toFixed(0)} Hz at ${heard.levelDb().toFixed(0)} dB`,
       );
     };
-    return eventually(check, { timeoutMs, intervalMs: 100 });
+    return eventually(check, { timeoutMs, intervalMs: 200 });
   }
 
   private readLog() {
