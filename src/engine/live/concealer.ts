@@ -1,3 +1,5 @@
+import { extrapolate } from "./extrapolate.ts";
+
 /** Long enough to bridge a lost MP3 frame and the ones that leaned on it, at nearly full level. */
 const HOLD_MS = 60;
 /** A loss that lasts fades out over this time, since a held sound soon turns into a buzz. */
@@ -24,7 +26,7 @@ export function fadeOut(share: number): number {
 /** Waveform substitution: fills a gap by repeating the stretch of recent sound that continues it best. */
 export class Concealer {
   private readonly history = new Float32Array(HISTORY_FRAMES * 2);
-  private readonly mono = new Float32Array(HISTORY_FRAMES);
+  private readonly scratch = new Float32Array(HISTORY_FRAMES);
   private readonly cycle = new Float32Array(HISTORY_FRAMES);
   private historyAt = 0;
   private framesPerMs = 48;
@@ -93,7 +95,7 @@ export class Concealer {
   }
 
   private bestCycleFrames(): number {
-    const mono = this.mono;
+    const mono = this.scratch;
     const longest = Math.floor(MAX_CYCLE_MS * this.framesPerMs);
     const matchFrames = Math.floor(MATCH_MS * this.framesPerMs);
     const stride = Math.ceil(matchFrames / MATCH_POINTS);
@@ -113,15 +115,18 @@ export class Concealer {
     return best;
   }
 
-  /** What the match got wrong just before the gap is mirrored into the cycle's start, and dies away there. */
+  /** What the match got wrong just before the gap rings on into the cycle's start, and dies away there. */
   private cutCycle(frames: number): void {
-    const seamFrames = SEAM_MS * this.framesPerMs;
+    const miss = this.scratch;
+    const seamFrames = Math.floor(SEAM_MS * this.framesPerMs);
     this.cycleFrames = frames;
     for (let channel = 0; channel < 2; channel++) {
-      const lastMiss = this.past(1, channel) - this.past(1 + frames, channel);
+      for (let at = 0; at < seamFrames; at++) {
+        miss[at] = this.past(seamFrames - at, channel) - this.past(seamFrames - at + frames, channel);
+      }
+      extrapolate(miss, seamFrames, seamFrames);
       for (let frame = 0; frame < frames; frame++) {
-        const miss = this.past(2 + frame, channel) - this.past(2 + frame + frames, channel);
-        const bend = (2 * lastMiss - miss) * fadeOut(frame / seamFrames);
+        const bend = frame < seamFrames ? (miss[seamFrames + frame] ?? 0) * fadeOut(frame / seamFrames) : 0;
         this.cycle[frame * 2 + channel] = this.past(frames - frame, channel) + bend;
       }
     }

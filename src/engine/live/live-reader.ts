@@ -116,8 +116,8 @@ export class LiveReader {
 
   private dropOverdue(): void {
     const frames = this.queue.dropBefore(this.readFrame);
-    if (!this.isOnAir && this.dryMs === 0) return;
-    this.overdueFrames += frames;
+    // Off air it is kept on time by small jumps, which are not the network's doing.
+    if (this.isOnAir || this.dryMs > 0) this.overdueFrames += frames;
   }
 
   private account(isReal: boolean, elapsedMs: number): void {

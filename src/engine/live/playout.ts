@@ -12,7 +12,9 @@ export const OUTPUT_DELAY_MS = 8;
 export const SPARE_MS = 2500;
 /** A larger error comes of a step in the network, and is spliced out at once. Drift never gets this far. */
 const MIN_SPLICE_MS = 6;
-const MAX_SPLICE_MS = 20;
+const SPLICE_SHARE = 1 / 3;
+/** Reordering by more than this is rare. */
+const MAX_SETTLE_MS = 50;
 
 /**
  * Plays live audio a fixed time after it was sent. With packets of 5 ms and a buffer of 20, a sample is heard 5 + 20 + 8
@@ -53,6 +55,16 @@ export class Playout {
     return this.reader.queue.frames === 0 && this.waitingMs === 0;
   }
 
+  /** Even concealment has ended. */
+  get hasFadedOut(): boolean {
+    return this.reader.queue.frames === 0 && this.reader.dryMs >= CONCEAL_MS;
+  }
+
+  /** How long the first packet after a silence waits to be decoded, in case it overtook another. */
+  get settleMs(): number {
+    return Math.min(MAX_SETTLE_MS, this.bufferMs / 2);
+  }
+
   toMs(frames: number): number {
     return this.reader.rateHz === 0 ? 0 : (frames * 1000) / this.reader.rateHz;
   }
@@ -61,7 +73,7 @@ export class Playout {
   begin(rateHz: number): boolean {
     this.nextRateHz = this.isReading ? rateHz : 0;
     if (this.isReading) return false;
-    if (this.reader.dryMs >= CONCEAL_MS) this.silence.reset();
+    if (this.hasFadedOut) this.silence.reset();
     this.reader.begin(rateHz, this.bufferMs + SPARE_MS);
     this.sender.reset();
     this.isTimed = false;
@@ -102,10 +114,10 @@ export class Playout {
     // A slow card may take up half of the allowance before the delay has to grow.
     this.addedDelayMs = Math.max(0, card.leadMs - OUTPUT_DELAY_MS - bufferMs / 2);
     if (!this.isTimed) return;
-    if (this.isDry && reader.dryMs >= CONCEAL_MS) this.patienceMs = 0;
+    if (this.hasFadedOut) this.patienceMs = 0;
     const delayMs = this.packetMs + bufferMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
     const behindMs = card.earMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
-    const spliceMs = Math.min(MAX_SPLICE_MS, Math.max(MIN_SPLICE_MS, bufferMs / 2));
+    const spliceMs = Math.max(MIN_SPLICE_MS, bufferMs * SPLICE_SHARE);
     const isJump = this.mustAlign || reader.isSilent || Math.abs(behindMs) > spliceMs;
     if (isJump) this.jump(Math.round((behindMs * reader.rateHz) / 1000));
     this.speedPpm = this.steering.speedPpm(isJump ? 0 : behindMs, blockMs(block));

@@ -3,15 +3,14 @@ const BUCKET_MS = 250;
 /** Half a minute, so that the fit sees through seconds of congestion. */
 const BUCKETS = 128;
 /** Over a shorter time, jitter would be taken for drift. */
-const MIN_SLOPE_SPAN_MS = 2000;
-/** Twice what the worst pair of crystals does. */
-const MAX_SLOPE = 0.0025;
+const MIN_SLOPE_SPAN_MS = 1000;
+/** Twice what the worst pair of crystals does. A steeper slope is a step or a filling queue. */
+export const MAX_SLOPE = 0.0025;
 /** A packet that beats the line by more than this shows a faster route, not drift. */
 const STEP_DOWN_MS = 2;
 /** When no packet comes near the line for this many buckets, the route has become slower. */
 const STEP_UP_BUCKETS = 12;
-const MIN_STEP_UP_MS = 3;
-const MAX_STEP_UP_MS = 20;
+const STEP_UP_MS = 3;
 /** A queue that was held up drains within this time. Packets still late after it show that the sender paused. */
 const LIFT_TRIAL_MS = 1000;
 
@@ -31,12 +30,15 @@ export class SenderClock {
   private slope = 0;
   private liftMs = 0;
   private liftedAtMs = 0;
+  /** How far a bucket usually lies above the line. A step has to stand out from that. */
+  private noiseMs = 0;
 
   constructor(private readonly allowanceMs: number) {}
 
   reset(): void {
     this.buckets = 0;
     this.slope = 0;
+    this.noiseMs = 0;
     this.liftMs = 0;
   }
 
@@ -62,7 +64,7 @@ export class SenderClock {
       this.shift(this.liftMs, this.buckets);
       this.liftMs = 0;
     }
-    if (excessMs < -STEP_DOWN_MS) this.shift(excessMs, this.buckets);
+    if (excessMs < -STEP_DOWN_MS - this.noiseMs) this.shift(excessMs, this.buckets);
     else if (excessMs < 0) this.lineMs += excessMs;
     this.record(arrivalMs, transitMs);
   }
@@ -104,17 +106,24 @@ export class SenderClock {
   }
 
   private fit(): void {
-    const older = this.buckets - STEP_UP_BUCKETS;
-    const stepMs = older > 0 ? this.leastExcessFrom(older) : 0;
-    if (stepMs > Math.min(MAX_STEP_UP_MS, Math.max(MIN_STEP_UP_MS, this.allowanceMs / 8))) this.shift(stepMs, older);
+    this.followStepUp();
     const firstMs = this.arrivalsMs[0] ?? 0;
     const lastMs = this.arrivalsMs[this.buckets - 1] ?? 0;
     this.lineMs = this.line(lastMs);
     this.lineAtMs = lastMs;
-    if (lastMs - firstMs >= MIN_SLOPE_SPAN_MS) {
-      this.slope = Math.min(MAX_SLOPE, Math.max(-MAX_SLOPE, this.hullSlopeAt((firstMs + lastMs) / 2)));
-    }
+    const slope = lastMs - firstMs >= MIN_SLOPE_SPAN_MS ? this.hullSlopeAt((firstMs + lastMs) / 2) : 0;
+    if (Math.abs(slope) <= MAX_SLOPE) this.slope = slope;
     this.lineMs += this.leastExcessFrom(0);
+  }
+
+  private followStepUp(): void {
+    const older = this.buckets - STEP_UP_BUCKETS;
+    if (older <= 0) return;
+    let sumMs = 0;
+    for (let bucket = 0; bucket < older; bucket++) sumMs += Math.max(0, this.excessOf(bucket));
+    this.noiseMs = sumMs / older;
+    const stepMs = this.leastExcessFrom(older);
+    if (stepMs > STEP_UP_MS + 2 * this.noiseMs) this.shift(stepMs, older);
   }
 
   private slopeBetween(from: number, to: number): number {

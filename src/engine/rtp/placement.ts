@@ -1,11 +1,10 @@
 import type { Playout } from "../live/playout.ts";
+import { MAX_SLOPE } from "../live/sender-clock.ts";
 
 /** Timestamps are rounded, and some senders step theirs by a constant that is nearly right. */
 const TOLERANCE_MS = 2;
 /** No packet arrives before it was sent: one that seems to by more than this carries a wrong timestamp. */
 const MAX_EARLY_MS = 10;
-/** While nothing arrives, the sender's clock may wander from where we think it is by this share of the time. */
-const MAX_DRIFT = 0.0025;
 
 /** Works out how much audio is missing before a packet, from what its timestamp, number and arrival say. */
 export class Placement {
@@ -61,7 +60,7 @@ export class Placement {
   /** Judged as if the packet were empty, since its length is not known yet. */
   private isPossible(gapFrames: number, arrivalMs: number): boolean {
     const { playout } = this;
-    const slackMs = MAX_EARLY_MS + MAX_DRIFT * Math.abs(arrivalMs - playout.lastArrivalMs);
+    const slackMs = MAX_EARLY_MS + MAX_SLOPE * Math.abs(arrivalMs - playout.lastArrivalMs);
     return playout.latenessMs(arrivalMs, this.endFrame + gapFrames) >= -slackMs;
   }
 }

@@ -15,9 +15,6 @@ import { Sightings } from "./sightings.ts";
 const QUIET_MS = 100;
 /** A newcomer that has itself been quiet for this long is forgotten. */
 const FORGET_MS = 1000;
-/** A stream is decoded only after this share of the buffer, in case its first packet was overtaken. */
-const SETTLE_SHARE = 0.5;
-const MAX_SETTLE_MS = 50;
 /** How long a reason for refusing packets is shown, and how long a refused type is not tried again. */
 const REFUSAL_MS = 2000;
 const COMFORT_NOISE_TYPE = 13;
@@ -128,8 +125,7 @@ export class RtpReceiver {
 
   private isNewcomerDue(nowMs: number): boolean {
     const { newcomer, stream } = this;
-    const settleMs = Math.min(MAX_SETTLE_MS, this.spec.bufferMs * SETTLE_SHARE);
-    if (newcomer.heldPackets < 2 || nowMs - newcomer.firstArrivalMs < settleMs) return false;
+    if (newcomer.heldPackets < 2 || nowMs - newcomer.firstArrivalMs < this.playout.settleMs) return false;
     return stream === null || (this.playout.isDry && nowMs - stream.lastAudioMs >= QUIET_MS);
   }
 

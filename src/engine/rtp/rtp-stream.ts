@@ -115,10 +115,11 @@ export class RtpStream implements FrameSink {
     for (let left = MAX_PACKETS_AT_ONCE; left > 0 && queue.heldPackets > 0; left--) {
       const sequence = queue.firstHeld(queue.next);
       gapFrames = this.gapBefore(sequence);
-      const isNext = this.rateHz === 0 || (sequence === queue.next && gapFrames === 0);
+      const endsSilence = playout.hasFadedOut && this.nowMs - queue.arrivalMs(sequence) >= playout.settleMs;
+      const isNext = this.rateHz === 0 || endsSilence || (sequence === queue.next && gapFrames === 0);
       const isFull = this.rateHz > 0 && playout.toMs(playout.reader.queue.roomFrames) < SPARE_MS / 2;
       if (!isNext || isFull || decodedMs > MAX_DECODED_MS_AT_ONCE) break;
-      this.play(sequence, this.placement.endFrame);
+      this.play(sequence, this.placement.endFrame + gapFrames);
       decodedMs += playout.toMs(this.decodedFrames);
     }
     const isBridged = queue.heldPackets > 0 && playout.toMs(gapFrames) < CONCEAL_MS;
