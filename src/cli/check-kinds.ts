@@ -44,4 +44,10 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     names: /channels.*\.ini$/i,
     load: async () => (await import("../panel/file-kinds.ts")).checkChannels,
   },
+  {
+    label: "a settings file",
+    names: /\.json$/i,
+    holds: (text) => /"settings"\s*:\s*\{/.test(text),
+    load: async () => (await import("../device/settings-file.ts")).describeSettingsFile,
+  },
 ];

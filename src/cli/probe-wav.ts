@@ -1,29 +1,8 @@
 import { closeSync, openSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { messageOf } from "../common/fault.ts";
 import { RateConverter } from "../engine/rate-converter.ts";
+import { WAV_HEADER_BYTES, wavHeader } from "../formats/wav-header.ts";
 import { UsageError } from "./arguments.ts";
-
-const HEADER_BYTES = 44;
-const FRAME_BYTES = 4;
-/** What the 32-bit lengths can say. Readers take this value to mean "to the end of the file". */
-const LONGEST_BYTES = 0xffff_ffff;
-
-function header(rateHz: number, dataBytes: number): Buffer {
-  const bytes = Buffer.alloc(HEADER_BYTES);
-  bytes.write("RIFF");
-  bytes.writeUInt32LE(Math.min(dataBytes + HEADER_BYTES - 8, LONGEST_BYTES), 4);
-  bytes.write("WAVEfmt ", 8);
-  bytes.writeUInt32LE(16, 16);
-  bytes.writeUInt16LE(1, 20);
-  bytes.writeUInt16LE(2, 22);
-  bytes.writeUInt32LE(rateHz, 24);
-  bytes.writeUInt32LE(rateHz * FRAME_BYTES, 28);
-  bytes.writeUInt16LE(FRAME_BYTES, 32);
-  bytes.writeUInt16LE(16, 34);
-  bytes.write("data", 36);
-  bytes.writeUInt32LE(Math.min(dataBytes, LONGEST_BYTES), 40);
-  return bytes;
-}
 
 /** 16-bit stereo at the rate of the first audio. An existing file is replaced only at the end, and only by audio. */
 export class WavFile {
@@ -42,7 +21,7 @@ export class WavFile {
   add(stereo: Float32Array, rateHz: number): void {
     if (this.converter === null) {
       this.converter = new RateConverter(rateHz, (samples) => this.writeSamples(samples));
-      this.write(header(rateHz, Number.POSITIVE_INFINITY));
+      this.write(wavHeader(rateHz));
     }
     this.converter.convert(stereo, rateHz);
   }
@@ -53,7 +32,7 @@ export class WavFile {
       converter?.flush();
       if (converter === null || draftPath === null) return;
       this.attempt(() => {
-        writeSync(descriptor, header(converter.outputRateHz, this.dataBytes), 0, HEADER_BYTES, 0);
+        writeSync(descriptor, wavHeader(converter.outputRateHz, this.dataBytes), 0, WAV_HEADER_BYTES, 0);
         renameSync(draftPath, this.path);
       });
     } finally {

@@ -108,15 +108,15 @@ function notFound({ path, shown }: FileLocation, media: RawPath): Fault {
   return new Fault(ErrorCode.noMedium, `${shown} ${reason}`);
 }
 
-/** A configured path, which may be a file of audio, a playlist or a folder. */
-export async function openLocal(location: FileLocation, context: SourceContext): Promise<Opened> {
+/** What a configured path means, without reading it. Rejects with a Fault if there is no such thing. */
+export async function findLocal(location: FileLocation, context: SourceContext): Promise<Found> {
   const { clock } = context;
   const media = mediaFolder(context);
   // Without `media_dir` there is no stick, and the working folder may be the root of the whole system.
   const hasStick = media !== toRaw(process.cwd());
   const bases = hasStick || !location.path.startsWith("/") ? [media] : [];
   const found = await new Locator(clock, context.options().titleCharset).locate(location.path, bases, false);
-  if (found !== null) return openFound(found, context);
+  if (found !== null) return found;
   if (!hasStick || !STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
   const stick = await find(media, clock);
   if (stick === null || (await listFolder(media, clock)).length === 0) {
@@ -125,5 +125,10 @@ export async function openLocal(location: FileLocation, context: SourceContext):
       `there is no medium at ${shownPath(media)}: plug in a stick, or check media_dir`,
     );
   }
-  return openFound(stick, context);
+  return stick;
+}
+
+/** A configured path, which may be a file of audio, a playlist or a folder. */
+export async function openLocal(location: FileLocation, context: SourceContext): Promise<Opened> {
+  return openFound(await findLocal(location, context), context);
 }
