@@ -1,5 +1,7 @@
-/* The polyphase resampler's inner loops. They are in C because speexdsp and soxr took four times the CPU. */
+/* The loops that every sample passes through. The resampler is here because speexdsp and soxr took four times the
+ * CPU, and the rest because in TypeScript they took three times as long as the resampler. */
 #include <math.h>
+#include <stdint.h>
 #include <string.h>
 
 #define PHASES 256
@@ -9,11 +11,17 @@
 
 typedef float lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
 
+typedef int32_t words __attribute__((vector_size(LANES * sizeof(int32_t))));
+typedef uint32_t bits __attribute__((vector_size(LANES * sizeof(uint32_t))));
+typedef int16_t shorts __attribute__((vector_size(LANES * sizeof(int16_t))));
+
+/* Each lane of `a` where the mask is set, and of `b` elsewhere. */
+#define SELECT(mask, a, b) ((lanes)(((mask) & (words)(a)) | (~(mask) & (words)(b))))
+
 #ifdef __clang__
 #define SHUFFLE __builtin_shufflevector
 #else
-typedef int lane_order __attribute__((vector_size(LANES * sizeof(int))));
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_order){__VA_ARGS__})
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (words){__VA_ARGS__})
 #endif
 
 #if defined(__x86_64__) && __GNUC__ >= 12 && !defined(__SANITIZE_ADDRESS__)
@@ -77,6 +85,64 @@ void resample(const float *filter, int taps, const float *left, const float *rig
         both += SHUFFLE(both, both, 4, 5, 6, 7, 0, 1, 2, 3);
         both += SHUFFLE(both, both, 2, 3, 0, 1, 6, 7, 4, 5);
         memcpy(out + 2 * n, &both, 2 * sizeof(float));
+    }
+}
+
+/* Up to LANES samples, and zeros for those past the end. */
+#define LOAD(vector, samples, left)                        \
+    lanes vector = {0};                                    \
+    if ((left) >= LANES) vector = *(const lanes *)(samples); \
+    else memcpy(&vector, samples, (left) * sizeof(float))
+
+/* Gives the peak, the sum and the sum of squares, each for left and then right. */
+FOR_EACH_CPU
+void measure(const float *stereo, int from, int frames, float *result) {
+    lanes peak = {0}, sum = {0}, squares = {0};
+    stereo += 2 * from;
+    for (int n = 0; n < 2 * frames; n += LANES) {
+        LOAD(x, stereo + n, 2 * frames - n);
+        lanes size = (lanes)((words)x & 0x7fffffff);
+        peak = SELECT(size > peak, size, peak);
+        sum += x;
+        squares += x * x;
+    }
+    memset(result, 0, 6 * sizeof(float));
+    for (int lane = 0; lane < LANES; lane++) {
+        if (peak[lane] > result[lane % 2]) result[lane % 2] = peak[lane];
+        result[2 + lane % 2] += sum[lane];
+        result[4 + lane % 2] += squares[lane];
+    }
+}
+
+/* Adds triangular dither, from the two halves of a hashed counter. Digital silence stays silent. */
+FOR_EACH_CPU
+void pack_16(const float *samples, int count, int16_t *out, int to, uint32_t *counter) {
+    const lanes top = (lanes){0} + 32767, bottom = (lanes){0} - 32768;
+    for (int n = 0; n < count; n += LANES, *counter += LANES) {
+        LOAD(x, samples + n, count - n);
+        bits noise = ((bits){0, 1, 2, 3, 4, 5, 6, 7} + *counter) * 0x9e3779b1;
+        noise = (noise ^ noise >> 15) * 0x85ebca6b;
+        noise = (noise ^ noise >> 13) * 0xc2b2ae35;
+        noise ^= noise >> 16;
+        lanes dither = __builtin_convertvector((words)(noise & 0xffff) - (words)(noise >> 16), lanes) / 65536;
+        lanes value = SELECT(x != 0, x * 32768 + dither, x);
+        value = SELECT(value < top, value, top);
+        value = SELECT(value > bottom, value, bottom);
+        /* Conversion cuts towards zero, so it rounds once the value has been lifted above zero. */
+        shorts packed = __builtin_convertvector(__builtin_convertvector(value + 32768.5f, words) - 32768, shorts);
+        if (count - n >= LANES) memcpy(out + to + n, &packed, sizeof packed);
+        else memcpy(out + to + n, &packed, (count - n) * sizeof(int16_t));
+    }
+}
+
+/* Little-endian, in 3 or 4 bytes. */
+void pack_24(const float *samples, int count, uint8_t *out, int to, int bytes, int shift) {
+    for (int n = 0; n < count; n++) {
+        double value = samples[n] * 8388608.0;
+        value = value < 8388607 ? (value > -8388608 ? value : -8388608) : 8388607;
+        uint32_t word = (uint32_t)((int32_t)(value + 8388608.5) - 8388608) << shift;
+        if (bytes == 4) memcpy(out + 4 * (to + n), &word, 4);
+        else memcpy(out + 3 * (to + n), &word, 3);
     }
 }
 

@@ -2,16 +2,14 @@ import { systemClock } from "../common/clock.ts";
 import { ErrorCode, Fault } from "../common/fault.ts";
 import type { Settings } from "../settings/table.ts";
 import { type FileLocation, parseLocation } from "../sources/location.ts";
-import { isTrack } from "../sources/programme/listing.ts";
 import { sourceOptions } from "../sources/source-options.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 
 async function whyMissing(location: FileLocation, settings: Settings): Promise<Fault | null> {
-  const { openLocal } = await import("../sources/programme/open-local.ts");
+  const { findLocal } = await import("../sources/programme/open-local.ts");
   const context = { clock: systemClock, random: Math.random, options: () => sourceOptions(settings), warn: () => {} };
   try {
-    const opened = await openLocal(location, context);
-    if (isTrack(opened)) opened.reader.close();
+    await findLocal(location, context);
     return null;
   } catch (error) {
     return error instanceof Fault && error.code === ErrorCode.noMedium ? error : null;

@@ -34,9 +34,9 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
     engine = new Engine(config, { nowMs: () => performance.now(), createInput, openCard, report: send });
     takeRealTimePriority(REAL_TIME_PRIORITY);
   }
-  let sleepMs = 0;
-  do sleepMs = engine.cycle();
-  while (!engine.isClosed && Atomics.wait(doorbell, 0, serial, sleepMs) === "timed-out");
+  // The bell's value decides, since a late ring may belong to the message that is being handled.
+  do Atomics.wait(doorbell, 0, serial, engine.cycle());
+  while (!engine.isClosed && Atomics.load(doorbell, 0) === serial);
   if (engine.isClosed) send("closed");
 }
 

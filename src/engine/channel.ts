@@ -24,15 +24,23 @@ export class Channel implements Candidate {
     return this.fader.value > 0;
   }
 
-  /** Adds the block to `mix`. Fades keep the power constant, since two programmes are not alike. */
-  play(mix: Float32Array, block: Block, isOnAir: boolean, fadeMs: number): void {
+  /**
+   * Adds the block to `mix`, and returns whether the mix is still empty. Fades keep the power constant, since two
+   * programmes are not alike.
+   */
+  play(mix: Float32Array, isEmpty: boolean, block: Block, isOnAir: boolean, fadeMs: number): boolean {
     this.fader.moveTo(isOnAir ? 1 : 0, fadeMs);
     const fadingFrames = this.fader.advance(blockMs(block)) * block.frames;
     const { from, value } = this.fader;
     if (from === 0 && value === 0) {
       this.input.idle(block);
-      return;
+      return isEmpty;
     }
+    if (isEmpty && from === 1 && value === 1) {
+      this.input.render(mix, block);
+      return false;
+    }
+    if (isEmpty) mix.fill(0, 0, block.frames * 2);
     this.input.render(scratch, block);
     let index = 0;
     for (let frame = 0; frame < fadingFrames; frame++, index += 2) {
@@ -41,7 +49,24 @@ export class Channel implements Candidate {
       mix[index + 1] = (mix[index + 1] as number) + (scratch[index + 1] as number) * gain;
     }
     if (value > 0) addInto(mix, scratch, index, block.frames * 2);
+    return false;
   }
+}
+
+/** Overwrites `mix` with all that is heard. False if nothing is, in which case it holds nothing of use. */
+export function playChannels(
+  channels: readonly Channel[],
+  onAir: Channel | null,
+  fadeMs: number,
+  mix: Float32Array,
+  block: Block,
+): boolean {
+  let isEmpty = true;
+  for (let index = 0; index < channels.length; index++) {
+    const channel = channels[index] as Channel;
+    isEmpty = channel.play(mix, isEmpty, block, channel === onAir, fadeMs);
+  }
+  return !isEmpty;
 }
 
 export function addInto(mix: Float32Array, samples: Float32Array, from: number, to: number): void {

@@ -53,7 +53,7 @@ export class Engine {
     }
     mixer.meters[Meter.underruns] = cards.underruns;
     if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
-    return sleepMs(pacing, cards.output);
+    return this.isClosed ? 0 : sleepMs(pacing, cards.output);
   }
 
   private get isLeavingCard(): boolean {
@@ -73,6 +73,7 @@ export class Engine {
       output.write(mixer.render(block), block.frames);
       block.earMs += (block.frames * 1000) / output.rateHz;
     }
+    output.flush();
   }
 
   private leaveCardOnceHeard(): void {

@@ -1,4 +1,4 @@
-import { type Channel, type CreateInput, dropRetired, reconcile } from "./channel.ts";
+import { type Channel, type CreateInput, dropRetired, playChannels, reconcile } from "./channel.ts";
 import { type Block, blockMs } from "./input.ts";
 import type { NumberedInput } from "./messages.ts";
 
@@ -21,20 +21,14 @@ export class MessageBus {
   /** False if nothing was heard, in which case `mix` holds nothing of use. */
   render(mix: Float32Array, block: Block): boolean {
     const channels = this.channels;
-    let isHeard = false;
     for (let index = 0; index < channels.length; index++) {
       const channel = channels[index] as Channel;
       channel.input.poll(block);
       if (this.current === null && channel.input.isPrimed && !channel.isRetired) this.current = channel;
-      isHeard ||= channel.isHeard || channel === this.current;
     }
     this.quietMs = this.current?.input.soundAheadMs === 0 ? this.quietMs + blockMs(block) : 0;
     if (this.quietMs > HANG_OVER_MS) this.current = null;
-    if (isHeard) mix.fill(0, 0, block.frames * 2);
-    for (let index = 0; index < channels.length; index++) {
-      const channel = channels[index] as Channel;
-      channel.play(mix, block, channel === this.current, FADE_MS);
-    }
+    const isHeard = playChannels(channels, this.current, FADE_MS, mix, block);
     this.channels = dropRetired(channels);
     return isHeard;
   }

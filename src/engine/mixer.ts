@@ -50,7 +50,6 @@ export class Mixer {
   render(block: Block): Float32Array {
     const { mix, messageMix } = this;
     const sound = this.config.sound;
-    mix.fill(0, 0, block.frames * 2);
     this.programme.render(mix, block);
     const hasMessage = this.messages.render(messageMix, block);
     this.programmeGain.set(sound.programmeGain * (this.messages.current ? sound.duckGain : 1));

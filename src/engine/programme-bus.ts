@@ -1,4 +1,4 @@
-import { type Channel, type CreateInput, dropRetired, reconcile } from "./channel.ts";
+import { type Channel, type CreateInput, dropRetired, playChannels, reconcile } from "./channel.ts";
 import { type Block, blockMs } from "./input.ts";
 import type { EngineConfig } from "./messages.ts";
 import { Selector } from "./selector.ts";
@@ -48,10 +48,7 @@ export class ProgrammeBus {
       if (selector.current !== before) this.fadeMs = selector.fadeMs;
       if (selector.current?.isRetired && !selector.isChoosing) this.takeOffAir();
     }
-    for (let index = 0; index < channels.length; index++) {
-      const channel = channels[index] as Channel;
-      channel.play(mix, block, channel === selector.current, this.fadeMs);
-    }
+    if (!playChannels(channels, selector.current, this.fadeMs, mix, block)) mix.fill(0, 0, block.frames * 2);
     this.channels = dropRetired(channels);
     const shouldSound = this.isPlaying && this.candidates.length > 0;
     this.silentMs = shouldSound && !selector.current?.input.soundAheadMs ? this.silentMs + blockMs(block) : 0;

@@ -1,3 +1,5 @@
+import { Level, measureLevels } from "./levels.ts";
+
 /** -50 dBFS as a mean square, where a full-scale sine is 0 dBFS. */
 const SILENT_POWER = 0.5e-5;
 const WINDOW_MS = 20;
@@ -33,19 +35,11 @@ export class SilenceDetector {
   }
 
   private add(stereo: Float32Array, fromFrame: number, toFrame: number): void {
-    let { leftSum, rightSum, leftSquares, rightSquares } = this;
-    for (let index = 2 * fromFrame; index < 2 * toFrame; index += 2) {
-      const left = stereo[index] as number;
-      const right = stereo[index + 1] as number;
-      leftSum += left;
-      rightSum += right;
-      leftSquares += left * left;
-      rightSquares += right * right;
-    }
-    this.leftSum = leftSum;
-    this.rightSum = rightSum;
-    this.leftSquares = leftSquares;
-    this.rightSquares = rightSquares;
+    const levels = measureLevels(stereo, fromFrame, toFrame - fromFrame);
+    this.leftSum += levels[Level.sum] as number;
+    this.rightSum += levels[Level.sum + 1] as number;
+    this.leftSquares += levels[Level.squares] as number;
+    this.rightSquares += levels[Level.squares + 1] as number;
     this.frames += toFrame - fromFrame;
   }
 

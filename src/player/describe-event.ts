@@ -17,7 +17,7 @@ export function describePlayerEvent(event: PlayerEvent): string {
     case "source-recovered":
       return `${event.source === 0 ? "the priority port" : `source ${event.source}`} is back`;
     case "skipped":
-      return `${event.source === 0 ? "a message was skipped" : `source ${event.source} skipped an entry`}, ${describeFault(event.fault)}`;
+      return `${event.source === 0 ? "messages" : `source ${event.source}`}: warning ${event.fault.code}: ${event.fault.message}`;
     case "silence":
       return event.isSilent ? "the output is silent" : "the output has sound again";
     case "message":

@@ -33,6 +33,10 @@ export class Messages {
     return id === 0 ? null : id === this.player.input.id ? this.player.kind : "priority";
   }
 
+  get isCalm(): boolean {
+    return this.priority === null && this.told === null && !this.player.isBusy;
+  }
+
   configure(settings: Settings): void {
     const { priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address } = settings;
     const key = [priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address].join("\n");

@@ -19,7 +19,9 @@ export interface PlayerWorld {
   readonly kinds: SourceKinds;
 }
 
-const TICK_MS = 250;
+const TICK_MS = 200;
+/** Waking up costs more CPU than the work that is then done. */
+const CALM_TICK_MS = 500;
 /** `$IP$` changes when a lease arrives. */
 const ADDRESS_CHECK_TICKS = 20;
 /** Longer than an ordinary start. */
@@ -134,6 +136,13 @@ export class RunningPlayer implements Player {
     this.messages.close();
   }
 
+  private get isCalm(): boolean {
+    const { slots, onAir } = this.sources;
+    return (
+      onAir !== null && slots.every((slot) => slot.source?.isCalm) && this.messages.isCalm && !this.listeners.tapMemory
+    );
+  }
+
   private tickSoon(delayMs: number): void {
     this.cancelTick();
     this.cancelTick = this.world.clock.after(delayMs, () => this.tick());
@@ -141,7 +150,7 @@ export class RunningPlayer implements Player {
 
   private tick(): void {
     const { config } = this;
-    this.tickSoon(TICK_MS);
+    this.tickSoon(this.isCalm ? CALM_TICK_MS : TICK_MS);
     if (++this.ticks % ADDRESS_CHECK_TICKS === 0 && config.urls.some((url) => url.includes("$IP$")))
       this.sources.configure(config);
     this.sources.tick(this.world.clock.nowMs(), this.meter(Meter.onAirId), config);

@@ -70,6 +70,8 @@ export interface Source {
   readonly condition: Condition;
   /** Its buffer is too short to connect the next source in time. */
   readonly needsStandby: boolean;
+  /** Nothing is about to happen, so it can do with fewer ticks. */
+  readonly isCalm?: boolean;
   tick(demand: Demand): void;
   report(): SourceReport;
   /** Next or previous track, where there are tracks. */

@@ -31,6 +31,8 @@ export interface Track {
   /** The station's or the file's name, for when nothing else names the audio. */
   readonly name?: string | undefined;
   readonly backlog?: (() => Backlog) | undefined;
+  /** Stops the connection from waking the thread until a read needs more. False while it has more to give now. */
+  readonly rest?: (() => boolean) | undefined;
   /** Set by the consumer. Called from `read`, once all the bytes before an in-band title have been handed out. */
   onTitle?: ((title: string) => void) | undefined;
 }

@@ -26,6 +26,7 @@ export class AlsaOutput implements Output {
   private readonly delayCell = new Int32Array(2);
   private readonly ownClock: SilentOutput;
   private vanishedWrites = 0;
+  private unflushedFrames = 0;
   private hasWritten = false;
   private progressMs = Number.NaN;
 
@@ -35,7 +36,7 @@ export class AlsaOutput implements Output {
     this.sampleFormat = this.pcm.format;
     this.bufferFrames = this.pcm.bufferFrames;
     this.periodFrames = this.pcm.periodFrames;
-    this.packer = new SamplePacker(this.pcm.format, this.pcm.channels);
+    this.packer = new SamplePacker(this.pcm.format, this.pcm.channels, this.bufferFrames);
     this.ownClock = new SilentOutput(this.rateHz);
   }
 
@@ -58,11 +59,17 @@ export class AlsaOutput implements Output {
   }
 
   write(stereo: Float32Array, frames: number): void {
-    this.packer.pack(stereo, frames);
-    const result = this.lib.snd_pcm_writei(this.pcm.handle, this.packer.bytes, frames);
+    this.packer.pack(stereo, frames, this.unflushedFrames);
+    this.unflushedFrames += frames;
+    this.ownClock.write(stereo, frames);
+  }
+
+  flush(): void {
+    if (this.unflushedFrames === 0) return;
+    const result = this.lib.snd_pcm_writei(this.pcm.handle, this.packer.bytes, this.unflushedFrames);
+    this.unflushedFrames = 0;
     if (result < 0) this.recover(result);
     else this.hasWritten = true;
-    this.ownClock.write(stereo, frames);
   }
 
   close(): void {

@@ -63,7 +63,7 @@ export class CardKeeper {
   }
 
   private announce(device: string | null, fault: OutputReport["fault"]): void {
-    const summary = `${device} ${fault?.message}`;
+    const summary = `${this.device} ${device}`;
     if (summary === this.lastReported) return;
     this.lastReported = summary;
     this.report({ device, fault, rateHz: this.output.rateHz, sampleFormat: this.output.sampleFormat });

@@ -11,6 +11,8 @@ export interface Output {
   readonly delayFrames: number;
   readonly underruns: number;
   measure(nowMs: number): void;
+  /** Up to `bufferFrames` may be written before a `flush` hands them to the card. */
   write(stereo: Float32Array, frames: number): void;
+  flush(): void;
   close(): void;
 }

@@ -24,5 +24,7 @@ export class SilentOutput implements Output {
     this.queuedFrames += frames;
   }
 
+  flush(): void {}
+
   close(): void {}
 }

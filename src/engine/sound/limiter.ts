@@ -1,4 +1,5 @@
 import { type Block, CHUNK_FRAMES } from "../input.ts";
+import { Level, measureLevels } from "../levels.ts";
 
 /** Leaves room for dither. */
 const CEILING = 0.9999;
@@ -13,25 +14,33 @@ export class Limiter {
   leftPeak = 0;
   rightPeak = 0;
   private readonly held = new Float32Array(CHUNK_SAMPLES);
+  private readonly leaving = new Float32Array(CHUNK_SAMPLES);
   private gain = 1;
   private holdMs = 0;
 
   apply(stereo: Float32Array, block: Block): void {
+    const levels = measureLevels(stereo, 0, block.frames);
+    const leftPeak = levels[Level.peak] as number;
+    const rightPeak = levels[Level.peak + 1] as number;
+    this.leftPeak = Math.min(leftPeak, CEILING);
+    this.rightPeak = Math.min(rightPeak, CEILING);
+    if (this.gain === 1 && Math.max(leftPeak, rightPeak) <= CEILING) this.delay(stereo, block.frames * 2);
+    else this.limit(stereo, block);
+  }
+
+  private delay(stereo: Float32Array, count: number): void {
+    this.exchange(stereo, count - CHUNK_SAMPLES, 1);
+    stereo.copyWithin(CHUNK_SAMPLES, 0, count - CHUNK_SAMPLES);
+    stereo.set(this.leaving);
+  }
+
+  private limit(stereo: Float32Array, block: Block): void {
     const chunkMs = (CHUNK_FRAMES * 1000) / block.rateHz;
-    this.leftPeak = this.rightPeak = 0;
-    for (let start = 0; start < block.frames * 2; start += CHUNK_SAMPLES) {
-      let left = 0;
-      let right = 0;
-      for (let index = start; index < start + CHUNK_SAMPLES; index += 2) {
-        const leftSize = Math.abs(stereo[index] as number);
-        const rightSize = Math.abs(stereo[index + 1] as number);
-        if (leftSize > left) left = leftSize;
-        if (rightSize > right) right = rightSize;
-      }
-      const gain = this.nextGain(Math.max(left, right), chunkMs);
-      this.exchange(stereo, start, gain);
-      this.leftPeak = Math.max(this.leftPeak, left * gain);
-      this.rightPeak = Math.max(this.rightPeak, right * gain);
+    for (let frame = 0; frame < block.frames; frame += CHUNK_FRAMES) {
+      const levels = measureLevels(stereo, frame, CHUNK_FRAMES);
+      const peak = Math.max(levels[Level.peak] as number, levels[Level.peak + 1] as number);
+      this.exchange(stereo, frame * 2, this.nextGain(peak, chunkMs));
+      stereo.set(this.leaving, frame * 2);
     }
   }
 
@@ -46,13 +55,13 @@ export class Limiter {
     return Math.min(allowed, released);
   }
 
+  /** Takes in the chunk at `start`, and lets the one before it leave. */
   private exchange(stereo: Float32Array, start: number, gainAtEnd: number): void {
-    const { held, gain } = this;
+    const { held, leaving, gain } = this;
     const step = (gainAtEnd - gain) / CHUNK_SAMPLES;
     for (let index = 0; index < CHUNK_SAMPLES; index++) {
-      const delayed = held[index] as number;
+      leaving[index] = (held[index] as number) * (gain + step * index);
       held[index] = stereo[start + index] as number;
-      stereo[start + index] = delayed * (gain + step * index);
     }
     this.gain = gainAtEnd;
   }

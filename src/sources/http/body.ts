@@ -28,6 +28,7 @@ export class Body implements ByteReader {
   private queuedBytes = 0;
   private queuedCost = 0;
   private isPaused = false;
+  private isResting = false;
   private framing: Framing = UNTIL_CLOSE;
   /** Undefined while more may come, and null after a clean end. */
   private ending: Fault | null | undefined;
@@ -75,6 +76,14 @@ export class Body implements ByteReader {
     return { bytes: this.queuedBytes, listedMs: 0, full: this.isPaused };
   }
 
+  /** Leaves what arrives with the kernel until a read needs it. False while something is still to be read. */
+  rest(): boolean {
+    if (this.isResting || this.chunks.length > 0 || this.ending !== undefined) return false;
+    this.isResting = true;
+    this.sender.pause();
+    return true;
+  }
+
   close(): void {
     this.chunks = [];
     this.queuedBytes = 0;
@@ -107,6 +116,8 @@ export class Body implements ByteReader {
 
   private readonly wait = (resolve: NonNullable<Body["waiting"]>): void => {
     this.waiting = resolve;
+    if (this.isResting) this.sender.resume();
+    this.isResting = false;
   };
 
   private inTime<T>(work: Promise<T>, limitMs: number, signal: AbortSignal | undefined): Promise<T> {
@@ -165,7 +176,7 @@ export class Body implements ByteReader {
   private finish(ending: Fault | null, isReusable: boolean): void {
     if (this.ending !== undefined) return;
     this.ending = ending;
-    if (this.isPaused && isReusable) this.sender.resume();
+    if ((this.isPaused || this.isResting) && isReusable) this.sender.resume();
     this.isPaused = false;
     this.sender.release(isReusable);
     this.waiting?.(this.read());

@@ -68,6 +68,13 @@ export function trackFromResponse(response: HttpResponse, context: SourceContext
   };
   const intervalBytes = metadataInterval(response);
   const reader = intervalBytes > 0 ? withoutMetadata(body, intervalBytes, announce) : body;
-  const track: Track = { ...common, reader, pace: "live", name, backlog: () => body.backlog() };
+  const track: Track = {
+    ...common,
+    reader,
+    pace: "live",
+    name,
+    backlog: () => body.backlog(),
+    rest: () => body.rest(),
+  };
   return track;
 }

@@ -8,6 +8,8 @@ const TROUBLE_SHARE = 0.65;
 const LUMPY_TROUBLE_SHARE = 0.3;
 /** A shorter buffer ends before another source can be connected. */
 const STANDBY_BELOW_MS = 1500;
+/** The most that the audio thread takes at once, when it starts to fill the card far ahead. */
+const ENGINE_TAKE_MS = 400;
 const SHORTEST_STALL_MS = 1000;
 /** A wait this much longer than the usual ones is not usual. */
 const GAP_TOLERANCE = 1.5;
@@ -45,7 +47,10 @@ export class BufferWatch {
 
   isLow(levelMs: number): boolean {
     const peakMs = this.peakMs.value;
-    const usualLowMs = Math.max(LUMPY_TROUBLE_SHARE * peakMs, peakMs - GAP_TOLERANCE * this.gapMs.value);
+    const usualLowMs = Math.max(
+      LUMPY_TROUBLE_SHARE * peakMs,
+      peakMs - GAP_TOLERANCE * this.gapMs.value - ENGINE_TAKE_MS,
+    );
     return levelMs < Math.min(COMFORTABLE_MS, TROUBLE_SHARE * peakMs, usualLowMs);
   }
 }

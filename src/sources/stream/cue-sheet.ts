@@ -28,6 +28,10 @@ export class CueSheet {
     return this.cues.find((cue) => cue.track)?.frame ?? Number.POSITIVE_INFINITY;
   }
 
+  get hasTrigger(): boolean {
+    return this.cues.some((cue) => cue.trigger !== undefined);
+  }
+
   beginTrack(track: Track): void {
     const isSameStation =
       track.pace !== "on-demand" && this.newest?.pace === track.pace && this.newest.name === track.name;

@@ -5,7 +5,7 @@ import { DeadAir } from "./dead-air.ts";
 /** The cross-fade between two runs of audio that do not belong together. */
 const BLEND_MS = 30;
 /** What is left of the old audio at a cut: more than the audio thread takes in one go. */
-const CUT_MARGIN_MS = 180;
+const CUT_MARGIN_MS = 230;
 /** What the rate converter may still hold. */
 const CONVERTER_MARGIN_MS = 50;
 

@@ -14,6 +14,8 @@ export type Decode = (reader: ByteReader) => AsyncIterable<Decoded>;
 export interface AudioSink {
   bufferMs(): number;
   hasRoomFor(spanMs: number): boolean;
+  /** Half a second more or less makes no difference to it. */
+  isComfortable(): boolean;
   /** `heldBytes` is given when a live stream goes on from another place. */
   beginTrack(track: Track, heldBytes: number | null): void;
   /** The same stream goes on over another connection. */
@@ -61,6 +63,7 @@ export class Receiver {
       connect: (signal) => this.connect(signal),
       nextTick: () => this.ticker.next(),
       bufferMs: () => sink.bufferMs(),
+      mayRest: () => sink.isComfortable(),
       canRejoin: () => this.hadAudio,
       failed: (track, fault) => this.finish(track, false, fault),
       broke: (track, fault) => this.finish(track, true, fault),
@@ -105,7 +108,7 @@ export class Receiver {
   }
 
   tick(stallMs: number): void {
-    if (this.reader instanceof RejoiningReader) this.reader.challengeIfStalled(stallMs);
+    if (this.reader instanceof RejoiningReader) this.reader.tick(stallMs);
     this.ticker.tick();
   }
 

@@ -7,10 +7,15 @@ import { closedFault, findSequel, type Line, type Sequel } from "./sequel.ts";
 export interface RejoinHost extends Line {
   /** False until the stream has given audio: there is nothing to keep up before that. */
   canRejoin(): boolean;
+  /** The buffer is deep enough to take the stream in one lump a tick, which costs far less CPU. */
+  mayRest(): boolean;
   /** With no fault, the connection has only stalled, and may yet go on. */
   broke(track: Track, fault: Fault | null): void;
   spliced(track: Track): void;
 }
+
+/** A stream that gives more in one tick might fill the kernel's window, and is read as it comes. */
+const MAX_LUMP_BYTES = 32_768;
 
 /**
  * The bytes of a live stream, across reconnects. Where a new connection overlaps the old one the two are spliced, and
@@ -23,6 +28,8 @@ export class RejoiningReader implements ByteReader {
   private waitingSinceMs = 0;
   private search: AbortController | null = null;
   private isOver = false;
+  private isResting = false;
+  private lastReadBytes = 0;
 
   constructor(
     private track: Track,
@@ -32,13 +39,14 @@ export class RejoiningReader implements ByteReader {
   read(): Promise<Uint8Array | null> {
     if (this.isOver) return Promise.resolve(null);
     this.waiter = Promise.withResolvers();
-    this.waitingSinceMs = this.host.clock.nowMs();
-    this.pull(this.track);
+    this.isResting = this.lastReadBytes < MAX_LUMP_BYTES && this.host.mayRest() && this.track.rest?.() === true;
+    if (!this.isResting) this.pull(this.track);
     return this.waiter.promise;
   }
 
   /** A silent connection gets a rival, and whichever delivers first goes on. */
-  challengeIfStalled(stallMs: number): void {
+  tick(stallMs: number): void {
+    if (this.isResting && !this.isOver) this.pull(this.track);
     if (!this.waiter || this.search || this.host.clock.nowMs() - this.waitingSinceMs < stallMs) return;
     if (!this.host.canRejoin()) return;
     this.host.broke(this.track, null);
@@ -53,6 +61,8 @@ export class RejoiningReader implements ByteReader {
   }
 
   private pull(track: Track): void {
+    this.isResting = false;
+    this.waitingSinceMs = this.host.clock.nowMs();
     track.reader.read().then(
       (bytes) => (bytes ? this.onBytes(track, bytes) : this.onBreak(track, null)),
       (error) => this.onBreak(track, asFault(error)),
@@ -63,6 +73,7 @@ export class RejoiningReader implements ByteReader {
     if (track !== this.track || this.isOver) return;
     this.search?.abort();
     this.search = null;
+    this.lastReadBytes = bytes.length;
     this.tail.add(bytes);
     this.answer(bytes);
   }
@@ -97,7 +108,6 @@ export class RejoiningReader implements ByteReader {
     }
     this.track.reader.close();
     this.track = sequel.track;
-    this.waitingSinceMs = this.host.clock.nowMs();
     this.host.spliced(sequel.track);
     this.pull(sequel.track);
   }

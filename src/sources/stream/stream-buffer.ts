@@ -7,6 +7,7 @@ import { CueSheet } from "./cue-sheet.ts";
 import { FeedWriter } from "./feed-writer.ts";
 import type { AudioSink } from "./receiver.ts";
 
+const COMFORTABLE_MS = 2800;
 /** A file is there to be read, and needs only enough to start. */
 const LOCAL_START_MS = 200;
 /** A stream joined in the middle starts with frames that lack their bit reservoir. */
@@ -49,6 +50,10 @@ export class StreamBuffer implements AudioSink {
 
   hasRoomFor(spanMs: number): boolean {
     return this.writer.hasRoomFor(spanMs);
+  }
+
+  isComfortable(): boolean {
+    return !this.isFilling && this.bufferMs() > COMFORTABLE_MS;
   }
 
   /** How long these bytes of the present stream last. */

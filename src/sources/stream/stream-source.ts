@@ -10,6 +10,8 @@ import { StreamBuffer } from "./stream-buffer.ts";
 
 /** Half of Icecast's usual burst, so that a server with one starts at once. */
 const AUTOMATIC_START_MS = 2000;
+/** The card and the lumps in which a stream comes and goes take half of this. */
+const SHORTEST_START_MS = 1000;
 /** A burst that was meant to fill the buffer loses a few frames while the decoder locks on. */
 const START_SHARE = 0.9;
 /** The ring holds a usual burst, and as much of the silence time-out as is reasonable, to find silence early. */
@@ -26,6 +28,10 @@ const GIVE_UP_MS = { live: 8000, segmented: 30_000, "on-demand": 30_000 } as con
 const PROBATION_MS = 20_000;
 /** Keeps the end of a track in view until the audio thread has had its chance to switch there. */
 const TRACK_END_WINDOW_MS = 300;
+
+function startMs({ buffer_ms }: Settings): number {
+  return buffer_ms === 0 ? AUTOMATIC_START_MS : Math.max(SHORTEST_START_MS, buffer_ms * START_SHARE);
+}
 
 function createFeed(settings: Settings): Feed {
   const lookAheadMs = Math.min(settings.silence_timeout * 1000, LONGEST_LOOK_AHEAD_MS);
@@ -55,7 +61,7 @@ export class StreamSource implements Source {
     this.feed = createFeed(settings);
     this.feed.set(FeedCell.isAwaited, true);
     this.input = { kind: "feed", memory: this.feed.memory };
-    this.buffer = new StreamBuffer(this.feed, host.clock, settings.buffer_ms * START_SHARE || AUTOMATIC_START_MS);
+    this.buffer = new StreamBuffer(this.feed, host.clock, startMs(settings));
     this.follower = new ClockFollower(this.buffer);
     this.receiver = new Receiver(this.buffer, {
       programme,
@@ -73,6 +79,11 @@ export class StreamSource implements Source {
 
   get needsStandby(): boolean {
     return this.condition === "sound" && this.feed.is(FeedCell.isLive) && this.buffer.watch.isTooShortToSwitch;
+  }
+
+  get isCalm(): boolean {
+    const { buffer, condition } = this;
+    return condition === "off" || (condition === "sound" && buffer.isComfortable() && !buffer.cues.hasTrigger);
   }
 
   tick(demand: Demand): void {
