@@ -1,5 +1,5 @@
 import type { Clock } from "../common/clock.ts";
-import { RecentMap } from "./recent-map.ts";
+import { RecentMap } from "../common/recent-map.ts";
 import { TokenBucket } from "./token-bucket.ts";
 
 const FREE_TRIES = 5;

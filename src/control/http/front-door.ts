@@ -1,9 +1,9 @@
 import type { Server } from "bun";
 import { messageOf } from "../../common/fault.ts";
+import { RecentMap } from "../../common/recent-map.ts";
 import type { Demo } from "../../demo/demo.ts";
 import type { Device } from "../../device/device.ts";
 import type { Route } from "../../device/feature.ts";
-import { RecentMap } from "../../device/recent-map.ts";
 import { TokenBucket } from "../../device/token-bucket.ts";
 import type { Settings } from "../../settings/table.ts";
 import type { UrlTest } from "../api/test-url.ts";

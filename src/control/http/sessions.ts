@@ -1,5 +1,5 @@
+import { RecentMap } from "../../common/recent-map.ts";
 import type { Device } from "../../device/device.ts";
-import { RecentMap } from "../../device/recent-map.ts";
 import type { Visit } from "./visit.ts";
 
 const MAX_SESSIONS = 64;

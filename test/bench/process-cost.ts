@@ -1,0 +1,11 @@
+import { readdirSync, readFileSync } from "node:fs";
+
+/** Of all the process's threads, to the nanosecond, where /proc/PID/stat counts hundredths of a second. */
+export function cpuSeconds(pid: number) {
+  const ofThread = (id: string) => Number.parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "utf8"), 10);
+  return readdirSync(`/proc/${pid}/task`).reduce((sum, id) => sum + ofThread(id), 0) / 1e9;
+}
+
+export function residentMb(pid: number) {
+  return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
+}
