@@ -25,6 +25,7 @@ export const DISPLAY: Feature = {
     "serial_display_size",
     "serial_baud",
     "serial_mode",
+    "title_charset",
   ],
   isOn: () => true,
   start: async (context) => (await import("./display/start-displays.ts")).startDisplays(context),

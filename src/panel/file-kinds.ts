@@ -1,4 +1,4 @@
-import { readLines, TextError } from "../formats/text.ts";
+import { linesOf, readText, TextError } from "../formats/text.ts";
 import type { Program } from "./dill/language.ts";
 import { parseDill } from "./dill/parse.ts";
 import { buttonFields, type KeyMap, parseRemoteIni } from "./ir/remote-ini.ts";
@@ -6,17 +6,24 @@ import { buttonFields, type KeyMap, parseRemoteIni } from "./ir/remote-ini.ts";
 /** Room for 1000 long channel names, and parsed within a few milliseconds. */
 const MAX_FILE_BYTES = 128 * 1024;
 
-function limited<Content>(parse: (bytes: Uint8Array) => Content): (bytes: Uint8Array) => Content {
-  return (bytes) => {
-    if (bytes.length > MAX_FILE_BYTES) throw new TextError(`this file is larger than ${MAX_FILE_BYTES / 1024} KiB`, 1);
-    return parse(bytes);
-  };
+function limited(bytes: Uint8Array): Uint8Array {
+  if (bytes.length > MAX_FILE_BYTES) throw new TextError(`this file is larger than ${MAX_FILE_BYTES / 1024} KiB`, 1);
+  return bytes;
 }
 
-/** Each reads one of the panel's files, and throws a TextError with the line at fault. */
-export const readKeyMap: (bytes: Uint8Array) => KeyMap = limited(parseRemoteIni);
-export const readProgram: (bytes: Uint8Array) => Program = limited(parseDill);
-export const readNames: (bytes: Uint8Array) => string[] = limited((bytes) => readLines(bytes).map(({ text }) => text));
+/** Throws a TextError with the line at fault, as do the readers below. */
+export function readKeyMap(bytes: Uint8Array): KeyMap {
+  return parseRemoteIni(limited(bytes));
+}
+
+export function readProgram(bytes: Uint8Array): Program {
+  return parseDill(limited(bytes));
+}
+
+/** `charset` is for a file that is neither UTF-8 nor UTF-16. */
+export function readNames(bytes: Uint8Array, charset?: string): string[] {
+  return Array.from(linesOf(readText(limited(bytes), charset)), ({ text }) => text);
+}
 
 /** What `steadycast check` prints for a `remote.ini`. */
 export function checkRemoteIni(bytes: Uint8Array): string[] {

@@ -87,11 +87,13 @@ export class Display {
 
   /** A file that is missing has no lines, which a program can test for. */
   private async readLineFiles(program: Program): Promise<void> {
+    const { device } = this.context;
     const files = new Map<string, readonly string[]>();
     let problem: string | null = null;
     for (const name of program.files) {
       try {
-        files.set(name, readNames((await this.context.device.files.read(name)) ?? new Uint8Array()));
+        const bytes = (await device.files.read(name)) ?? new Uint8Array();
+        files.set(name, readNames(bytes, device.settings().title_charset));
       } catch (thrown) {
         problem ??= describeFileFault(name, thrown);
       }

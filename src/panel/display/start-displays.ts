@@ -68,7 +68,11 @@ function describe({ device }: FeatureContext): string {
 export async function startDisplays(context: FeatureContext): Promise<void> {
   const { device } = context;
   const problems = new Problems(context, describe(context));
-  const channels = await OwnerFile.open(context, problems, { name: "channels.ini", builtIn: "", parse: readNames });
+  const channels = await OwnerFile.open(context, problems, {
+    name: "channels.ini",
+    builtIn: "",
+    parse: (bytes) => readNames(bytes, device.settings().title_charset),
+  });
   const look = (): Snapshot => {
     const status = device.status();
     return snapshotOf(variablesOf(status, device.settings(), channels.content), status);

@@ -21,6 +21,8 @@ export type KeyMap = ReadonlyMap<string, Button>;
 
 /** A spreadsheet may have put quotes around the field. */
 const BUTTON_START = /^"?\s*NE\s*:/i;
+/** Only after a command or a level, which all end in a digit, so that a semicolon between fields is left alone. */
+const TRAILING_COMMENT = /(?<=,[^,]{0,200}\d)\s(?=\s*(?:[#;]|\/\/)).*/;
 
 export function normalCode(text: string): string | null {
   return /^[\da-f]{8}$/i.test(text) ? text.toUpperCase() : null;
@@ -33,7 +35,8 @@ export function parseKeyAction(text: string): KeyAction {
 }
 
 /** Spreadsheets also save with semicolons or tabs, which no command holds. */
-function fieldsOf(text: string): string[] {
+function fieldsOf(line: string): string[] {
+  const text = line.replace(TRAILING_COMMENT, "");
   const separator = [",", ";", "\t"].find((candidate) => text.includes(candidate)) ?? ",";
   return text.split(separator).map((field) => trimUnseen(trimUnseen(field).text.replace(/^"(.*)"$/, "$1")).text);
 }

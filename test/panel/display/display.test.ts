@@ -91,6 +91,12 @@ test("a channel is named by its line in channels.ini, in which empty lines count
   expect(box.glass()).toStartWith("Café Jazz|URL 1");
 });
 
+test("channel names in an old code page are read in title_charset", async () => {
+  const settings = { url1: "http://127.0.0.1:9/$NUM$", title_charset: "windows-1251" };
+  await using box = await started({ settings, files: { "channels.ini": Uint8Array.of(0xd0, 0xee, 0xea) } });
+  expect(box.glass()).toStartWith("Рок|");
+});
+
 test("each event runs the function with Barix's number", async () => {
   const numbers = [0, 1, 2, 3, 5, 6, 7, 8, 9, 10, 11, 12, 13, 60, 61, 80, 81, 82, 83, 84, 91, 92, 93];
   await using box = await started({

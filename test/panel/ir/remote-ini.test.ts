@@ -19,6 +19,7 @@ test.each([
   ["as UTF-16", Buffer.from(`\ufeff${CLEAN.join("\r\n")}`, "utf16le")],
   ["loosely typed", Buffer.from("  ne:00fea857 , * , , c=19 \nNE : 00FE40BF,,,r=1,V=10&c=1,,")],
   ["by a spreadsheet", Buffer.from('"NE: 00FEA857";"*";"";"c=19";""\nNE: 00FE40BF\t\t\tr=1\tV=10&c=1')],
+  ["with comments after the commands", Buffer.from(`${CLEAN[0]} ; louder, by 2\n${CLEAN[1]}\t # one`)],
   ["with a line twice", Buffer.from([...CLEAN, CLEAN[0]].join("\n"))],
 ])("a remote.ini saved %s reads like the clean one", (_, bytes) => {
   expect(checkRemoteIni(bytes)).toEqual(CLEAN);

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
-import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { eventually } from "../../support/eventually.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
-import { necPress } from "../support/nec-timings.ts";
+import { kernelReceiver } from "../support/nec-timings.ts";
 import { startPanel } from "../support/panel-device.ts";
 
 const LOUDER = "0000000000fea857 00 KEY_VOLUMEUP barix\n";
@@ -40,15 +40,9 @@ test("the remote works again each time lircd comes back, and a lircd that keeps 
 
 test("another NEC remote is seen and bound, and a press that both receivers report counts once", async () => {
   const folder = tempFolder();
-  Bun.spawnSync(["mkfifo", `${folder}/lirc0`]);
-  const receiver = openSync(`${folder}/lirc0`, "r+");
-  const beam = (code: string, repeats = 0) =>
-    writeSync(
-      receiver,
-      Uint32Array.from(necPress(code, repeats), ([isPulse, us]) => (Number(isPulse) << 24) | us),
-    );
+  const { path, beam } = kernelReceiver();
   using lircd = startLircd(`${folder}/lircd`);
-  await using box = await startPanel({ settings: { lirc_socket: `${folder}/lircd`, ir_device: `${folder}/lirc0` } });
+  await using box = await startPanel({ settings: { lirc_socket: `${folder}/lircd`, ir_device: path } });
   const lastKey = () => box.device.status().sections.remote.lastKey;
   beam("20DF40BF");
   expect(await soon(lastKey)).toEqual({ code: "20DF40BF", commands: null, count: 1 });
@@ -62,7 +56,6 @@ test("another NEC remote is seen and bound, and a press that both receivers repo
   await lircd.send(`${LOUDER}0000000000fe08f7 00 KEY_STOP barix\n`);
   await soon(() => box.device.status().transport === "stop");
   expect(box.device.status().volume).toBe(46);
-  closeSync(receiver);
 });
 
 test("the page's buttons go through the owner's remote.ini, but cannot restore factory defaults", async () => {
