@@ -4,7 +4,7 @@ import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./input.ts";
 import { type EngineConfig, Meter, type OutputReport } from "./messages.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
-import { fillFrames, LOW_DELAY, RELAXED, STARTING, sleepMs } from "./pacing.ts";
+import { fillFrames, LivePacing, type Pacing, RELAXED, STARTING, sleepMs } from "./pacing.ts";
 
 /** The engine's surroundings: real ones on the audio thread, and models in a simulation. */
 export interface EngineWorld {
@@ -19,6 +19,7 @@ export class Engine {
   isClosed = false;
   private readonly mixer: Mixer;
   private readonly cards: CardKeeper;
+  private readonly livePacing = new LivePacing();
   private readonly block = { frames: 0, rateHz: 0, nowMs: 0, earMs: 0, silenceTimeoutMs: 0 };
   /** While the card is being left: when the end of the fade-out will have been heard. */
   private fadedAtMs = Number.POSITIVE_INFINITY;
@@ -43,7 +44,7 @@ export class Engine {
   /** Tops the card up, and returns how long to sleep. */
   cycle(): number {
     const { cards, mixer } = this;
-    const pacing = mixer.needsLowDelay ? LOW_DELAY : mixer.programme.isStarting ? STARTING : RELAXED;
+    const pacing = this.choosePacing();
     cards.retryIfDue(this.world.nowMs());
     try {
       this.fill(fillFrames(pacing, cards.output));
@@ -54,6 +55,12 @@ export class Engine {
     mixer.meters[Meter.underruns] = cards.underruns;
     if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
     return this.isClosed ? 0 : sleepMs(pacing, cards.output);
+  }
+
+  private choosePacing(): Pacing {
+    const { allowanceMs, programme } = this.mixer;
+    if (allowanceMs < Infinity) return this.livePacing.update(allowanceMs, this.cards.underruns);
+    return programme.isStarting ? STARTING : RELAXED;
   }
 
   private get isLeavingCard(): boolean {

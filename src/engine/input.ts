@@ -37,6 +37,8 @@ export interface Block {
 export interface Input extends InputState {
   /** The card is kept nearly empty, and the thread wakes often, while such an input exists. */
   readonly needsLowDelay: boolean;
+  /** Its allowance for jitter, where it needs a low delay. The longer that is, the less often the thread wakes. */
+  readonly allowanceMs?: number;
   poll(block: Block): void;
   /** Overwrites the start of `out` with the block as interleaved stereo, fading out by itself if its audio ends. */
   render(out: Float32Array, block: Block): void;

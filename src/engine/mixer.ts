@@ -28,8 +28,9 @@ export class Mixer {
     this.meters = new Float64Array(config.meters);
   }
 
-  get needsLowDelay(): boolean {
-    return this.programme.channels.some(needsLowDelay) || this.messages.channels.some(needsLowDelay);
+  /** The shortest among the inputs that need a low delay, or Infinity if none does. */
+  get allowanceMs(): number {
+    return this.messages.channels.reduce(leastAllowanceMs, this.programme.channels.reduce(leastAllowanceMs, Infinity));
   }
 
   get hasFadedOut(): boolean {
@@ -79,6 +80,6 @@ export class Mixer {
   }
 }
 
-function needsLowDelay(channel: Channel): boolean {
-  return channel.input.needsLowDelay;
+function leastAllowanceMs(leastMs: number, { input }: Channel): number {
+  return input.needsLowDelay ? Math.min(leastMs, input.allowanceMs ?? 0) : leastMs;
 }

@@ -6,11 +6,44 @@ export interface Pacing {
   readonly sleepMs: number;
 }
 
+/** What a live input adds to its buffer for the way through the card. A constant, so that unlike cards play in step. */
+export const OUTPUT_DELAY_MS = 8;
+
 /** Far and seldom, since each wake costs more CPU than the audio that it makes. */
-export const RELAXED: Pacing = { fillMs: 250, sleepMs: 100 };
+export const RELAXED: Pacing = { fillMs: 320, sleepMs: 170 };
 /** While the first sound is awaited, so that it does not queue behind silence. */
 export const STARTING: Pacing = { fillMs: 100, sleepMs: 25 };
-export const LOW_DELAY: Pacing = { fillMs: 10, sleepMs: 4 };
+
+/** The least fill: it leaves a wake 6 ms to be late by, at 125 wakes a second. */
+const MIN_LIVE_FILL_MS = 14;
+const MAX_LIVE_FILL_MS = 40;
+/** Of a live input's allowance for jitter, this share is spent on waking less often. */
+const ALLOWANCE_SHARE = 0.15;
+const SLEEP_SHARE = 4 / 7;
+/** A machine that let the card run dry is given this much more margin each time, and loses it again slowly. */
+const MARGIN_STEP_MS = 4;
+const MAX_MARGIN_MS = 60;
+const MARGIN_DECAY = 1 / 60_000;
+
+/** The pacing while RTP, a priority port or a line input is in use. It does not allocate. */
+export class LivePacing implements Pacing {
+  fillMs = 0;
+  sleepMs = 0;
+  private marginMs = 0;
+  private underruns = 0;
+
+  /** `allowanceMs` is the shortest buffer among the live inputs. */
+  update(allowanceMs: number, underruns: number): this {
+    const changeMs = underruns > this.underruns && this.fillMs > 0 ? MARGIN_STEP_MS : -this.sleepMs * MARGIN_DECAY;
+    this.marginMs = Math.min(MAX_MARGIN_MS, Math.max(0, this.marginMs + changeMs));
+    this.underruns = underruns;
+    const wantedMs = OUTPUT_DELAY_MS + allowanceMs * ALLOWANCE_SHARE;
+    const fillMs = Math.min(MAX_LIVE_FILL_MS, Math.max(MIN_LIVE_FILL_MS, wantedMs));
+    this.fillMs = fillMs + this.marginMs;
+    this.sleepMs = fillMs * SLEEP_SHARE;
+    return this;
+  }
+}
 
 /** A card that reports its position once a period is up to a period emptier than it says. */
 const MIN_FILL_PERIODS = 2.5;

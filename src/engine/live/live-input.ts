@@ -33,7 +33,6 @@ export interface Intake {
 
 /** An input that runs in real time whether it is on air or not. */
 export class LiveInput implements Input {
-  readonly needsLowDelay = true;
   readonly holdMs = 0;
   soundAheadMs = 0;
   audioAheadMs = 0;
@@ -50,12 +49,20 @@ export class LiveInput implements Input {
     private readonly isPaging: boolean,
   ) {}
 
+  get needsLowDelay(): boolean {
+    return this.status.get(Field.isWanted) === 1;
+  }
+
+  get allowanceMs(): number {
+    return this.playout.bufferMs;
+  }
+
   poll(block: Block): void {
-    const isWanted = this.status.get(Field.isWanted) === 1;
+    const isWanted = this.needsLowDelay;
     if (isWanted) this.intake.poll(block.nowMs);
     else if (this.wantedSinceMs < Infinity) this.intake.close();
     this.wantedSinceMs = isWanted ? Math.min(this.wantedSinceMs, block.nowMs) : Infinity;
-    this.playout.align(block);
+    if (isWanted) this.playout.align(block);
     this.judge(block, isWanted);
     this.publish(block);
   }

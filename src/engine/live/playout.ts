@@ -1,4 +1,5 @@
 import { type Block, blockMs } from "../input.ts";
+import { OUTPUT_DELAY_MS } from "../pacing.ts";
 import { SilenceDetector } from "../silence-detector.ts";
 import { CardClock } from "./card-clock.ts";
 import { CONCEAL_MS } from "./concealer.ts";
@@ -6,8 +7,6 @@ import { LiveReader } from "./live-reader.ts";
 import { SenderClock } from "./sender-clock.ts";
 import { Steering } from "./steering.ts";
 
-/** Added to the buffer for the way through the card. It is a constant so that units with unlike cards play in step. */
-export const OUTPUT_DELAY_MS = 8;
 /** The queue holds the buffer and this much more: the longest packet, and one behind it. */
 export const SPARE_MS = 2500;
 /** A larger error comes of a step in the network, and is spliced out at once. Drift never gets this far. */
