@@ -6,6 +6,7 @@ const libc = lazyLibrary({
   symbols: {
     memfd_create: { args: ["ptr", "u32"], returns: "i32" },
     write: { args: ["i32", "ptr", "usize"], returns: "i64" },
+    access: { args: ["ptr", "i32"], returns: "i32" },
     isatty: { args: ["i32"], returns: "i32" },
     sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
   },
@@ -37,4 +38,8 @@ export function takeRealTimePriority(priority: number): boolean {
 /** Asking `process.stdout` would load the stream modules, which cost megabytes. */
 export function isTerminal(descriptor: number): boolean {
   return libc().isatty(descriptor) === 1;
+}
+
+export function pathExists(path: string): boolean {
+  return libc().access(cString(path), 0) === 0;
 }

@@ -8,6 +8,8 @@ const LAST_MOMENT_MS = 100;
 const LEAVE_SHARE = 0.4;
 /** With nothing better at hand, this much sound is worth switching to. */
 const RESCUE_MS = 200;
+/** A stream that is filling in real time and has this much is preferred to a lesser one that is full. */
+const NEARLY_READY_MS = 1000;
 /** A gap that has lasted longer is already heard, and is better ended by a full buffer. */
 const RESCUE_WINDOW_MS = 1000;
 /** The fade where nothing has to be faded out: just enough not to click. */
@@ -86,7 +88,10 @@ export class Selector<C extends Candidate> {
       const input = candidate.input;
       if (input.soundAheadMs === 0 && input.audioAheadMs > 0) silent ??= candidate;
       if (candidate === current) continue;
-      if (input.isPrimed && input.isHealthy) return candidate;
+      if (
+        input.isPrimed ? input.isHealthy : current !== null && input.isAwaited && input.soundAheadMs >= NEARLY_READY_MS
+      )
+        return candidate;
       if (input.isPrimed) primed ??= candidate;
       if (isUrgent && input.soundAheadMs >= RESCUE_MS && (current || candidate !== this.lost)) partial ??= candidate;
     }

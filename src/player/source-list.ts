@@ -1,12 +1,20 @@
+import { ErrorCode } from "../common/fault.ts";
 import { printable } from "../common/printable.ts";
 import { redactUrl } from "../common/redact.ts";
-import type { Source } from "../sources/source.ts";
+import type { Source, SourceReport } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
 import { Slot } from "./slot.ts";
 
 /** A source that is no longer needed stays connected this long, to finish its fade and ride out a relapse. */
 const LINGER_MS = 3000;
+
+/** With less than this left, there is no time to try the others one by one. */
+const URGENT_BELOW_MS = 1000;
+
+function isAboutToEnd({ condition, bufferMs, fault }: SourceReport): boolean {
+  return condition === "trouble" && (bufferMs < URGENT_BELOW_MS || fault?.code === ErrorCode.silence);
+}
 
 /** The configured sources in order of priority. It decides which of them are connected. */
 export class SourceList {
@@ -49,22 +57,35 @@ export class SourceList {
     const onAirIndex = this.onAir ? this.slots.indexOf(this.onAir) : -1;
     const isStopped = config.transport === "stop";
     let isNeeded = true;
+    let isUrgent = false;
     let mayFinishTrack = true;
     for (const [index, slot] of this.slots.entries()) {
       isNeeded ||= index <= onAirIndex;
       if (isNeeded) slot.wantedUntilMs = nowMs + LINGER_MS;
       if (isStopped) slot.wantedUntilMs = nowMs;
       const isOnAir = slot === this.onAir;
+      const wasSound = slot.condition === "sound";
       const report = slot.tick({ isWanted: nowMs < slot.wantedUntilMs, isOnAir, mayFinishTrack }, this.emit);
       if (isOnAir) this.noteTitle(slot.number, report.title);
+      if (isOnAir && wasSound && slot.condition === "trouble") this.retryFailed();
       const wantsStandby = slot.source?.needsStandby === true || (isOnAir && config.settings.hot_standby);
-      isNeeded &&= wantsStandby || slot.condition === "trouble" || slot.condition === "ended";
+      if (isOnAir) isUrgent = isAboutToEnd(report);
+      isNeeded &&=
+        wantsStandby ||
+        (isUrgent && slot.condition === "starting") ||
+        slot.condition === "trouble" ||
+        slot.condition === "ended";
       mayFinishTrack &&= slot.hasHadItsChance;
     }
   }
 
   close(): void {
     for (const slot of this.slots) slot.source?.close();
+  }
+
+  /** A source that is backing off may well be back, and is needed before this buffer ends. */
+  private retryFailed(): void {
+    for (const slot of this.slots) if (slot !== this.onAir && slot.condition === "trouble") slot.source?.retryNow?.();
   }
 
   private noteOnAir(slot: Slot | null, inputId: number): void {

@@ -1,3 +1,5 @@
+import { pathExists } from "../../../native/libc.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
 import { AlsaOutput } from "./alsa-output.ts";
 import type { OpenedCard } from "./card-keeper.ts";
 import { listSoundCards } from "./sound-cards.ts";
@@ -26,9 +28,17 @@ function open(device: string): OpenedCard {
   return { device, output };
 }
 
+/** ALSA looks for its default by trying 64 device files, which is too much to do every second in vain. */
+function mayHaveDefault(): boolean {
+  const { ALSA_CONFIG_PATH, HOME } = process.env;
+  const places = ["/dev/snd", "/etc/asound.conf", "/etc/alsa/conf.d", `${HOME}/.asoundrc`, `${HOME}/.config/alsa`];
+  return ALSA_CONFIG_PATH !== undefined || places.some(pathExists);
+}
+
 /** An empty name takes ALSA's default, or else the first card that opens. Throws a Fault. */
 export function openCard(device: string): OpenedCard {
   if (device !== "") return open(device);
+  if (!mayHaveDefault()) throw new Fault(ErrorCode.noOutput, "this machine has no sound card");
   try {
     return open("default");
   } catch (error) {

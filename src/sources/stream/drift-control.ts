@@ -12,6 +12,14 @@ const GROW_PPM = 300;
 const SAFE_MS = 2000;
 const URGENT_GROW_PPM = 2000;
 
+/** No clock moves the level by this share of the time that has passed. */
+const JUMP_SHARE = 0.2;
+
+function growthPpm(setpointMs: number, targetMs: number): number {
+  if (setpointMs >= NEAR_ENOUGH * targetMs) return 0;
+  return setpointMs < NEAR_ENOUGH * SAFE_MS ? URGENT_GROW_PPM : GROW_PPM;
+}
+
 /**
  * Steers the playing speed so that a live stream's buffer holds its level. It goes by the buffer's peaks, since a
  * network can only make audio late. It has no clock and does no I/O.
@@ -21,6 +29,7 @@ export class DriftControl {
   private readonly peakMs: RecentMax;
   private setpointMs: number | null = null;
   private clockErrorPpm = 0;
+  private lastLevelMs: number | null = null;
   private watchedMs = 0;
 
   /** The window must span the sender's longest lump. */
@@ -30,7 +39,7 @@ export class DriftControl {
 
   /** The level has jumped for a reason other than the clock. What was learnt of the clock is kept. */
   rebase(): void {
-    this.setpointMs = null;
+    this.setpointMs = this.lastLevelMs = null;
     this.watchedMs = 0;
     this.peakMs.clear();
     this.speedPpm = this.clockErrorPpm;
@@ -42,11 +51,10 @@ export class DriftControl {
 
   update(elapsedMs: number, targetMs: number): void {
     this.watchedMs += elapsedMs;
-    if (this.watchedMs < this.windowMs) return;
     const levelMs = this.peakMs.value;
-    this.setpointMs ??= levelMs;
-    const isShort = this.setpointMs < NEAR_ENOUGH * targetMs;
-    const growPpm = !isShort ? 0 : this.setpointMs < NEAR_ENOUGH * SAFE_MS ? URGENT_GROW_PPM : GROW_PPM;
+    if (this.watchedMs >= this.windowMs) this.closeWindow(levelMs);
+    if (this.setpointMs === null) return;
+    const growPpm = growthPpm(this.setpointMs, targetMs);
     this.setpointMs += (elapsedMs * growPpm) / 1e6;
     const timeConstantMs = Math.max(SHORTEST_TIME_CONSTANT_MS, TIME_CONSTANT_BUFFERS * this.setpointMs);
     const correctionPpm = (1e6 * (levelMs - this.setpointMs)) / timeConstantMs;
@@ -54,5 +62,14 @@ export class DriftControl {
     // An integral four times slower is critically damped. It rests while the speed is at its limit.
     if (Math.abs(wantedPpm) < MAX_PPM) this.clockErrorPpm += (correctionPpm * elapsedMs) / (4 * timeConstantMs);
     this.speedPpm = Math.max(-MAX_PPM, Math.min(MAX_PPM, wantedPpm));
+  }
+
+  /** Steering begins once two windows agree, and ends when they do not. */
+  private closeWindow(levelMs: number): void {
+    const isSteady = this.lastLevelMs !== null && Math.abs(levelMs - this.lastLevelMs) < JUMP_SHARE * this.windowMs;
+    this.setpointMs = isSteady ? (this.setpointMs ?? levelMs) : null;
+    if (!isSteady) this.speedPpm = this.clockErrorPpm;
+    this.lastLevelMs = levelMs;
+    this.watchedMs = 0;
   }
 }

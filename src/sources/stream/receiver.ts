@@ -91,7 +91,6 @@ export class Receiver {
   stop(): void {
     this.halt();
     this.fault = null;
-    this.wasLive = false;
     this.retry.reset();
   }
 
@@ -153,7 +152,7 @@ export class Receiver {
   private async play(track: Track, heldBytes: number | null, signal: AbortSignal): Promise<Sequel | null> {
     const rejoining = track.pace === "live" ? new RejoiningReader(track, this.line) : null;
     const reader = rejoining ?? track.reader;
-    if (this.wasLive || (this.fault && !track.isLocal)) this.reconnects++;
+    if (heldBytes !== null || (this.fault && !track.isLocal)) this.reconnects++;
     this.reader = reader;
     this.hadAudio = false;
     this.adopt(track);

@@ -14,6 +14,8 @@ const LOCAL_START_MS = 200;
 const JOIN_SKIP_MS = 100;
 /** A buffer that runs dry with audio this recent was not cut off: the audio comes too slowly. */
 const TRICKLE_GAP_MS = 1500;
+/** A stream that takes this many times as long to fill its buffer as to play it is falling behind. */
+const SLOWEST_FILL = 2.5;
 /** What HLS is assumed to wait between segments, until it has been seen. */
 const FIRST_SEGMENT_GAP_MS = 3000;
 
@@ -28,11 +30,12 @@ export class StreamBuffer implements AudioSink {
   /** It has not yet held enough to start since it was last empty. */
   isFilling = true;
   /** Set here, and cleared by whoever acts on them. */
-  hasTrickledDry = false;
+  hasTrickled = false;
   hasLevelJumped = false;
   lastAudioMs = Number.NEGATIVE_INFINITY;
   private isSameConnection = false;
   private seenDryCount = 0;
+  private fillingSinceMs = 0;
   private skipMs = 0;
 
   /** `streamStartMs` is what anything from the network must hold before it starts. */
@@ -110,9 +113,11 @@ export class StreamBuffer implements AudioSink {
       this.isFilling = true;
       this.forgetLevel();
     }
+    if (this.bufferMs() === 0 || !this.isSameConnection) this.fillingSinceMs = nowMs;
+    const isTooSlow = this.isFilling && nowMs - this.fillingSinceMs > SLOWEST_FILL * this.streamStartMs;
     if (this.isSameConnection && pace !== "on-demand") {
       this.watch.noteGap(gapMs, nowMs);
-      this.hasTrickledDry ||= dryCount !== this.seenDryCount && gapMs < TRICKLE_GAP_MS;
+      this.hasTrickled ||= (isTooSlow && pace === "live") || (dryCount !== this.seenDryCount && gapMs < TRICKLE_GAP_MS);
     } else if (pace === "segmented") this.watch.noteGap(FIRST_SEGMENT_GAP_MS, nowMs);
     this.isSameConnection = true;
     this.seenDryCount = dryCount;

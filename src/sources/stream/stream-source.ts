@@ -106,7 +106,10 @@ export class StreamSource implements Source {
     const isSound = receiver.isRunning && this.judge(nowMs) === "sound";
     const isEarly = !this.fault && buffer.isFilling && nowMs - this.startedMs < AWAITED_MS;
     feed.set(FeedCell.isHealthy, isSound || receiver.isEnded);
-    feed.set(FeedCell.isReceiving, receiver.track !== null && receiver.fault === null);
+    feed.set(
+      FeedCell.isReceiving,
+      receiver.track !== null && !receiver.fault && nowMs - receiver.progressMs < GIVE_UP_MS[receiver.track.pace],
+    );
     feed.set(FeedCell.isAwaited, !receiver.isRunning || this.condition === "starting" || isEarly);
     feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, isSound, settings));
     this.holdForTrack(demand.mayFinishTrack && !settings.usb_backup_switch_immediately);
@@ -158,11 +161,11 @@ export class StreamSource implements Source {
     const track = receiver.track;
     if (!track) return;
     const idleMs = nowMs - receiver.progressMs;
-    if (buffer.hasTrickledDry) {
-      buffer.hasTrickledDry = false;
+    if (buffer.hasTrickled) {
+      buffer.hasTrickled = false;
       this.probationEndMs = nowMs + PROBATION_MS;
       if (track.pace === "live") receiver.restart(trickleFault());
-    } else if (idleMs > Math.max(GIVE_UP_MS[track.pace], buffer.watch.stallMs) && buffer.bufferMs() === 0) {
+    } else if (idleMs > GIVE_UP_MS[track.pace] && buffer.bufferMs() === 0) {
       receiver.restart(receiver.fault ?? starvedFault());
     } else if (
       track.pace === "live" &&

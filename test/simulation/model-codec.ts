@@ -1,0 +1,67 @@
+// A codec that costs nothing, so that a week can be played. Like MP3 at 128 kbit/s, it is frames that never repeat.
+import type { ByteReader } from "../../src/common/byte-reader.ts";
+
+export const FRAME_MS = 20;
+export const FRAME_BYTES = 320;
+export const LEVEL = 0.25;
+const RATE = 44_100;
+const FRAME_SAMPLES = (2 * RATE * FRAME_MS) / 1000;
+const SYNC = 0xfedcba98;
+const FORMAT = { codec: "mp3", rateHz: RATE, channels: 2, bitrateKbps: 128 } as const;
+
+/** `hz` is a multiple of 10. `isOn` says whether there is sound at the start of a frame; a change fades over it. */
+export function encodeFrames(from: number, to: number, hz: number, isOn = (_: number) => true) {
+  const view = new DataView(new ArrayBuffer((to - from) * FRAME_BYTES));
+  for (let frame = from; frame < to; frame++) {
+    const at = (frame - from) * FRAME_BYTES;
+    view.setUint32(at, SYNC);
+    view.setUint32(at + 4, frame);
+    view.setUint16(at + 8, hz);
+    view.setUint8(at + 10, Number(isOn(frame)));
+    view.setUint8(at + 11, Number(isOn(frame + 1)));
+  }
+  return new Uint8Array(view.buffer);
+}
+
+const cycles = new Map<number, Float32Array>();
+
+/** A tenth of a second, after which the tone repeats. */
+export function toneCycle(hz: number) {
+  const sample = (_, n) => LEVEL * Math.sin((2 * Math.PI * hz * (n >> 1)) / RATE);
+  if (!cycles.has(hz)) cycles.set(hz, Float32Array.from({ length: 5 * FRAME_SAMPLES }, sample));
+  return cycles.get(hz);
+}
+
+export function fade(stereo: Float32Array, from: number, to: number) {
+  if (from === 1 && to === 1) return;
+  for (let n = 0; n < stereo.length; n++) stereo[n] *= from + ((to - from) * n) / stereo.length;
+}
+
+/** `onFrame` hears of each frame that is decoded. */
+export function modelDecoder(onFrame: (hz: number, frame: number) => void) {
+  return async function* decode(reader: ByteReader) {
+    const samples = new Float32Array(12 * FRAME_SAMPLES);
+    let rest = Buffer.alloc(0);
+    for (let chunk = await reader.read(); chunk; chunk = await reader.read()) {
+      const bytes = Buffer.concat([rest, chunk]);
+      let [at, count] = [0, 0];
+      while (at + FRAME_BYTES <= bytes.length) {
+        if (bytes.readUInt32BE(at) !== SYNC) {
+          at++;
+          continue;
+        }
+        const [frame, hz] = [bytes.readUInt32BE(at + 4), bytes.readUInt16BE(at + 8)];
+        const start = (frame % 5) * FRAME_SAMPLES;
+        samples.set(toneCycle(hz).subarray(start, start + FRAME_SAMPLES), count);
+        fade(samples.subarray(count, count + FRAME_SAMPLES), bytes[at + 10], bytes[at + 11]);
+        onFrame(hz, frame);
+        [at, count] = [at + FRAME_BYTES, count + FRAME_SAMPLES];
+        if (count < samples.length) continue;
+        yield { kind: "audio", samples, format: FORMAT } as const;
+        count = 0;
+      }
+      if (count > 0) yield { kind: "audio", samples: samples.subarray(0, count), format: FORMAT } as const;
+      rest = bytes.subarray(at);
+    }
+  };
+}

@@ -1,0 +1,59 @@
+import { ErrorCode, Fault } from "../../src/common/fault.ts";
+import { encodeFrames, FRAME_MS } from "./model-codec.ts";
+
+const FRAMES_PER_READ = 200;
+
+/** A stick of tracks, all of the same tone, that may be pulled. */
+export class ModelStick {
+  readonly url = "stick";
+  state: "up" | "down" = "up";
+  private nextTrack = 1;
+
+  constructor(
+    readonly hz: number,
+    readonly options: { trackMs?: number; tracks?: number } = {},
+  ) {}
+
+  set(state: "up" | "down") {
+    this.state = state;
+  }
+
+  step() {}
+
+  programme(context) {
+    const { trackMs = 15_000, tracks = Infinity } = this.options;
+    const open = async () => {
+      this.needMedium();
+      if (this.nextTrack > tracks && !context.options().repeat) return null;
+      if (this.nextTrack > tracks) this.nextTrack = 1;
+      let frame = 0;
+      const read = async () => {
+        this.needMedium();
+        const from = frame;
+        frame = Math.min(trackMs / FRAME_MS, frame + FRAMES_PER_READ);
+        return frame > from ? encodeFrames(from, frame, this.hz) : null;
+      };
+      const number = this.nextTrack++;
+      return {
+        reader: { read, close() {} },
+        pace: "on-demand",
+        isLocal: true,
+        location: this.url,
+        name: `Track ${number}`,
+        number,
+      };
+    };
+    const step = (heard, by) => {
+      this.nextTrack = Math.max(1, heard.number + by);
+      return true;
+    };
+    const jump = (entry) => {
+      this.nextTrack = entry || 1;
+    };
+    return { open, step, jump, finished() {} };
+  }
+
+  private needMedium() {
+    if (this.state === "down") throw new Fault(ErrorCode.noMedium, "there is no stick");
+  }
+}

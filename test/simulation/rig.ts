@@ -1,0 +1,112 @@
+import { Engine } from "../../src/engine/engine.ts";
+import { createInput } from "../../src/engine/input-kinds.ts";
+import { createRtpInput } from "../../src/engine/rtp/rtp-input.ts";
+import { RunningPlayer } from "../../src/player/running-player.ts";
+import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
+import { createLiveSource } from "../../src/sources/live-sources.ts";
+import { parseLocation } from "../../src/sources/location.ts";
+import { StreamSource } from "../../src/sources/stream/stream-source.ts";
+import { Heard } from "../support/heard.ts";
+import { VirtualClock } from "../support/virtual-clock.ts";
+import { ModelCard } from "./model-card.ts";
+import { modelDecoder } from "./model-codec.ts";
+import { ModelLink } from "./model-link.ts";
+
+const STEP_MS = 40;
+
+/** Uniform numbers in [0, 1) from a seed, by hashing a counter. */
+export function seeded(seed: number) {
+  let count = 0;
+  return () => Bun.hash.xxHash32(String(count++), seed) / 2 ** 32;
+}
+
+/** The real player and engine, on a virtual clock, between models of the senders and of the card. */
+export class Rig {
+  readonly clock = new VirtualClock();
+  readonly card: ModelCard;
+  readonly player: RunningPlayer;
+  readonly events = [];
+  /** For each tone, the last frame that was decoded, and how often that was not the one after the one before. */
+  readonly decoded = new Map<number, { frame: number; jumps: number }>();
+  config;
+  /** Called after each step. */
+  onStep = () => {};
+  /** While true, only the engine runs. */
+  isControlBlocked = false;
+  nowMs = 0;
+  private engine: Engine | null = null;
+  private engineMs = 0;
+
+  /** `spares` can be named in a later configuration, or as the triggered playlist. */
+  constructor(
+    readonly sources,
+    { settings = {}, spares = [], cardPpm = 0, recordSeconds = 0, random = seeded(1) } = {},
+  ) {
+    this.models = [...sources, ...spares];
+    this.card = new ModelCard(cardPpm, recordSeconds);
+    const decode = modelDecoder((hz, frame) => this.noteFrame(hz, frame));
+    const createProgramme = (url, host) => this.models.find((model) => model.url === url).programme(host);
+    const createSource = (url, host) =>
+      url.startsWith("rtp:")
+        ? createLiveSource(parseLocation(url), host)
+        : new StreamSource(createProgramme(url, host), decode, host);
+    const kinds = { decode, createProgramme, createSource, load: () => null };
+    this.config = {
+      urls: sources.map(({ url }) => url),
+      settings: { ...DEFAULT_SETTINGS, volume: 100, priority_volume: 100, silence_timeout: 2, ...settings },
+      transport: "play",
+      isMuted: false,
+    };
+    this.player = new RunningPlayer(this.config, { clock: this.clock, random, link: this.link(), kinds });
+    this.player.subscribe((event) => this.events.push({ ...event, atMs: this.nowMs }));
+    this.player.configure(this.config);
+  }
+
+  configure({ settings = {}, ...changes }) {
+    this.config = { ...this.config, ...changes, settings: { ...this.config.settings, ...settings } };
+    this.player.configure(this.config);
+  }
+
+  async runTo(seconds: number) {
+    while (this.nowMs < seconds * 1000) {
+      this.nowMs += STEP_MS;
+      for (const model of this.models) if (!this.isControlBlocked || model instanceof ModelLink) model.step(this.nowMs);
+      if (!this.isControlBlocked) await this.clock.advance(this.nowMs - this.clock.nowMs());
+      while (this.engine && !this.engine.isClosed && this.engineMs < this.nowMs) this.engineMs += this.engine.cycle();
+      this.onStep();
+    }
+  }
+
+  heard(fromSeconds: number, toSeconds = this.nowMs / 1000) {
+    return new Heard(this.card.recording, 48_000).between(fromSeconds, toSeconds);
+  }
+
+  /** The numbers of the sources that have been on air, in order. */
+  get aired() {
+    return this.events.filter(({ type }) => type === "on-air").map(({ source }) => source);
+  }
+
+  private noteFrame(hz: number, frame: number) {
+    const last = this.decoded.get(hz) ?? { frame: frame - 1, jumps: 0 };
+    if (frame !== last.frame + 1) last.jumps++;
+    last.frame = frame;
+    this.decoded.set(hz, last);
+  }
+
+  private link() {
+    const openPath = this.models.find((model) => model instanceof ModelLink)?.openPath;
+    const world = {
+      nowMs: () => this.engineMs,
+      createInput: (spec) => (spec.kind === "rtp" ? createRtpInput(spec, openPath) : createInput(spec)),
+      openCard: this.card.open,
+      report: (report) => link.onReport(report),
+    };
+    const send = (config) => {
+      this.engine?.configure(config);
+      this.engine ??= new Engine(config, world);
+      this.engineMs = Math.min(this.engineMs, this.nowMs);
+    };
+    const link = { onReport(_) {}, send, closed: async () => {} };
+    return link;
+  }
+}
