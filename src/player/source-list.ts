@@ -67,7 +67,7 @@ export class SourceList {
       const wasSound = slot.condition === "sound";
       const report = slot.tick({ isWanted: nowMs < slot.wantedUntilMs, isOnAir, mayFinishTrack }, this.emit);
       if (isOnAir) this.noteTitle(slot.number, report.title);
-      if (isOnAir && wasSound && slot.condition === "trouble") this.retryFailed();
+      if (isOnAir && wasSound && report.condition === "trouble") this.retryFailed();
       const wantsStandby = slot.source?.needsStandby === true || (isOnAir && config.settings.hot_standby);
       if (isOnAir) isUrgent = isAboutToEnd(report);
       isNeeded &&=
