@@ -36,10 +36,12 @@ export class FeedInput implements Input {
     const depthMs = feed.toMs(depthFrames);
     const isFull = depthFrames > 0 && depthMs >= startMs;
     if (depthFrames === 0 && this.isRunning) feed.set(FeedCell.dryCount, feed.get(FeedCell.dryCount) + 1);
-    this.isRunning = depthFrames > 0 && (this.isRunning || this.wasOnAir || isFull);
+    this.isHealthy = feed.is(FeedCell.isHealthy);
+    // Off air, a sound stream that was left with a short buffer stands still until it is full again.
+    const mayRefill = this.isHealthy && depthMs < startMs / 2;
+    this.isRunning = depthFrames > 0 && (this.wasOnAir || isFull || (this.isRunning && !mayRefill));
     this.soundAheadMs = feed.toMs(Math.max(0, Math.min(depthFrames, toDeadAirFrames)));
     this.audioAheadMs = this.isRunning ? depthMs : this.soundAheadMs;
-    this.isHealthy = feed.is(FeedCell.isHealthy);
     // A running stream sinks below its start level between packets, and is none the worse for it.
     const neededMs = this.isRunning && this.isHealthy ? startMs / 2 : startMs;
     this.isPrimed = this.soundAheadMs > 0 && this.soundAheadMs >= neededMs;

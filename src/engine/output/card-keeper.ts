@@ -50,7 +50,8 @@ export class CardKeeper {
   }
 
   fail(error: unknown, nowMs: number): void {
-    if (!(this.output instanceof SilentOutput)) this.replace(new SilentOutput(this.output.rateHz));
+    const wasOpen = this.retryAtMs === Number.POSITIVE_INFINITY;
+    if (wasOpen) this.replace(new SilentOutput(this.output.rateHz));
     this.retryAtMs = nowMs + RETRY_MS;
     const { code, message } = asFault(error);
     this.announce(null, { code, message });

@@ -54,6 +54,8 @@ export class DriftControl {
     const levelMs = this.peakMs.value;
     if (this.watchedMs >= this.windowMs) this.closeWindow(levelMs);
     if (this.setpointMs === null) return;
+    // What a short buffer has gained by other means is kept.
+    this.setpointMs = Math.max(this.setpointMs, Math.min(levelMs, NEAR_ENOUGH * Math.min(targetMs, SAFE_MS)));
     const growPpm = growthPpm(this.setpointMs, targetMs);
     this.setpointMs += (elapsedMs * growPpm) / 1e6;
     const timeConstantMs = Math.max(SHORTEST_TIME_CONSTANT_MS, TIME_CONSTANT_BUFFERS * this.setpointMs);
