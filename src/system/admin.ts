@@ -1,0 +1,48 @@
+import { connect } from "node:net";
+import { printable } from "../common/printable.ts";
+
+export type Act = "reboot" | "healthy" | "network" | "install";
+
+/** Asks root for one named act, and resolves once it is done. image/root/usr/lib/steadycast/admin is the other end. */
+export type Admin = (act: Act, input?: Iterable<string> | AsyncIterable<Uint8Array>) => Promise<void>;
+
+/** Root understood the request and said no. */
+export class Refusal extends Error {}
+
+export function adminAt(socketPath: string): Admin {
+  return async (act, input = []) => {
+    const socket = connect({ path: socketPath, allowHalfOpen: true });
+    let answer = "";
+    let failure = "it gave no answer";
+    let isOver = false;
+    socket.on("data", (bytes) => {
+      answer += bytes;
+    });
+    socket.on("error", (error) => {
+      failure = error.message;
+    });
+    const over = new Promise((resolve) => socket.once("end", resolve).once("close", resolve)).then(() => {
+      isOver = true;
+    });
+    let wake = (): void => {};
+    socket.on("drain", () => wake());
+    over.then(() => wake());
+    try {
+      socket.write(`${act}\n`);
+      for await (const chunk of input) {
+        if (isOver) break;
+        // A bundle is far bigger than the memory to spare, so it goes no faster than the card takes it.
+        if (socket.write(chunk)) continue;
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+        });
+      }
+      socket.end();
+      await over;
+    } finally {
+      socket.destroy();
+    }
+    if (answer === "") throw new Error(`the admin socket cannot be reached: ${failure}`);
+    if (answer !== "ok\n") throw new Refusal(printable(answer).trim());
+  };
+}

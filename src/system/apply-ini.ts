@@ -1,0 +1,44 @@
+import type { FeatureContext } from "../device/feature.ts";
+import { TextError } from "../formats/text.ts";
+import { checkTogether, SettingError } from "../settings/parse.ts";
+import type { Settings } from "../settings/table.ts";
+import { type Ini, MAX_INI_BYTES, parseIni } from "./ini.ts";
+
+export const INI_ORIGIN = "steadycast.ini";
+/** The network settings by which the box was last reachable. Without it, the present ones are taken on trust. */
+export const PROVEN_NETWORK_FILE = "network-proven.json";
+/** The digest of the file that was last applied. */
+const APPLIED_FILE = "ini-applied.txt";
+
+/** Leaves out, as further mistakes, the lines that contradict one another or these settings. */
+export function withoutContradictions(ini: Ini, settings: Settings): Ini {
+  try {
+    checkTogether({ ...settings, ...ini.change });
+    return ini;
+  } catch (error) {
+    if (!(error instanceof SettingError)) throw error;
+    const named = Object.keys(ini.change).filter((name) => error.message.split(/\W+/).includes(name));
+    if (named[0] === undefined) return ini;
+    const change = Object.fromEntries(Object.entries(ini.change).filter(([name]) => !named.includes(name)));
+    const mistakes = [...ini.mistakes, new TextError(error.message, ini.lines.get(named[0]) ?? 1)];
+    return withoutContradictions({ ...ini, change, mistakes }, settings);
+  }
+}
+
+/** Applies the file once for each version of it, so that later changes on the page stay. Mistakes show at each start. */
+export async function applyIni(context: FeatureContext, path: string): Promise<void> {
+  const { device } = context;
+  const file = Bun.file(path);
+  if (!(await file.exists())) return context.report("there is no such file");
+  const bytes = await file.slice(0, MAX_INI_BYTES + 1).bytes();
+  const { change, mistakes } = withoutContradictions(parseIni(bytes), device.settings());
+  const digest = Bun.SHA256.hash(bytes, "hex");
+  if (Buffer.from((await device.files.read(APPLIED_FILE)) ?? []).toString() !== digest) {
+    await device.files.remove(PROVEN_NETWORK_FILE);
+    await device.changeSettings(change, INI_ORIGIN);
+    await device.files.write(APPLIED_FILE, digest);
+  }
+  const [first, ...more] = mistakes;
+  if (!first) return context.report("read without a mistake");
+  context.reportProblem(`line ${first.line}: ${first.message}${more.length > 0 ? ` (and ${more.length} more)` : ""}`);
+}

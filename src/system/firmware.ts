@@ -1,0 +1,103 @@
+import type { ByteReader } from "../common/byte-reader.ts";
+import { messageOf } from "../common/fault.ts";
+import { CommandError } from "../device/command.ts";
+import type { FeatureContext } from "../device/feature.ts";
+import { Download } from "../sources/http/download.ts";
+import { httpGet } from "../sources/http/http-get.ts";
+import { sourceOptions } from "../sources/source-options.ts";
+import { type Admin, Refusal } from "./admin.ts";
+import type { FirmwareSection } from "./firmware-status.ts";
+import { expectOfUpdate, untilHealthy } from "./health.ts";
+
+/** The size of a slot. */
+export const MAX_BUNDLE_BYTES: number = 512 * 1024 * 1024;
+/** A sender that is mute for this long has gone, and must not block the next update. */
+const STALL_MS = 60_000;
+
+/** RAUC's own words follow, for whoever built the bundle. */
+function explain(said: string): string {
+  const reason = said.replace(/^LastError: /, "");
+  if (/compatible mismatch/i.test(said)) return `the bundle is for another kind of box (${reason})`;
+  if (/signature verification failed/i.test(said)) return `the bundle is not signed with this box's key (${reason})`;
+  if (/signature|bundle format|identifier/i.test(said)) return `this is no whole, signed bundle (${reason})`;
+  return reason;
+}
+
+/** Updates, reboots, and the verdict on this start. `kernelArguments` carry U-Boot's word on the slot. */
+export async function startFirmware(context: FeatureContext, admin: Admin, kernelArguments: string): Promise<void> {
+  const { device, signal } = context;
+  let section: FirmwareSection = {
+    slot: kernelArguments.includes("rauc.slot=B") ? "B" : "A",
+    phase: "idle",
+    detail: "",
+    isConfirmed: false,
+    wentBack: kernelArguments.includes("steadycast.went_back=1"),
+  };
+  const show = (change: Partial<FirmwareSection>): void => {
+    section = { ...section, ...change };
+    context.publish("firmware", section);
+  };
+
+  const healthy = untilHealthy(device, section.slot, signal).then(async () => {
+    await admin("healthy");
+    show({ isConfirmed: true });
+  });
+  healthy.catch((error) => (signal.aborted ? undefined : context.fail(error)));
+
+  async function* chunksOf(reader: Pick<ByteReader, "read">): AsyncGenerator<Uint8Array> {
+    for (let totalBytes = 0; ; ) {
+      const { promise, resolve, reject } = Promise.withResolvers<Uint8Array | null>();
+      const cancel = device.clock.after(STALL_MS, () => reject(new Refusal("the bundle stopped arriving")));
+      reader.read().then(resolve, reject);
+      const chunk = await promise.finally(cancel);
+      if (chunk === null) return show({ phase: "installing" });
+      totalBytes += chunk.length;
+      if (totalBytes > MAX_BUNDLE_BYTES) throw new Refusal(`the bundle is over ${MAX_BUNDLE_BYTES / 2 ** 20} MiB`);
+      yield chunk;
+    }
+  }
+
+  async function install(open: () => Promise<Pick<ByteReader, "read" | "close">>): Promise<void> {
+    if (["receiving", "installing"].includes(section.phase)) throw new CommandError("an update is already under way");
+    show({ phase: "receiving", detail: "" });
+    device.emit({ type: "update", kind: "firmware", phase: "begins" });
+    try {
+      // Until this slot has proved good, the other one is the way back.
+      await healthy;
+      const reader = await open();
+      await admin("install", chunksOf(reader)).finally(() => reader.close());
+      await expectOfUpdate(device, section.slot);
+    } catch (error) {
+      const detail = error instanceof Refusal ? explain(error.message) : messageOf(error);
+      show({ phase: "failed", detail });
+      device.emit({ type: "update", kind: "firmware", phase: "failed", detail });
+      throw error instanceof Refusal ? new CommandError(detail) : error;
+    }
+    show({ phase: "installed" });
+    device.emit({ type: "update", kind: "firmware", phase: "succeeded" });
+  }
+
+  async function download(url: string): Promise<ByteReader> {
+    const source = { clock: device.clock, options: sourceOptions(device.settings()) };
+    const response = await httpGet(url, source, signal, { wantsTitles: false });
+    return response.sizeBytes === undefined ? response.body : new Download(response, response.sizeBytes, source);
+  }
+
+  context.provideHost({ reboot: () => admin("reboot"), installFirmware: (url) => install(() => download(url)) });
+  context.route({
+    method: "POST",
+    path: "/api/firmware",
+    needs: "settings",
+    summary: "Installs the signed bundle that is the body. It runs after the next reboot.",
+    maxBodyBytes: MAX_BUNDLE_BYTES,
+    async handle(request) {
+      const body = request.body?.getReader();
+      if (!body) throw new CommandError("send the .raucb file as the body");
+      await install(async () => ({ read: async () => (await body.read()).value ?? null, close: () => {} }));
+      return Response.json({ installed: true });
+    },
+  });
+  show({});
+  if (section.wentBack) context.reportProblem(`the newer firmware did not work, so the box went back to slot ${section.slot}`);
+  else context.report(`running slot ${section.slot}`);
+}

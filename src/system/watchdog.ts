@@ -1,0 +1,39 @@
+import { checked, DATAGRAM_SOCKET, sockets } from "../../native/socket.ts";
+import type { FeatureContext } from "../device/feature.ts";
+
+const AF_UNIX = 1;
+/** So that several looks in a row may find no progress, as when a card is reopened, before the time is up. */
+const LOOKS_PER_TIMEOUT = 5;
+
+/** A `sockaddr_un`. systemd writes `@` for the zero byte that begins an abstract name. */
+function unixAddress(path: string): Uint8Array {
+  return Buffer.concat([Uint8Array.of(AF_UNIX, 0), Buffer.from(path.replace(/^@/, "\0"))]);
+}
+
+/**
+ * Speaks sd_notify. A feed needs this thread to run and the audio thread to have made progress, so systemd restarts
+ * the program if either hangs. A `timeoutMs` of 0 means that the unit has no watchdog.
+ */
+export function startWatchdog(context: FeatureContext, socketPath: string, timeoutMs: number): void {
+  const { device } = context;
+  const descriptor = checked(() => sockets().socket(AF_UNIX, DATAGRAM_SOCKET, 0));
+  context.onStop(() => sockets().close(descriptor));
+  const address = unixAddress(socketPath);
+  const notify = (text: string): number =>
+    sockets().sendto(descriptor, Buffer.from(text), text.length, 0, address, address.length);
+
+  checked(() => notify("READY=1"));
+  context.report(timeoutMs > 0 ? `systemd restarts a program that stalls for ${timeoutMs / 1000} s` : "off in the unit");
+  if (!(timeoutMs > 0)) return;
+
+  let lastPlayedMs = -1;
+  let cancel = (): void => {};
+  const look = (): void => {
+    const { playedMs } = device.status().output;
+    if (playedMs !== lastPlayedMs) notify("WATCHDOG=1");
+    lastPlayedMs = playedMs;
+    cancel = device.clock.after(timeoutMs / LOOKS_PER_TIMEOUT, look);
+  };
+  look();
+  context.onStop(() => cancel());
+}
