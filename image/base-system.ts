@@ -19,6 +19,7 @@ const UNUSED = [
   "usr/lib/{python*,u-boot,raspi-firmware,linux-image-*}",
   "usr/share/{man,info,locale,lintian,bash-completion,zsh}",
   "usr/share/doc/*/{*.gz,examples,*.html}",
+  "usr/lib/modules/*/kernel/drivers/net/ethernet/{mellanox,chelsio,qlogic,marvell,hisilicon,cavium,sfc,netronome}",
   "usr/lib/modules/*/kernel/drivers/{gpu,infiniband,iio,comedi,bluetooth,ata,nvme,target,net/can}",
   "usr/lib/modules/*/kernel/drivers/media/{dvb-frontends,pci,platform,tuners,usb}",
   "usr/lib/modules/*/kernel/fs/{btrfs,xfs,ocfs2,gfs2,ceph,smb,nfs,nfsd,bcachefs,f2fs}",

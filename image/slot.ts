@@ -57,6 +57,7 @@ export async function stageLayer(root: string, board: Board, executable: string)
   await copyFilledIn(`${import.meta.dir}/root`, root, board);
   await copyFilledIn(`${board.folder}/root`, root, board);
   await copyFilledIn(`${ROOT}systemd/image`, `${root}/usr/lib/systemd/system`, board);
+  await put(`${root}/etc/lirc/lircd.conf`, Bun.file(`${ROOT}src/panel/files/lircd.conf`));
   for (const [target, names] of Object.entries(ENABLED)) {
     for (const name of names) link(`${units}/${target}.wants/${name}`, `/usr/lib/systemd/system/${name}`);
   }

@@ -78,7 +78,7 @@ export async function startFirmware(context: FeatureContext, admin: Admin, kerne
   }
 
   async function download(url: string): Promise<ByteReader> {
-    const source = { clock: device.clock, options: sourceOptions(device.settings()) };
+    const source = { clock: device.clock, random: Math.random, options: () => sourceOptions(device.settings()), warn: () => {} };
     const response = await httpGet(url, source, signal, { wantsTitles: false });
     return response.sizeBytes === undefined ? response.body : new Download(response, response.sizeBytes, source);
   }
@@ -98,6 +98,7 @@ export async function startFirmware(context: FeatureContext, admin: Admin, kerne
     },
   });
   show({});
-  if (section.wentBack) context.reportProblem(`the newer firmware did not work, so the box went back to slot ${section.slot}`);
+  if (section.wentBack)
+    context.reportProblem(`the newer firmware did not work, so the box went back to slot ${section.slot}`);
   else context.report(`running slot ${section.slot}`);
 }

@@ -1,6 +1,6 @@
 import { pbkdf2Sync } from "node:crypto";
-import { hostIdentity } from "../common/host-identity.ts";
-import { ipv4Bytes, NETWORK_SETTINGS, NO_ADDRESS } from "../settings/network.ts";
+import { hostIdentity, NO_ADDRESS } from "../common/host-identity.ts";
+import { ipv4Bytes, NETWORK_SETTINGS } from "../settings/network.ts";
 import { SYSTEM_SETTINGS } from "../settings/system.ts";
 import type { Settings } from "../settings/table.ts";
 

@@ -30,7 +30,7 @@ export async function startNetwork(
 
   async function provenSettings(): Promise<Partial<Settings> | null> {
     const bytes = await device.files.read(PROVEN_NETWORK_FILE);
-    return bytes && new Response(bytes).json().catch(() => null) as Promise<Partial<Settings> | null>;
+    return bytes && (new Response(bytes).json().catch(() => null) as Promise<Partial<Settings> | null>);
   }
 
   async function provesReachable(settings: Settings, signal: AbortSignal): Promise<boolean> {
@@ -57,7 +57,8 @@ export async function startNetwork(
     }
     signal.throwIfAborted();
     if (isNew) await device.files.write(PROVEN_NETWORK_FILE, linkSettingsText(settings));
-    if (origin === UNDO_ORIGIN) context.reportProblem("the new settings were undone: the box was not reachable by them");
+    if (origin === UNDO_ORIGIN)
+      context.reportProblem("the new settings were undone: the box was not reachable by them");
     else context.report("in effect");
   }
 
@@ -67,7 +68,9 @@ export async function startNetwork(
     latest.abort();
     latest = new AbortController();
     const signal = AbortSignal.any([latest.signal, context.signal]);
-    queue = queue.then(() => apply(origin, signal)).catch((error) => (signal.aborted ? undefined : context.fail(error)));
+    queue = queue
+      .then(() => apply(origin, signal))
+      .catch((error) => (signal.aborted ? undefined : context.fail(error)));
   };
   context.subscribe((event) => {
     if (event.type !== "settings") return;

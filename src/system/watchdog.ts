@@ -23,7 +23,9 @@ export function startWatchdog(context: FeatureContext, socketPath: string, timeo
     sockets().sendto(descriptor, Buffer.from(text), text.length, 0, address, address.length);
 
   checked(() => notify("READY=1"));
-  context.report(timeoutMs > 0 ? `systemd restarts a program that stalls for ${timeoutMs / 1000} s` : "off in the unit");
+  context.report(
+    timeoutMs > 0 ? `systemd restarts a program that stalls for ${timeoutMs / 1000} s` : "off in the unit",
+  );
   if (!(timeoutMs > 0)) return;
 
   let lastPlayedMs = -1;
