@@ -17,6 +17,9 @@ const UNUSED = [
   "etc/apt",
   "usr/bin/{busybox,python*,dpkg*}",
   "usr/lib/{python*,u-boot,raspi-firmware,linux-image-*}",
+  "usr/lib/udev/hwdb.d",
+  // Mesa's drivers, which come with ffmpeg and would be a third of the image.
+  "usr/lib/aarch64-linux-gnu/{libLLVM*,libz3*,libgallium*,dri,gbm,lib{E,}GL*_mesa*}",
   "usr/share/{man,info,locale,lintian,bash-completion,zsh}",
   "usr/share/doc/*/{*.gz,examples,*.html}",
   "usr/lib/modules/*/kernel/drivers/net/ethernet/{mellanox,chelsio,qlogic,marvell,hisilicon,cavium,sfc,netronome}",
@@ -62,10 +65,14 @@ async function unpack(root: string, packages: readonly string[]): Promise<string
 async function configure(root: string, kernel: string): Promise<void> {
   const emulator = process.arch === "arm64" ? [] : ["qemu-aarch64-static"];
   const libraries = `${root}/usr/lib/aarch64-linux-gnu`;
-  const loader = [`${libraries}/ld-linux-aarch64.so.1`, "--library-path", `${libraries}:${libraries}/systemd`];
+  const searched = [libraries, `${libraries}/systemd`, `${libraries}/pulseaudio`];
+  const loader = [`${libraries}/ld-linux-aarch64.so.1`, "--library-path", searched.join(":")];
   cpSync(`${ROOT}systemd/sysusers.conf`, `${root}/usr/lib/sysusers.d/steadycast.conf`);
   await run([...emulator, ...loader, `${root}/usr/bin/systemd-sysusers`, `--root=${root}`]);
+  for (const name of ["blas", "lapack"]) link(`${libraries}/lib${name}.so.3`, `${name}/lib${name}.so.3`);
   await run([...emulator, `${root}/usr/sbin/ldconfig`, "-r", root]);
+  // It links to a hundred libraries, so it shows whether too much was taken out.
+  await run([...emulator, ...loader, "--list", `${root}/usr/bin/ffmpeg`]);
   await run(["depmod", "--basedir", root, kernel]);
   cpSync(`${root}/usr/share/libc-bin/nsswitch.conf`, `${root}/etc/nsswitch.conf`);
   const authorities = matching(root, "usr/share/ca-certificates/mozilla/*.crt").map((path) => readFileSync(path));

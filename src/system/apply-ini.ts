@@ -1,3 +1,4 @@
+import { checkChange } from "../device/check-change.ts";
 import type { FeatureContext } from "../device/feature.ts";
 import { TextError } from "../formats/text.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
@@ -10,18 +11,19 @@ export const PROVEN_NETWORK_FILE = "network-proven.json";
 /** The digest of the file that was last applied. */
 const APPLIED_FILE = "ini-applied.txt";
 
-/** Leaves out, as further mistakes, the lines that contradict one another or these settings. */
-export function withoutContradictions(ini: Ini, settings: Settings): Ini {
+/** Leaves out, as further mistakes, the lines that the device would refuse on top of these settings. */
+export function usablePart(ini: Ini, settings: Settings): Ini {
   try {
-    checkTogether({ ...settings, ...ini.change });
+    checkTogether({ ...settings, ...checkChange(ini.change, settings) });
     return ini;
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
-    const named = Object.keys(ini.change).filter((name) => error.message.split(/\W+/).includes(name));
-    if (named[0] === undefined) return ini;
-    const change = Object.fromEntries(Object.entries(ini.change).filter(([name]) => !named.includes(name)));
-    const mistakes = [...ini.mistakes, new TextError(error.message, ini.lines.get(named[0]) ?? 1)];
-    return withoutContradictions({ ...ini, change, mistakes }, settings);
+    // Of two settings that clash, the file may set only the second.
+    const culprit = error.message.split(/\W+/).find((word) => Object.hasOwn(ini.change, word));
+    if (culprit === undefined) return ini;
+    const change = Object.fromEntries(Object.entries(ini.change).filter(([name]) => name !== culprit));
+    const mistakes = [...ini.mistakes, new TextError(error.message, ini.lines.get(culprit) ?? 1)];
+    return usablePart({ ...ini, change, mistakes }, settings);
   }
 }
 
@@ -31,7 +33,7 @@ export async function applyIni(context: FeatureContext, path: string): Promise<v
   const file = Bun.file(path);
   if (!(await file.exists())) return context.report("there is no such file");
   const bytes = await file.slice(0, MAX_INI_BYTES + 1).bytes();
-  const { change, mistakes } = withoutContradictions(parseIni(bytes), device.settings());
+  const { change, mistakes } = usablePart(parseIni(bytes), device.settings());
   const digest = Bun.SHA256.hash(bytes, "hex");
   if (Buffer.from((await device.files.read(APPLIED_FILE)) ?? []).toString() !== digest) {
     await device.files.remove(PROVEN_NETWORK_FILE);

@@ -78,7 +78,12 @@ export async function startFirmware(context: FeatureContext, admin: Admin, kerne
   }
 
   async function download(url: string): Promise<ByteReader> {
-    const source = { clock: device.clock, random: Math.random, options: () => sourceOptions(device.settings()), warn: () => {} };
+    const source = {
+      clock: device.clock,
+      random: Math.random,
+      options: () => sourceOptions(device.settings()),
+      warn: () => {},
+    };
     const response = await httpGet(url, source, signal, { wantsTitles: false });
     return response.sizeBytes === undefined ? response.body : new Download(response, response.sizeBytes, source);
   }

@@ -13,7 +13,7 @@ const EXPECTED_FILE = "update-expects.txt";
 const SIGNS: Readonly<Record<string, (status: Status) => boolean>> = {
   "sound card": ({ output }) => output.device !== null,
   address: ({ network }) => network.address !== NO_ADDRESS && !network.address.startsWith("169.254."),
-  page: ({ features }) => features.some(({ name, state }) => name === "web" && state === "running"),
+  page: ({ features }) => features.some(({ name, state }) => /^HTTPS?$/.test(name) && state === "running"),
 };
 
 function signsIn(status: Status): string[] {

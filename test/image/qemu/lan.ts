@@ -1,0 +1,57 @@
+import { networkInterfaces } from "node:os";
+import { run } from "../../../image/files.ts";
+import { Background } from "../../support/background.ts";
+import { eventually } from "../../support/eventually.ts";
+import { Icecast } from "../../support/icecast.ts";
+
+export const [ROUTER, LEASED, FIXED] = ["192.0.2.1", "192.0.2.50", "192.0.2.77"];
+export const STATION_URL = "http://radio.example:8000/live";
+
+/** A shop's network on tap0: a router with DHCP and DNS, and an Icecast station behind it. */
+export async function startLan() {
+  if (Object.values(networkInterfaces()).some((addresses) => addresses?.some(({ internal }) => !internal))) {
+    throw new Error("this needs a network namespace of its own: use npm run test:image");
+  }
+  const steps = ["link set lo up", "tuntap add tap0 mode tap", `address add ${ROUTER}/24 dev tap0`, "link set tap0 up"];
+  await run(["ip", "-batch", "-"], { input: [...steps, "route add 224.0.0.0/4 dev tap0", ""].join("\n") });
+  const router = new Background([
+    ...["/usr/sbin/dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts", "--leasefile-ro"],
+    ...["--no-ping", `--dhcp-range=${LEASED},${LEASED},255.255.255.0,12h`, `--host-record=radio.example,${ROUTER}`],
+  ]);
+  const icecast = new Icecast();
+  new Background(["socat", `TCP-LISTEN:8000,bind=${ROUTER},fork,reuseaddr`, `TCP:127.0.0.1:${icecast.port}`]);
+
+  let isOnAir = false;
+  const feed = async () => {
+    const encoder = await icecast.feed("/live");
+    // The test programme is shorter than these tests.
+    encoder.exited.then((code) => (code === 0 && isOnAir ? feed() : undefined));
+  };
+  const station = {
+    async start() {
+      if (isOnAir) return;
+      isOnAir = true;
+      await icecast.start();
+      await feed();
+    },
+    async kill() {
+      isOnAir = false;
+      await icecast.kill();
+    },
+  };
+  await station.start();
+  return { router, station };
+}
+
+/** Asks the network by multicast DNS whether anybody gives that address for that name. */
+export async function untilMdnsAnswers(name: string, address: string) {
+  const labels = name.split(".").flatMap((label) => [label.length, ...Buffer.from(label)]);
+  const question = Uint8Array.of(0, 1, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, ...labels, 0, 0, 1, 0, 1);
+  const answers: Buffer[] = [];
+  const socket = await Bun.udpSocket({ hostname: ROUTER, socket: { data: (_, bytes) => void answers.push(bytes) } });
+  const ask = () => {
+    socket.send(question, 5353, "224.0.0.251");
+    return answers.some((answer) => answer.includes(Uint8Array.from(address.split("."), Number)));
+  };
+  await eventually(ask, { timeoutMs: 60_000, intervalMs: 1000 }).finally(() => socket.close());
+}

@@ -1,0 +1,28 @@
+import { expect, test } from "bun:test";
+import { existsSync } from "node:fs";
+import { startWatchdog } from "../../src/system/watchdog.ts";
+import { Background } from "../support/background.ts";
+import { eventually } from "../support/eventually.ts";
+import { tempFolder } from "../support/temp-folder.ts";
+import { startTestDevice } from "../support/test-device.ts";
+import { VirtualClock } from "../support/virtual-clock.ts";
+
+test("the watchdog is fed while the audio thread plays, and not while it stands still", async () => {
+  const path = `${tempFolder()}/notify`;
+  using systemd = new Background(["socat", "-u", `UNIX-RECV:${path}`, "-"]);
+  await eventually(() => existsSync(path));
+  const clock = new VirtualClock();
+  await using box = await startTestDevice({ clock });
+  const playedUpTo = (playedMs: number) => {
+    box.player.reported = { output: { ...box.player.status().output, playedMs } };
+  };
+  const start = async (context) => startWatchdog(context, path, 10_000);
+  playedUpTo(0);
+  await box.device.addFeatures([{ name: "watchdog", restartsOn: [], isOn: () => true, start }]);
+  playedUpTo(2000);
+  await clock.advance(12_000);
+  // A second start marks the end, since datagrams arrive in order.
+  await box.device.addFeatures([{ name: "marker", restartsOn: [], isOn: () => true, start }]);
+  await systemd.untilOutput(/READY.*READY=1WATCHDOG=1/);
+  expect(systemd.stdout).toBe("READY=1WATCHDOG=1WATCHDOG=1READY=1WATCHDOG=1");
+});
