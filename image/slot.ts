@@ -31,6 +31,8 @@ const MASKED = [
   "systemd-update-done.service",
   "systemd-binfmt.service",
   "systemd-tmpfiles-clean.timer",
+  "alsa-restore.service",
+  "alsa-state.service",
   "ldconfig.service",
   "lircd-setup.service",
 ];
@@ -62,6 +64,8 @@ export async function stageLayer(root: string, board: Board, executable: string)
     for (const name of names) link(`${units}/${target}.wants/${name}`, `/usr/lib/systemd/system/${name}`);
   }
   for (const name of MASKED) link(`${units}/${name}`, "/dev/null");
+  // It would turn the card down to -20 dB.
+  link(`${root}/etc/udev/rules.d/90-alsa-restore.rules`, "/dev/null");
   link(`${units}/default.target`, "/usr/lib/systemd/system/multi-user.target");
   link(`${root}/etc/resolv.conf`, "/run/systemd/resolve/stub-resolv.conf");
   link(`${root}/etc/localtime`, "/usr/share/zoneinfo/UTC");

@@ -17,6 +17,16 @@ function linkSettingsText(settings: Settings): string {
   return JSON.stringify(Object.fromEntries(LINK_SETTINGS.map((name) => [name, settings[name]])));
 }
 
+/** The audio starts before the network, so by the time of a lease the station may be in a long wait for its next try. */
+async function retryAtNewAddress({ device, signal }: FeatureContext): Promise<never> {
+  for (let known = device.status().network.address; ; ) {
+    await sleep(device.clock, LOOK_EVERY_MS, signal);
+    const { address } = device.status().network;
+    if (address !== known) device.audio.retryNow();
+    known = address;
+  }
+}
+
 /**
  * Puts the network settings into effect. New ones are on trial until the box proves reachable, and are undone if it
  * does not. The last proven ones are kept in a file, so a trial also outlasts a power cut.
@@ -81,4 +91,5 @@ export async function startNetwork(
   // The subscription does the work, since it also hears of Wi-Fi and of who made the change.
   context.provideHost({ applyNetwork: () => Promise.resolve() });
   restart(null);
+  retryAtNewAddress(context).catch(() => {});
 }

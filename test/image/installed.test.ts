@@ -31,14 +31,17 @@ test("the .deb installs into an empty root, sets up its user and unit, and plays
 });
 
 test("the npm package installs into an empty project, and plays", async () => {
-  const project = tempFolder({ "package.json": "{}" });
+  const project = tempFolder();
   const npm = ["npm", "--offline", `--cache=${project}/npm-cache`, "--ignore-scripts", "--loglevel=error"];
   const tarball = (await run([...npm, "pack", ROOT], { cwd: project })).trim();
   // In place of a registry: the run-time dependencies, and no others, are there already.
   const installed = JSON.parse(readFileSync(`${ROOT}node_modules/.package-lock.json`, "utf8")).packages;
   const needed = Object.keys(installed).filter((path) => !packages[path].dev && !packages[path].devOptional);
   await run(["cp", "--archive", "--parents", "--reflink=auto", ...needed, project], { cwd: ROOT });
-  await run([...npm, "install", "--no-audit", "--no-fund", `./${tarball}`], { cwd: project });
+  // npm would ask the registry about peers even so.
+  const peers = needed.filter((path) => packages[path].peer).map((path) => [path.replace("node_modules/", ""), "*"]);
+  await Bun.write(`${project}/package.json`, JSON.stringify({ dependencies: Object.fromEntries(peers) }));
+  await run([...npm, "install", "--legacy-peer-deps", "--no-audit", "--no-fund", `./${tarball}`], { cwd: project });
   const [command, env] = [`${project}/node_modules/.bin/steadycast`, { XDG_CACHE_HOME: `${project}/cache` }];
   expect(await run(["env", `XDG_CACHE_HOME=${env.XDG_CACHE_HOME}`, command, "--help"])).toContain("steadycast play");
   await expectToPlay(command, env);

@@ -115,6 +115,6 @@ test("Wi-Fi gets the key of IEEE 802.11i's example and the fixed address, and th
   expect(file("hostname")).toBe("shop\n");
 });
 
-test.each(["hostname=a b", "hostname=a\nDNS=192.0.2.1", "ssid=shop", ""])("root refuses the request %j", (input) => {
-  expect(setNetwork(input)).rejects.toThrow("malformed");
+test.each(["hostname=a b", "hostname=a\nDNS=192.0.2.1", "ssid=shop", ""])("root refuses the request %j", async (input) => {
+  await expect(setNetwork(input)).rejects.toThrow("malformed");
 });
