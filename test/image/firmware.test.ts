@@ -72,7 +72,8 @@ test("an update that has lost the sound card is not marked good, though the slot
 
 test("a refused bundle is answered with the reason, and nobody uploads without the password", async () => {
   const answer = (act: Act) => {
-    if (act === "install") throw new Refusal("LastError: Compatible mismatch: Expected 'a' but bundle manifest has 'b'");
+    if (act === "install")
+      throw new Refusal("LastError: Compatible mismatch: Expected 'a' but bundle manifest has 'b'");
   };
   await using box = await boot("rauc.slot=A", { answer });
   await box.becomeHealthy();

@@ -33,7 +33,9 @@ test.each([
 test("a password is taken as it is written, and one that may hold a comment must be quoted", () => {
   expect(parse("password=a;b#c=d").change).toEqual({ password: "a;b#c=d" });
   expect(parse('password="a ; b" ; mine').change).toEqual({ password: "a ; b" });
-  expect(mistakesIn("password=a ; b")).toEqual(["ini:1: password may end in a comment: put the value in double quotes"]);
+  expect(mistakesIn("password=a ; b")).toEqual([
+    "ini:1: password may end in a comment: put the value in double quotes",
+  ]);
 });
 
 test("the file on the card sets nothing as it comes, and each of its examples is right", () => {

@@ -37,7 +37,7 @@ test("the npm package installs into an empty project, and plays", async () => {
   // In place of a registry: the run-time dependencies, and no others, are there already.
   const installed = JSON.parse(readFileSync(`${ROOT}node_modules/.package-lock.json`, "utf8")).packages;
   const needed = Object.keys(installed).filter((path) => !packages[path].dev && !packages[path].devOptional);
-  await run(["cp", "--archive", "--parents", "--reflink=auto", ...needed, project], { cwd: ROOT });
+  await run(["cp", "--archive", "--parents", "--reflink=auto", ...needed, "node_modules/.bin", project], { cwd: ROOT });
   // npm would ask the registry about peers even so.
   const peers = needed.filter((path) => packages[path].peer).map((path) => [path.replace("node_modules/", ""), "*"]);
   await Bun.write(`${project}/package.json`, JSON.stringify({ dependencies: Object.fromEntries(peers) }));

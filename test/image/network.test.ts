@@ -110,11 +110,16 @@ test("Wi-Fi gets the key of IEEE 802.11i's example and the fixed address, and th
   const wifi = { wifi_ssid: "IEEE", wifi_password: "password", wifi_country: "gb", hostname: "shop" };
   const file = await setNetwork(networkRequest({ ...DEFAULT_SETTINGS, ...GOOD, ...wifi }));
   expect(file("wpa_supplicant.conf")).toMatch(/^country=GB\n.*\nssid=49454545\npsk=f42c6fc52df0ebef9ebb4b90b38a5f90/s);
-  expect(file("systemd/network/20-wireless.network")).toContain("DNS=192.0.2.1\nAddress=192.0.2.7/23\n[Route]\nGateway=");
+  expect(file("systemd/network/20-wireless.network")).toContain(
+    "DNS=192.0.2.1\nAddress=192.0.2.7/23\n[Route]\nGateway=",
+  );
   expect(file("systemd/network/10-wired.network")).toContain("DHCP=ipv4\nLinkLocalAddressing=yes");
   expect(file("hostname")).toBe("shop\n");
 });
 
-test.each(["hostname=a b", "hostname=a\nDNS=192.0.2.1", "ssid=shop", ""])("root refuses the request %j", async (input) => {
-  await expect(setNetwork(input)).rejects.toThrow("malformed");
-});
+test.each(["hostname=a b", "hostname=a\nDNS=192.0.2.1", "ssid=shop", ""])(
+  "root refuses the request %j",
+  async (input) => {
+    await expect(setNetwork(input)).rejects.toThrow("malformed");
+  },
+);

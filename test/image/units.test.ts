@@ -15,7 +15,11 @@ await stageLayer(root, await loadBoard(), "/bin/true");
 const ours = matching(UNITS, "steadycast*.{service,socket,path,timer}").map((path) => basename(path));
 
 test("systemd-analyze finds nothing wrong with the units", async () => {
-  cpSync(["/usr/lib/systemd/system", "/lib/systemd/system"].find(existsSync) as string, UNITS, { recursive: true, force: false, verbatimSymlinks: true });
+  cpSync(["/usr/lib/systemd/system", "/lib/systemd/system"].find(existsSync) as string, UNITS, {
+    recursive: true,
+    force: false,
+    verbatimSymlinks: true,
+  });
   for (const tool of ["bin/systemctl", "bin/umount"]) await put(`${root}/usr/${tool}`, "", 0o755);
   const names = ours.map((name) => name.replace("@.", "@sda1."));
   expect(names).toHaveLength(9);

@@ -16,7 +16,12 @@ export async function startLan() {
   await run(["ip", "-batch", "-"], { input: [...steps, "route add 224.0.0.0/4 dev tap0", ""].join("\n") });
   const router = new Background([
     ...["/usr/sbin/dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts", "--leasefile-ro"],
-    ...["--no-ping", "--local=/example/", `--dhcp-range=${LEASED},${LEASED},255.255.255.0,12h`, `--host-record=radio.example,${ROUTER}`],
+    ...[
+      "--no-ping",
+      "--local=/example/",
+      `--dhcp-range=${LEASED},${LEASED},255.255.255.0,12h`,
+      `--host-record=radio.example,${ROUTER}`,
+    ],
   ]);
   const icecast = new Icecast();
   new Background(["socat", `TCP-LISTEN:8000,bind=${ROUTER},fork,reuseaddr`, `TCP:127.0.0.1:${icecast.port}`]);

@@ -2,7 +2,7 @@ import { appendFileSync, closeSync, openSync, readSync, rmSync, statSync, trunca
 import { run } from "../../../image/files.ts";
 import { PARTITIONS } from "../../../image/layout.ts";
 import { ROOT } from "../../../src/tooling/steps.js";
-import { atEnd } from "../../support/clean-up.ts";
+import { atEnd, cleanUp } from "../../support/clean-up.ts";
 import { eventually } from "../../support/eventually.ts";
 import { Heard } from "../../support/heard.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
@@ -14,6 +14,14 @@ export const PATIENCE = { timeoutMs: 600_000, intervalMs: 500 };
 const SERIAL_LOG = `${ROOT}dist/test-image-serial.log`;
 const RATE = 48_000;
 const FRAME_BYTES = 4;
+
+// These tests are long enough to be interrupted, and must not leave QEMU behind.
+for (const signal of ["SIGINT", "SIGTERM"]) {
+  process.on(signal, () => {
+    cleanUp();
+    process.exit(1);
+  });
+}
 
 /** A copy of the image on a bigger card, with only steadycast.ini edited. */
 export async function writeCard(ini: string) {
@@ -86,10 +94,10 @@ export class Machine {
     const socket = await Bun.connect({
       unix: `${this.folder}/monitor`,
       socket: {
- data(_, bytes) {
- text += bytes;
- },
- },
+        data(_, bytes) {
+          text += bytes;
+        },
+      },
     });
     socket.write(`{"execute":"qmp_capabilities"}${JSON.stringify({ execute, arguments: parameters, id: "ours" })}`);
     const [line] = await eventually(() => text.match(/^.*"id": "ours".*\r?\n/m));

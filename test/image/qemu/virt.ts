@@ -149,7 +149,8 @@ test("an unsigned, cut-off or foreign bundle is refused, and nothing changes", a
     await buildBundle(`${folder}/slot.img`, compatible, await signingKeys(keyFolder), `${folder}/${name}`);
     return Bun.file(`${folder}/${name}`);
   };
-  const outsideData = async () => Bun.hash(await bytesAt(0, 8 * 2 ** 20)) + Bun.hash(await bytesAt(PARTITIONS.slotB.offset, 2 ** 20));
+  const outsideData = async () =>
+    Bun.hash(await bytesAt(0, 8 * 2 ** 20)) + Bun.hash(await bytesAt(PARTITIONS.slotB.offset, 2 ** 20));
   const before = await outsideData();
   for (const [body, reason] of [
     [Bun.file(`${folder}/slot.img`), "no whole, signed bundle"],
@@ -196,7 +197,10 @@ test("an update by FW_URL whose application cannot start is rolled back, and the
     hostname: ROUTER,
     port: 8080,
     idleTimeout: 0,
-    routes: { "/update.txt": new Response(updateTxt), "/broken.raucb": () => new Response(Bun.file(`${folder}/broken.raucb`)) },
+    routes: {
+      "/update.txt": new Response(updateTxt),
+      "/broken.raucb": () => new Response(Bun.file(`${folder}/broken.raucb`)),
+    },
   });
   const from = box.serial.length;
   await request("PATCH", "/api/settings", { update_url: `http://${ROUTER}:8080/update.txt` });
