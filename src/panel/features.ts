@@ -3,7 +3,7 @@ import { INPUT_NAMES } from "../settings/panel.ts";
 import { hasUsbBus } from "./usb/has-usb-bus.ts";
 
 /** The web page has a remote of its own, so this runs with no receiver too. */
-export const REMOTE: Feature = {
+const REMOTE: Feature = {
   name: "Remote control",
   restartsOn: ["lirc_socket", "ir_device"],
   isOn: () => true,
@@ -11,7 +11,7 @@ export const REMOTE: Feature = {
 };
 
 /** The web page shows the grid, so this runs with no LCD too. */
-export const DISPLAY: Feature = {
+const DISPLAY: Feature = {
   name: "Display",
   restartsOn: [
     "lcd",
@@ -39,14 +39,14 @@ export const USB: Feature = {
 };
 
 /** Controllers read a relay's state, so this runs with no pins too. */
-export const OUTPUTS: Feature = {
+const OUTPUTS: Feature = {
   name: "Relays and LEDs",
   restartsOn: ["gpio_chip", "relay_pins", "led_playing_pin", "led_fault_pin"],
   isOn: () => true,
   start: async (context) => (await import("./gpio/start-outputs.ts")).startOutputs(context),
 };
 
-export const INPUTS: Feature = {
+const INPUTS: Feature = {
   name: "Buttons",
   restartsOn: [
     "gpio_chip",
@@ -60,7 +60,7 @@ export const INPUTS: Feature = {
 };
 
 /** `sonic_ip` turns off only the speaking at start: the box still answers when asked. */
-export const SONIC_IP: Feature = {
+const SONIC_IP: Feature = {
   name: "SonicIP",
   restartsOn: [],
   isOn: () => true,

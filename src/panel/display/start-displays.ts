@@ -10,9 +10,10 @@ import { Display } from "./display.ts";
 import { announcements, eventsBetween, type Snapshot, snapshotOf } from "./display-events.ts";
 import { variablesOf } from "./variables.ts";
 
-/** For what changes with no event, such as the address. */
-const LOOK_MS = 1_000;
-const BITRATE_MS = 5_000;
+/** For the bit rate, and for what changes with no event, such as the address. */
+const LOOK_MS = 5_000;
+/** The player acts on a command a moment after its event. */
+const SECOND_LOOK_MS = 400;
 
 /** The grid of the LCD, which the web page shows whether or not there is an LCD. */
 async function openFront(context: FeatureContext, problems: Problems, look: () => Snapshot): Promise<Display> {
@@ -92,7 +93,13 @@ export async function startDisplays(context: FeatureContext): Promise<void> {
     before = now;
     for (const event of hasNewAddress ? [DisplayEvent.address, ...events] : events) raise(event);
   };
+  every(context, LOOK_MS, () => {
+    catchUp();
+    if (before.bitrateKbps > 0) raise(DisplayEvent.bitrate);
+  });
   const announce = announcements();
+  let lastEventMs = device.clock.nowMs();
+  const lookAgain = every(context, SECOND_LOOK_MS, catchUp, () => device.clock.nowMs() - lastEventMs < SECOND_LOOK_MS);
   let isDue = false;
   context.subscribe(async (event) => {
     const announcement = announce(event);
@@ -103,7 +110,7 @@ export async function startDisplays(context: FeatureContext): Promise<void> {
     await Promise.resolve();
     isDue = false;
     catchUp();
+    lastEventMs = device.clock.nowMs();
+    lookAgain();
   });
-  every(context, LOOK_MS, catchUp);
-  every(context, BITRATE_MS, () => before.bitrateKbps > 0 && raise(DisplayEvent.bitrate));
 }

@@ -48,10 +48,19 @@ export async function startOutputs(context: FeatureContext): Promise<void> {
     published = relays.join();
     context.publish("relays", relays);
   };
-  context.subscribe((event) => event.type !== "section" && event.type !== "notice" && update());
-  every(context, TICK_MS, () => {
+  const tick = (): void => {
     isBlinkOn = !isBlinkOn;
-    if (pins.length > 0 || !modes().every((mode) => MODES_THAT_EVENTS_COVER.includes(mode))) update();
-  });
+    update();
+  };
+  const isTickNeeded = (): boolean =>
+    playingLeds.length + faultLeds.length > 0 ||
+    pins.some(({ problem }) => problem !== null) ||
+    !modes().every((mode) => MODES_THAT_EVENTS_COVER.includes(mode));
   update();
+  const resumeTicks = every(context, TICK_MS, tick, isTickNeeded);
+  context.subscribe((event) => {
+    if (event.type === "section" || event.type === "notice") return;
+    update();
+    resumeTicks();
+  });
 }

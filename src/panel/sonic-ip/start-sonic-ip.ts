@@ -19,10 +19,9 @@ export async function startSonicIp(context: FeatureContext): Promise<void> {
   const mayVolunteer = (): boolean => device.settings().sonic_ip && isUnconfigured(device.settings());
   let askedUntilMs = 0;
   let lastTold = "";
+  const isAsked = (): boolean => device.clock.nowMs() < askedUntilMs;
 
   const speakIfDue = async (): Promise<void> => {
-    const isAsked = (): boolean => device.clock.nowMs() < askedUntilMs;
-    if (!isAsked() && !mayVolunteer()) return;
     const { network, output, message } = device.status();
     const address = network.address === NO_ADDRESS ? "" : network.address;
     // What was said to no sound card is said again when there is one.
@@ -34,11 +33,13 @@ export async function startSonicIp(context: FeatureContext): Promise<void> {
     askedUntilMs = 0;
     lastTold = news;
   };
+  const resumeLooking = every(context, LOOK_MS, speakIfDue, () => isAsked() || mayVolunteer());
   context.subscribe((event) => {
+    if (event.type === "settings") resumeLooking();
     if (event.type !== "command" || event.command.type !== "speak-address") return;
     askedUntilMs = device.clock.nowMs() + REQUEST_KEPT_MS;
+    resumeLooking();
     return speakIfDue();
   });
-  every(context, LOOK_MS, speakIfDue);
   context.report("speaks the address while the box is unconfigured, and on the command c=105");
 }

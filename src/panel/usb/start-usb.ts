@@ -10,7 +10,8 @@ import { commandRunner } from "../run-commands.ts";
 import { hasUsbBus } from "./has-usb-bus.ts";
 import { MediaFolder } from "./media-folder.ts";
 
-const LOOK_MS = 1_000;
+/** Mounting a stick takes about as long. */
+const LOOK_MS = 2_000;
 const MASS_STORAGE = 8;
 
 /** Only a storage device counts: a Raspberry Pi always has hubs, and often a network adapter or a DAC, on its bus. */

@@ -1,7 +1,7 @@
-import { expect, test } from "bun:test";
+import { expect, spyOn, test } from "bun:test";
 import { rmSync, writeFileSync } from "node:fs";
 import { Fault } from "../../../src/common/fault.ts";
-import { PANEL_FEATURES } from "../../../src/panel/features.ts";
+import { PANEL_FEATURES, USB } from "../../../src/panel/features.ts";
 import { eventually } from "../../support/eventually.ts";
 import { settle } from "../../support/virtual-clock.ts";
 import { startPanel } from "../support/panel-device.ts";
@@ -19,6 +19,7 @@ test("the display greets, gives the address time to be read, and then shows the 
   expect(box.glass()).toBe("Steadycast|Starting");
   await box.clock.advance(1500);
   box.player.reportedSource = { title: "Nina Simone - Feeling Good" };
+  box.player.emit({ type: "title", source: 1, title: "Nina Simone - Feeling Good" });
   await box.clock.advance(2000);
   expect(box.glass()).toBe(`IP address|${box.device.status().network.address.replace(/^0.0.0.0$/, "none yet")}`);
   await box.clock.advance(600);
@@ -187,4 +188,15 @@ test.each([
     rows: ["URL 1".padEnd(16), "URL 1  128 kb/s "],
     isAttached: false,
   });
+});
+
+test("a configured box at rest wakes for its panel only every five seconds", async () => {
+  const wakes = async (features) => {
+    await using box = await started({ features });
+    const timers = spyOn(box.clock, "after");
+    await box.clock.advance(60_000);
+    return timers.mock.calls.length;
+  };
+  const withoutUsb = PANEL_FEATURES.filter((feature) => feature !== USB);
+  expect((await wakes(withoutUsb)) - (await wakes([]))).toBe(12);
 });
