@@ -10,14 +10,18 @@ export interface Options extends ProcessOptions {
   card?: VirtualCard;
 }
 
+let isFresh = false;
+
 /** The built executable's path. `npm test` has just built it; under a bare `bun test` it may be stale. */
 export function executable() {
+  if (isFresh) return EXECUTABLE;
   const builtMs = statSync(EXECUTABLE, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   const sources = [...new Bun.Glob("{src,native}/**/*.{ts,tsx,c,css,html}").scanSync({ cwd: ROOT, absolute: true })];
   if (sources.some((path) => statSync(path).mtimeMs > builtMs)) {
     const result = Bun.spawnSync([process.execPath, `${ROOT}src/tooling/build.ts`]);
     if (!result.success) throw new Error(`the build failed:\n${result.stderr}`);
   }
+  isFresh = true;
   return EXECUTABLE;
 }
 
