@@ -1,11 +1,12 @@
 import { mkdir } from "node:fs/promises";
 import { systemClock } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
-import { controlFeatures } from "../control/features.ts";
+import { COMMAND_FEATURES, webFeatures } from "../control/features.ts";
 import type { WebOptions } from "../control/http/front-door.ts";
 import type { Appliance } from "../device/appliance.ts";
 import { startDevice } from "../device/start-device.ts";
 import { hasErrorCode } from "../device/state-files.ts";
+import { TokenBucket } from "../device/token-bucket.ts";
 import { FLEET_FEATURES } from "../fleet/features.ts";
 import { PANEL_FEATURES } from "../panel/features.ts";
 import { startPlayer } from "../player/start-player.ts";
@@ -13,6 +14,11 @@ import { SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { SYSTEM_FEATURES } from "../system/features.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
+
+/** A restless controller must not flood the system's log. The event log on the page has no such limit. */
+const PRINTED_COMMANDS = { burst: 100, perSecond: 0.2 };
+/** A part that is slower to start than this does not hold up the page. */
+const PARTS_WAIT_MS = 1000;
 
 export interface ServeOptions {
   /** The state folder. */
@@ -49,31 +55,31 @@ async function prepareStateFolder(path: string): Promise<void> {
   }
 }
 
-async function startAppliance(options: ServeOptions, restartProgram: () => void): Promise<Appliance> {
-  const device = await startDevice({
+function startAppliance(options: ServeOptions, restartProgram: () => void): Promise<Appliance> {
+  const printedCommands = new TokenBucket(systemClock, PRINTED_COMMANDS);
+  return startDevice({
     stateDirectory: options.state,
     defaults: machineDefaults(),
     overrides: options.settings,
     clock: systemClock,
     startPlayer,
-    onLog: (entry) => logLine(entry.text),
+    onLog(entry) {
+      if (entry.type !== "command" || printedCommands.take()) logLine(entry.text);
+    },
     restartProgram,
   }).catch((error) => {
     throw error instanceof SettingError ? new UsageError(`--set: ${error.message}`) : error;
   });
+}
+
+/** The page opens last, so that whoever finds it open finds the other ports and routes too. */
+async function startFeatures(device: Appliance, options: ServeOptions): Promise<void> {
   const { demo, onListening = (url) => logLine(`the page is at ${url}`) } = options;
-  if (!device.access.hasPassword() && !demo)
-    logLine("locked until a password is set, on the page or by --set password=…");
-  const control = controlFeatures({
-    device,
-    routes: () => device.routes(),
-    testUrl: async (...args) => (await import("./test-url.ts")).testUrl(...args),
-    demo,
-    onListening,
-  });
-  // Not awaited: a feature that is slow to start must not keep the program from stopping.
-  void device.addFeatures([...control, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
-  return device;
+  if (!device.access.hasPassword() && !demo) logLine("locked until a password is set, on the page or by --set password=…");
+  const parts = device.addFeatures([...COMMAND_FEATURES, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
+  await Promise.race([parts, Bun.sleep(PARTS_WAIT_MS)]);
+  const testUrl: WebOptions["testUrl"] = async (...args) => (await import("./test-url.ts")).testUrl(...args);
+  await device.addFeatures(webFeatures({ device, routes: () => device.routes(), testUrl, demo, onListening }));
 }
 
 /** Runs the appliance until the process is told to stop. A reboot command starts all of it afresh. */
@@ -95,6 +101,7 @@ export async function serve(options: ServeOptions): Promise<number> {
     const survive = (error: unknown): void =>
       device.emit({ type: "notice", severity: "error", text: `internal error: ${messageOf(error)}` });
     process.on("uncaughtException", survive).on("unhandledRejection", survive);
+    await startFeatures(device, options);
     await run.promise;
     await device.close();
     process.off("uncaughtException", survive).off("unhandledRejection", survive);

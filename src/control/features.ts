@@ -7,8 +7,8 @@ export interface ControlOptions extends WebOptions {
   onListening(url: string): void;
 }
 
-/** The interfaces through which the box is driven. */
-export function controlFeatures({ onListening, ...web }: ControlOptions): Feature[] {
+/** The page, the API and the CGI scripts, over HTTP and HTTPS. */
+export function webFeatures({ onListening, ...web }: ControlOptions): Feature[] {
   const door = new FrontDoor(web);
   return [
     {
@@ -26,6 +26,10 @@ export function controlFeatures({ onListening, ...web }: ControlOptions): Featur
         onListening(listenForHttp(context, door, context.device.settings().https_port, tls));
       },
     },
+  ];
+}
+
+export const COMMAND_FEATURES: readonly Feature[] = [
     {
       name: "TCP commands",
       restartsOn: ["bind_address", "tcp_command_port"],
@@ -44,5 +48,4 @@ export function controlFeatures({ onListening, ...web }: ControlOptions): Featur
       isOn: (settings) => settings.serial_device !== "",
       start: async (context) => (await import("./barix/serial-commands.ts")).startSerialCommands(context),
     },
-  ];
-}
+];

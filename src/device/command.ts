@@ -68,7 +68,12 @@ export function checkCommand(candidate: unknown): asserts candidate is Command {
   if (typeof fields.type !== "string" || !Object.hasOwn(COMMAND_FIELDS, fields.type)) {
     throw new CommandError(`type must be one of: ${Object.keys(COMMAND_FIELDS).join(", ")}`);
   }
-  for (const [name, { range, words = [] }] of Object.entries(COMMAND_FIELDS[fields.type as Command["type"]])) {
+  const rules = COMMAND_FIELDS[fields.type as Command["type"]];
+  const known = ["type", ...Object.keys(rules)];
+  if (Object.keys(fields).some((name) => !known.includes(name))) {
+    throw new CommandError(`${fields.type} takes only these fields: ${known.join(", ")}`);
+  }
+  for (const [name, { range, words = [] }] of Object.entries(rules)) {
     const value = fields[name];
     const isInRange = range && Number.isInteger(value) && Number(value) >= range[0] && Number(value) <= range[1];
     if (isInRange || words.includes(value)) continue;

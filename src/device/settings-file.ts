@@ -70,27 +70,27 @@ function parseDocument(text: string): { values: Record<string, unknown>; savedAt
 export function parseSettingsFile(bytes: Uint8Array, onBadValue?: (error: TextError) => void): SettingsFile {
   const text = readText(bytes);
   const { values, savedAtMs } = parseDocument(text);
-  const attempt = (act: () => void): boolean => {
+  const settings: Record<string, Settings[SettingName]> = {};
+  const attempt = (act: () => void): void => {
     try {
       act();
-      return true;
     } catch (error) {
       if (!(error instanceof SettingError)) throw error;
       const line = linesOf(text).find((candidate) => candidate.text.includes(`"${error.setting}"`));
       const located = new TextError(error.message, line?.number ?? 1);
       if (!onBadValue) throw located;
       onBadValue(located);
-      return false;
+      delete settings[error.setting];
     }
   };
-  const settings: Partial<Settings> = {};
   const entries = Object.entries(values);
   for (const [name, value] of entries) {
     if (isSettingName(name)) attempt(() => Object.assign(settings, parseSettings({ [name]: value })));
   }
-  const agree = attempt(() => checkTogether({ ...DEFAULT_SETTINGS, ...settings }));
+  // The page's port has another default on some machines, so only one that the file names can clash.
+  attempt(() => checkTogether({ ...DEFAULT_SETTINGS, http_port: 0, ...settings }));
   const unknown = Object.fromEntries(entries.filter(([name]) => !isSettingName(name)));
-  return { settings: agree ? settings : { password: settings.password ?? "" }, unknown, savedAtMs };
+  return { settings, unknown, savedAtMs };
 }
 
 /** For `steadycast check`. Throws a TextError. */

@@ -39,7 +39,8 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
     clock: options.clock,
     onProblem: (problem) => appliance?.setStoreProblem(problem),
   });
-  checkTogether(store.current);
+  // Only a mistake on the command line may keep the box from playing.
+  if (Object.keys(overrides).length > 0) checkTogether(store.current);
   const player = await options.startPlayer(playerConfig(store, { transport: "play", isMuted: false }));
   appliance = new Appliance({ ...options, files, passwords, store, player });
   if (found.needsSave || stored !== found.file.settings) await store.save();

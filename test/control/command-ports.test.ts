@@ -178,3 +178,9 @@ test("lines are the same however the bytes are split", () => {
     propertyRuns(50),
   );
 });
+
+test("L= answers with an owner's file on TCP too", async () => {
+  const settings = { tcp_command_port: freePort() };
+  await using _ = await startTestBox({ stateDirectory: tempFolder({ "web/done.ack": "DONE\r\n" }), settings });
+  expect(await rawExchange(settings.tcp_command_port, `${A}&c=1&L=done.ack\n`, /\n/)).toBe("DONE\r\n");
+});

@@ -174,3 +174,11 @@ test("any damage to a file gives settings or a line number", () => {
     propertyRuns(300),
   );
 });
+
+test("a file is not held to the page's usual port, and a contradiction costs only the setting at fault", async () => {
+  const file = (settings: object) => ({ "settings.json": JSON.stringify({ version: 1, settings }) });
+  await using moved = await startTestDevice({ files: file({ tcp_command_port: 8080 }), settings: { http_port: 80 } });
+  expect([moved.device.settings().tcp_command_port, moved.device.status().features]).toEqual([8080, []]);
+  await using muddled = await startTestDevice({ files: file({ volume_min: 60, volume_max: 40, bass: 2 }) });
+  expect(muddled.device.settings()).toMatchObject({ volume_min: 0, volume_max: 40, bass: 2 });
+});

@@ -45,7 +45,9 @@ export class LineCommands {
         if (verdict !== "allowed") throw new Error(VERDICT_REASONS[verdict]);
       };
       const page = await runSequence(this.device, sequence, origin, admit);
-      return page ? await new Blob([page.body]).slice(0, MAX_PAGE_BYTES).bytes() : OK;
+      if (page === null) return OK;
+      const body = page.body instanceof Blob ? page.body : new Blob([page.body]);
+      return await body.slice(0, MAX_PAGE_BYTES).bytes();
     } catch (error) {
       const text = `a command from ${origin} was refused: ${messageOf(error)}`;
       if (this.loggedErrors.take()) this.device.emit({ type: "notice", severity: "warning", text });
