@@ -75,7 +75,8 @@ function startAppliance(options: ServeOptions, restartProgram: () => void): Prom
 /** The page opens last, so that whoever finds it open finds the other ports and routes too. */
 async function startFeatures(device: Appliance, options: ServeOptions): Promise<void> {
   const { demo, onListening = (url) => logLine(`the page is at ${url}`) } = options;
-  if (!device.access.hasPassword() && !demo) logLine("locked until a password is set, on the page or by --set password=…");
+  if (!device.access.hasPassword() && !demo)
+    logLine("locked until a password is set, on the page or by --set password=…");
   const parts = device.addFeatures([...COMMAND_FEATURES, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
   await Promise.race([parts, Bun.sleep(PARTS_WAIT_MS)]);
   const testUrl: WebOptions["testUrl"] = async (...args) => (await import("./test-url.ts")).testUrl(...args);

@@ -30,22 +30,22 @@ export function webFeatures({ onListening, ...web }: ControlOptions): Feature[] 
 }
 
 export const COMMAND_FEATURES: readonly Feature[] = [
-    {
-      name: "TCP commands",
-      restartsOn: ["bind_address", "tcp_command_port"],
-      isOn: (settings) => settings.tcp_command_port !== 0,
-      start: async (context) => (await import("./barix/tcp-commands.ts")).startTcpCommands(context),
-    },
-    {
-      name: "UDP commands",
-      restartsOn: ["bind_address", "udp_command_port"],
-      isOn: (settings) => settings.udp_command_port !== 0,
-      start: async (context) => (await import("./barix/udp-commands.ts")).startUdpCommands(context),
-    },
-    {
-      name: "Serial commands",
-      restartsOn: ["serial_device", "serial_baud", "serial_mode"],
-      isOn: (settings) => settings.serial_device !== "",
-      start: async (context) => (await import("./barix/serial-commands.ts")).startSerialCommands(context),
-    },
+  {
+    name: "TCP commands",
+    restartsOn: ["bind_address", "tcp_command_port"],
+    isOn: (settings) => settings.tcp_command_port !== 0,
+    start: async (context) => (await import("./barix/tcp-commands.ts")).startTcpCommands(context),
+  },
+  {
+    name: "UDP commands",
+    restartsOn: ["bind_address", "udp_command_port"],
+    isOn: (settings) => settings.udp_command_port !== 0,
+    start: async (context) => (await import("./barix/udp-commands.ts")).startUdpCommands(context),
+  },
+  {
+    name: "Serial commands",
+    restartsOn: ["serial_device", "serial_baud", "serial_mode"],
+    isOn: (settings) => settings.serial_device !== "",
+    start: async (context) => (await import("./barix/serial-commands.ts")).startSerialCommands(context),
+  },
 ];

@@ -12,7 +12,10 @@ export const basic = (password = PASSWORD) => ({
 export async function startTestBox(options: TestDeviceOptions & { demo?: WebOptions["demo"] } = {}) {
   const settings = { http_port: freePort(), password: PASSWORD_HASH, ...options.settings };
   const started = await startTestDevice({ ...options, settings });
-  await started.device.addFeatures([...webFeatures({ ...started, testUrl, demo: options.demo, onListening() {} }), ...COMMAND_FEATURES]);
+  await started.device.addFeatures([
+    ...webFeatures({ ...started, testUrl, demo: options.demo, onListening() {} }),
+    ...COMMAND_FEATURES,
+  ]);
   const url = `http://127.0.0.1:${settings.http_port}`;
   /** With no credentials but those in `headers`. An object is sent as JSON. */
   const request = (method: string, path: string, body?: unknown, headers: Record<string, string> = {}) =>

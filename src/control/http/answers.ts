@@ -16,12 +16,19 @@ function confirmationPage({ url }: Visit): string {
 <p><a href="${target}">Send <code>${target}</code></a>`;
 }
 
+/** A browser answers the question with a dialog. */
+function mayAskForPassword({ field }: Refusal, { site }: Visit, isApi: boolean): boolean {
+  // Another site's page must not be able to bring the dialog up by sending a wrong `a=`.
+  if (site === "hidden") return field === undefined;
+  // Our page has a form of its own.
+  return site === "program" || !isApi;
+}
+
 export function refusalAnswer(refusal: Refusal, visit: Visit): Response {
   const { status, code, message, field } = refusal;
   const isApi = visit.url.pathname.startsWith("/api/");
   const headers = new Headers();
-  // The page has a form of its own, over which the browser must not put its dialog.
-  if (status === 401 && (!isApi || visit.site === "program" || visit.site === "hidden")) {
+  if (status === 401 && mayAskForPassword(refusal, visit, isApi)) {
     headers.set("www-authenticate", 'Basic realm="Steadycast", charset="UTF-8"');
   }
   if (status === 429 || status === 503) headers.set("retry-after", RETRY_AFTER_SECONDS);

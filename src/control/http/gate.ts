@@ -51,7 +51,7 @@ export class Gate {
       isRelayed: visit.isRelayed || isUnproven,
     };
     const verdict = await this.device.access.check(caller, needs);
-    if (verdict !== "allowed") throw new Refusal(verdict, VERDICT_REASONS[verdict]);
+    if (verdict !== "allowed") throw new Refusal(verdict, VERDICT_REASONS[verdict], password && "password");
   }
 
   /** Sets the first password, which `change` holds. Of two who try at once, one is refused. */
