@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { systemClock } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
@@ -83,6 +84,14 @@ async function startFeatures(device: Appliance, options: ServeOptions): Promise<
   await device.addFeatures(webFeatures({ device, routes: () => device.routes(), testUrl, demo, onListening }));
 }
 
+/** Starts the program anew under the same process id, so that nothing of this run is left. Returns only if it cannot. */
+function replaceProcess(): void {
+  const isCompiled = Bun.main.startsWith("/$bunfs/");
+  const args = [...(isCompiled ? [] : [...process.execArgv, Bun.main]), ...process.argv.slice(2)];
+  // A failed execve ends the process, and the executable may have been removed since the start.
+  if (existsSync(process.execPath)) process.execve?.(process.execPath, [process.execPath, ...args], process.env);
+}
+
 /** Runs the appliance until the process is told to stop. A reboot command starts all of it afresh. */
 export async function serve(options: ServeOptions): Promise<number> {
   await prepareStateFolder(options.state);
@@ -106,6 +115,8 @@ export async function serve(options: ServeOptions): Promise<number> {
     await run.promise;
     await device.close();
     process.off("uncaughtException", survive).off("unhandledRejection", survive);
+    // The demo's stations live in this process, and would go with it.
+    if (!isStopping && !options.demo) replaceProcess();
   }
   return 0;
 }
