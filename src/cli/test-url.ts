@@ -1,6 +1,6 @@
 import { systemClock } from "../common/clock.ts";
 import { asFault, ErrorCode, Fault } from "../common/fault.ts";
-import type { UrlTest } from "../control/api/test-url.ts";
+import type { UrlTest } from "../control/api/answer-types.ts";
 import type { Settings } from "../settings/table.ts";
 import { parseLocation } from "../sources/location.ts";
 import { createProgramme } from "../sources/programme/programme.ts";

@@ -3,17 +3,9 @@ import { parseSetting } from "../../settings/parse.ts";
 import { Refusal, VERDICT_REASONS } from "../http/refusal.ts";
 import type { Visit } from "../http/visit.ts";
 import { ownerChange } from "../owner-change.ts";
+import type { SessionState } from "./answer-types.ts";
 import { type ApiContext, operation } from "./operation.ts";
 import { SESSION } from "./schemas.ts";
-
-export interface SessionState {
-  readonly hasPassword: boolean;
-  /** This visitor may do everything: by a session, or in the demo. */
-  readonly isSignedIn: boolean;
-  /** There is none yet, and this visitor may set it. */
-  readonly canSetPassword: boolean;
-  readonly isDemo: boolean;
-}
 
 const PASSWORD_BODY = t.Object({ password: t.String({ minLength: 1, description: "must be text that is not empty" }) });
 

@@ -15,18 +15,13 @@ import {
 import { Refusal } from "../http/refusal.ts";
 import type { Visit } from "../http/visit.ts";
 import { ownerChange } from "../owner-change.ts";
+import type { ImportResult } from "./answer-types.ts";
 import { type ApiContext, operation } from "./operation.ts";
 import { SETTING_VALUES, SOUND_CARDS, URL_TEST } from "./schemas.ts";
 import { urlTester } from "./test-url.ts";
 
 /** An entry of `GET /api/settings/schema`. Its functions do not survive JSON. */
 export type DescribedSetting = Setting & { readonly name: SettingName; readonly group: string };
-
-export interface ImportResult {
-  readonly settings: Settings;
-  /** What was left as it is, and why. */
-  readonly warnings: readonly string[];
-}
 
 function exportOf(settings: Settings): string {
   const shown = Object.entries(shownSettings(settings)).filter(([name]) => !isSecret(name as SettingName));

@@ -1,24 +1,15 @@
-import type { AudioFormat } from "../../codecs/decoded.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import type { Problem } from "../../device/status.ts";
 import { parseSetting } from "../../settings/parse.ts";
 import { shownValue, unhiddenValue } from "../../settings/shown.ts";
 import type { Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import type { Web } from "../http/front-door.ts";
 import { Refusal } from "../http/refusal.ts";
+import type { UrlTest } from "./answer-types.ts";
 
 /** Each decodes on the thread that also feeds the programme. */
 const MAX_TESTS = 3;
 const DEADLINE_MS = 30_000;
-
-export interface UrlTest {
-  /** Null when no audio came. */
-  readonly format: AudioFormat | null;
-  readonly title: string;
-  /** Null when it plays. The code is 0 for a kind of URL that cannot be tried off air. */
-  readonly problem: Problem | null;
-}
 
 /** The form shows a stored URL without its password, and sends it back that way. */
 function withPassword(given: string, settings: Settings): string {

@@ -6,7 +6,7 @@ import type { Device } from "../../device/device.ts";
 import type { Route } from "../../device/feature.ts";
 import { TokenBucket } from "../../device/token-bucket.ts";
 import type { Settings } from "../../settings/table.ts";
-import type { UrlTest } from "../api/test-url.ts";
+import type { UrlTest } from "../api/answer-types.ts";
 import { preflightAnswer, refusalAnswer, withCommonHeaders } from "./answers.ts";
 import { limitedBody, readBody } from "./body.ts";
 import { Gate } from "./gate.ts";

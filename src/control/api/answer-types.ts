@@ -1,0 +1,27 @@
+// Types only, so that the page can import them without the server's code.
+import type { AudioFormat } from "../../codecs/decoded.ts";
+import type { Problem } from "../../device/status.ts";
+import type { Settings } from "../../settings/table.ts";
+
+export interface SessionState {
+  readonly hasPassword: boolean;
+  /** This visitor may do everything: by a session, or in the demo. */
+  readonly isSignedIn: boolean;
+  /** There is none yet, and this visitor may set it. */
+  readonly canSetPassword: boolean;
+  readonly isDemo: boolean;
+}
+
+export interface ImportResult {
+  readonly settings: Settings;
+  /** What was left as it is, and why. */
+  readonly warnings: readonly string[];
+}
+
+export interface UrlTest {
+  /** Null when no audio came. */
+  readonly format: AudioFormat | null;
+  readonly title: string;
+  /** Null when it plays. The code is 0 for a kind of URL that cannot be tried off air. */
+  readonly problem: Problem | null;
+}
