@@ -45,6 +45,8 @@ export async function startNetwork(
 
   async function provesReachable(settings: Settings, signal: AbortSignal): Promise<boolean> {
     context.report(`trying new settings, which are undone unless the box is reachable within ${TRIAL_MS / 1000} s`);
+    // networkd takes a moment, in which the old address still answers.
+    await sleep(device.clock, LOOK_EVERY_MS, signal);
     const before = await look(settings);
     for (let waitedMs = 0; waitedMs < TRIAL_MS; waitedMs += LOOK_EVERY_MS) {
       await sleep(device.clock, LOOK_EVERY_MS, signal);

@@ -1,4 +1,5 @@
 import { hostIdentity, NO_ADDRESS } from "../common/host-identity.ts";
+import { ipv4Bytes } from "../settings/network.ts";
 import type { Settings } from "../settings/table.ts";
 
 /** What the kernel knows of the box's surroundings. */
@@ -26,10 +27,17 @@ export function neighboursIn(arpTable: string): string[] {
   return rows(arpTable).flatMap(([address = "", , flags]) => (Number(flags) & ARP_COMPLETE ? [address] : []));
 }
 
-export function visitsIn(tcpTable: string, port: number): string[] {
+/** To that port, and to that address unless it is NO_ADDRESS. */
+export function visitsIn(tcpTable: string, address: string, port: number): string[] {
+  const addressHex =
+    address === NO_ADDRESS
+      ? ""
+      : Buffer.from(ipv4Bytes(address) ?? [])
+          .reverse()
+          .toString("hex");
+  const page = `${addressHex}:${port.toString(16).padStart(4, "0")}`.toUpperCase();
   return rows(tcpTable).flatMap(([, local = "", remote = "", state = ""]) => {
-    const isToPage = Number.parseInt(local.split(":")[1] ?? "", 16) === port;
-    return isToPage && TCP_ANSWERED.includes(state) && !LOOPBACK.test(remote) ? [`${remote} ${local}`] : [];
+    return local.endsWith(page) && TCP_ANSWERED.includes(state) && !LOOPBACK.test(remote) ? [`${remote} ${local}`] : [];
   });
 }
 
@@ -51,7 +59,11 @@ export async function lookAround(settings: Settings): Promise<Surroundings> {
   if (gateway !== NO_ADDRESS) await knock(gateway);
   const read = (name: string): Promise<string> => Bun.file(`/proc/net/${name}`).text().catch(String);
   const [arp, tcp, tcp6] = await Promise.all([read("arp"), read("tcp"), read("tcp6")]);
-  return { gateway, neighbours: neighboursIn(arp), visits: visitsIn(tcp + tcp6, settings.http_port) };
+  return {
+    gateway,
+    neighbours: neighboursIn(arp),
+    visits: visitsIn(tcp + tcp6, settings.ip_address, settings.http_port),
+  };
 }
 
 /** Its router answers, or with none any neighbour does, or somebody has opened the page since `before`. */

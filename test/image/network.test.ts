@@ -55,6 +55,7 @@ test("with a router that does not exist, opening the page keeps the address", as
   await using box = await boot();
   await box.device.changeSettings(BAD, "page");
   await box.until(/trying/);
+  await box.clock.advance(10_000);
   box.visits.push("the owner");
   await box.until(/in effect/);
   expect(box.device.settings()).toMatchObject(BAD);
@@ -93,7 +94,9 @@ test("only a neighbour that answered, and a visit from another machine, count", 
     "4: 0100007F:0050 0100007F:C004 01",
     "5: 0000000000000000FFFF00000100007F:0050 0000000000000000FFFF00000100007F:C005 01",
   ];
-  expect(visitsIn(tcp.join("\n"), 80)).toEqual(["090200C0:C001 070200C0:0050"]);
+  const visitsTo = (address: string) => visitsIn(tcp.join("\n"), address, 80);
+  expect(visitsTo("0.0.0.0")).toEqual(["090200C0:C001 070200C0:0050"]);
+  expect([visitsTo("192.0.2.7").length, visitsTo("192.0.2.8").length]).toEqual([1, 0]);
 });
 
 /** Root's script, writing into a folder, with stand-ins for the two tools that would change this machine. */

@@ -120,7 +120,10 @@ test("a fixed address takes effect, and one that cuts the box off is undone", as
   await request("PATCH", "/api/settings", { ip_address: FIXED, netmask: "255.255.255.0", gateway: ROUTER });
   await eventually(async () => (await feature("network set-up", FIXED))?.detail === "in effect", PATIENCE);
   await request("PATCH", "/api/settings", { ip_address: "198.51.100.9", gateway: "198.51.100.1" }, FIXED);
-  await eventually(async () => expect((await feature("network set-up", FIXED))?.detail).toContain("undone"), PATIENCE);
+  await eventually(
+    async () => expect((await feature("network set-up", FIXED))?.detail).toContain("were undone"),
+    PATIENCE,
+  );
   await request("PATCH", "/api/settings", { ip_address: "0.0.0.0" }, FIXED);
   await eventually(async () => (await feature("network set-up"))?.detail === "in effect", PATIENCE);
 });
