@@ -1,8 +1,12 @@
 /* The loops that every sample passes through. The resampler is here because speexdsp and soxr took four times the
  * CPU, and the rest because in TypeScript they took three times as long as the resampler. */
+#include <linux/futex.h>
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
 
 #define PHASES 256
 #define LANES 8
@@ -145,6 +149,15 @@ void pack_24(const float *samples, int count, uint8_t *out, int to, int bytes, i
         else memcpy(out + 3 * (to + n), &word, 3);
     }
 }
+
+/* Sleeps while the word holds `value`. Atomics.wait would also set the runtime tidying its heap, at twice the CPU. */
+void wait_while(int32_t *word, int32_t value, double timeout_ms) {
+    long ns = timeout_ms > 0 ? timeout_ms * 1e6 : 0;
+    struct timespec timeout = {ns / 1000000000, ns % 1000000000};
+    syscall(SYS_futex, word, FUTEX_WAIT_PRIVATE, value, &timeout);
+}
+
+void wake(int32_t *word) { syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, INT32_MAX); }
 
 /* ALSA prints to stderr unless it is given a handler, and that handler is variadic, which bun:ffi cannot make. */
 static void ignore(const char *file, int line, const char *function, int error, const char *format, ...) {

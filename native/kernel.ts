@@ -10,6 +10,8 @@ const SYMBOLS = {
   measure: { args: ["ptr", "i32", "i32", "ptr"], returns: "void" },
   pack_16: { args: ["ptr", "i32", "ptr", "i32", "ptr"], returns: "void" },
   pack_24: { args: ["ptr", "i32", "ptr", "i32", "i32", "i32"], returns: "void" },
+  wait_while: { args: ["ptr", "i32", "f64"], returns: "void" },
+  wake: { args: ["ptr"], returns: "void" },
   quiet_alsa_handler: { args: [], returns: "ptr" },
 } as const;
 

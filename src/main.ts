@@ -1,5 +1,6 @@
 import { version } from "../package.json";
 import { UsageError } from "./cli/arguments.ts";
+import { restartWithRuntimeOptions } from "./cli/runtime-options.ts";
 import { Fault } from "./common/fault.ts";
 import { printable } from "./common/printable.ts";
 import { redactUrl } from "./common/redact.ts";
@@ -15,6 +16,7 @@ const COMMANDS = new Map<string, () => Promise<Run>>([
   ["demo", async () => (await import("./cli/demo.ts")).runDemo],
 ]);
 
+const LONG_RUNNING = ["play", "serve", "demo"];
 const HELP_WORDS = ["--help", "-h"];
 
 async function main(args: readonly string[]): Promise<number> {
@@ -32,6 +34,7 @@ async function main(args: readonly string[]): Promise<number> {
   const load = COMMANDS.get(name);
   if (!load)
     throw new UsageError(`${redactUrl(name)} is not a command; use ${[...COMMANDS.keys()].join(", ")} or --help`);
+  if (LONG_RUNNING.includes(name)) restartWithRuntimeOptions(args);
   return (await load())(rest);
 }
 

@@ -1,4 +1,5 @@
 // The entry point of the audio thread.
+import { kernel } from "../../native/kernel.ts";
 import { takeRealTimePriority } from "../../native/libc.ts";
 import { Engine } from "./engine.ts";
 import { createInput, loadInputKinds } from "./input-kinds.ts";
@@ -12,7 +13,7 @@ export interface ToAudioThread {
   readonly serial: number;
 }
 
-export type FromAudioThread = OutputReport | "closed";
+export type FromAudioThread = OutputReport | "ready" | "closed";
 
 declare const self: Worker;
 
@@ -35,7 +36,7 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
     takeRealTimePriority(REAL_TIME_PRIORITY);
   }
   // The bell's value decides, since a late ring may belong to the message that is being handled.
-  do Atomics.wait(doorbell, 0, serial, engine.cycle());
+  do kernel.wait_while(doorbell, serial, engine.cycle());
   while (!engine.isClosed && Atomics.load(doorbell, 0) === serial);
   if (engine.isClosed) send("closed");
 }
@@ -43,3 +44,5 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
 self.onmessage = (event: MessageEvent<ToAudioThread>): void => {
   handled = handled.then(() => handle(event.data)).catch(reportError);
 };
+// A message that came while the imports were still loading would have been lost.
+send("ready");

@@ -1,3 +1,4 @@
+import { kernel } from "../../native/kernel.ts";
 import { ErrorCode } from "../common/fault.ts";
 import type { FromAudioThread, ToAudioThread } from "../engine/audio-thread.ts";
 import type { EngineConfig, OutputReport } from "../engine/messages.ts";
@@ -25,14 +26,16 @@ export class AudioThreadLink implements AudioLink {
   private readonly doorbell = new Int32Array(new SharedArrayBuffer(4));
   private readonly closing = Promise.withResolvers<void>();
   private config: EngineConfig | null = null;
+  private isReady = false;
   private worker: Worker | null = this.spawn();
 
   send(config: EngineConfig): void {
     this.config = config;
+    if (!this.isReady) return;
     // Rung first, so that the thread never sees a message that is newer than the bell.
     const serial = Atomics.add(this.doorbell, 0, 1) + 1;
     this.worker?.postMessage({ config, doorbell: this.doorbell, serial } satisfies ToAudioThread);
-    Atomics.notify(this.doorbell, 0);
+    kernel.wake(this.doorbell);
   }
 
   async closed(): Promise<void> {
@@ -47,6 +50,7 @@ export class AudioThreadLink implements AudioLink {
     const worker = new Worker(ENTRY_POINT, { smol: true });
     worker.onmessage = ({ data }: MessageEvent<FromAudioThread>): void => {
       if (data === "closed") this.closing.resolve();
+      else if (data === "ready") this.onReady();
       else this.onReport(data);
     };
     worker.onerror = (event: ErrorEvent): void => {
@@ -55,15 +59,19 @@ export class AudioThreadLink implements AudioLink {
     return worker;
   }
 
+  private onReady(): void {
+    this.isReady = true;
+    if (this.config) this.send(this.config);
+  }
+
   private replace(reason: string): void {
+    this.isReady = false;
     this.worker?.terminate();
     this.worker = null;
     const fault = { code: ErrorCode.internal, message: `the audio thread failed: ${reason}` };
     this.onReport({ device: null, rateHz: 0, sampleFormat: "none", fault });
     setTimeout(() => {
-      if (!this.config || this.config.isClosing) return;
-      this.worker = this.spawn();
-      this.send(this.config);
+      if (!this.config?.isClosing) this.worker = this.spawn();
     }, RESPAWN_MS);
   }
 }

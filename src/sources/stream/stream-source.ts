@@ -91,6 +91,8 @@ export class StreamSource implements Source {
     const nowMs = this.host.clock.nowMs();
     const settings = this.host.settings();
     this.isOnAir = demand.isOnAir;
+    // One that was put on air early, as a rescue, will fill no further.
+    if (demand.isOnAir) buffer.isFilling = false;
     buffer.writer.deadAir.timeoutMs = settings.silence_timeout * 1000;
     buffer.writer.deadAir.publish();
     if (demand.isWanted && !receiver.isRunning) this.start();
