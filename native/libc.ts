@@ -7,12 +7,14 @@ const libc = lazyLibrary({
     memfd_create: { args: ["ptr", "u32"], returns: "i32" },
     write: { args: ["i32", "ptr", "usize"], returns: "i64" },
     access: { args: ["ptr", "i32"], returns: "i32" },
+    poll: { args: ["ptr", "usize", "i32"], returns: "i32" },
     isatty: { args: ["i32"], returns: "i32" },
     sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
   },
 });
 
 const MFD_CLOEXEC = 1;
+const POLLOUT = 4;
 const SCHED_FIFO = 1;
 /** Keeps the runtime's compiler and collector threads, which this thread may start, at normal priority. */
 const SCHED_RESET_ON_FORK = 0x4000_0000;
@@ -42,4 +44,10 @@ export function isTerminal(descriptor: number): boolean {
 
 export function pathExists(path: string): boolean {
   return libc().access(cString(path), 0) === 0;
+}
+
+/** False for a full pipe or a stopped terminal, where a write would block. */
+export function canWrite(descriptor: number): boolean {
+  // A `struct pollfd`: the descriptor, then the events asked for and those found, as two shorts.
+  return libc().poll(Int32Array.of(descriptor, POLLOUT), 1, 0) !== 0;
 }

@@ -1,14 +1,12 @@
-import { isTerminal } from "../../native/libc.ts";
-import { Fault } from "../common/fault.ts";
+import { Fault, messageOf } from "../common/fault.ts";
 import type { Player } from "../player/player.ts";
 import { startPlayer } from "../player/start-player.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { checkUrls } from "./check-urls.ts";
+import { logLine } from "./log-line.ts";
 import { showPlayer } from "./terminal.ts";
-
-const STANDARD_OUTPUT = 1;
 
 async function readArguments(args: readonly string[]): Promise<{ urls: readonly string[]; settings: Settings }> {
   const { positionals: urls, options, settings: given } = parseArguments(args, ["device", "buffer"]);
@@ -43,7 +41,10 @@ function untilStopped(player: Player): Promise<void> {
 
 export async function runPlay(args: readonly string[]): Promise<number> {
   const player = await startPlayer({ ...(await readArguments(args)), transport: "play", isMuted: false });
-  const hide = showPlayer(player, isTerminal(STANDARD_OUTPUT));
+  const hide = showPlayer(player);
+  // A slip in one source's code must not take the others off the air.
+  const survive = (error: unknown): void => logLine(`internal error: ${messageOf(error)}`);
+  process.on("uncaughtException", survive).on("unhandledRejection", survive);
   await untilStopped(player);
   hide();
   await player.close();

@@ -1,6 +1,8 @@
+import { canWrite, isTerminal } from "../../native/libc.ts";
 import { printable } from "../common/printable.ts";
 import { describePlayerEvent } from "../player/describe-event.ts";
 import type { Player, PlayerStatus } from "../player/player.ts";
+import { logLine, STANDARD_OUTPUT } from "./log-line.ts";
 
 const REDRAW_MS = 250;
 const CLEAR_LINE = "\r\x1b[K";
@@ -10,7 +12,7 @@ const WRAP_ON = "\x1b[?7h";
 const METER_CELLS = 12;
 const METER_DB_PER_CELL = 5;
 
-export function statusLine(status: PlayerStatus): string {
+function statusLine(status: PlayerStatus): string {
   const source = status.sources.find(({ number }) => number === status.onAir);
   const levelDbfs = Math.max(...status.peaksDbfs);
   const cells = Math.max(0, METER_CELLS + Math.round(levelDbfs / METER_DB_PER_CELL));
@@ -23,16 +25,16 @@ export function statusLine(status: PlayerStatus): string {
 }
 
 /** A line for each event, and on a terminal a live status line under them. Returns a function that ends it. */
-export function showPlayer(player: Player, isTerminal: boolean): () => void {
-  const draw = (): void => void console.write(`${CLEAR_LINE}${WRAP_OFF}${statusLine(player.status())}${WRAP_ON}`);
-  const timer = isTerminal ? setInterval(draw, REDRAW_MS) : undefined;
-  const unsubscribe = player.subscribe((event) => {
-    const time = `${new Date().toISOString().slice(0, 19)}Z`;
-    console.log(`${isTerminal ? CLEAR_LINE : ""}${time} ${printable(describePlayerEvent(event))}`);
-  });
+export function showPlayer(player: Player): () => void {
+  const isLive = isTerminal(STANDARD_OUTPUT);
+  const draw = (line: string): void => {
+    if (isLive && canWrite(STANDARD_OUTPUT)) console.write(`${CLEAR_LINE}${WRAP_OFF}${line}${WRAP_ON}`);
+  };
+  const timer = isLive ? setInterval(() => draw(statusLine(player.status())), REDRAW_MS) : undefined;
+  const unsubscribe = player.subscribe((event) => logLine(describePlayerEvent(event), isLive ? CLEAR_LINE : ""));
   return () => {
     clearInterval(timer);
     unsubscribe();
-    if (isTerminal) console.write(CLEAR_LINE);
+    draw("");
   };
 }

@@ -168,3 +168,21 @@ test("a listener gets the output as it is played", async () => {
   expect(samples.length / 2 / 48_000).toBeWithin(1.5, 2.1);
   expect(samples.reduce((a, b) => Math.max(a, b)) / 32_768).toBeCloseTo(0.25, 2);
 });
+
+test("a stick that is pulled mid-song gives way to the next source within seconds, unheard", async () => {
+  const stick = new ModelStick(STICK, { trackMs: 60_000 });
+  const rig = new Rig([stick, new ModelStation(MAIN)], { settings: { silence_timeout: 30 }, recordSeconds: 14 });
+  await rig.runTo(5);
+  stick.set("down");
+  await rig.runTo(14);
+  expect([rig.aired, rig.heard(0.5).longestSilenceMs(), rig.card.clicksMs]).toEqual([[1, 2], 0, []]);
+});
+
+test("turning repeat on starts a list that has played out", async () => {
+  const rig = new Rig([new ModelStick(STICK, { trackMs: 1000, tracks: 1 })], { settings: { repeat: false } });
+  await rig.runTo(3);
+  expect(rig.player.status().state).toBe("idle");
+  rig.configure({ settings: { repeat: true } });
+  await rig.runTo(4);
+  expect(rig.player.status().state).toBe("playing");
+});

@@ -41,6 +41,15 @@ export class FeedWriter {
     this.join = "cut";
   }
 
+  /** Drops all but the next `spanMs`, which must be well above CUT_MARGIN_MS. */
+  keepOnly(spanMs: number): void {
+    if (this.depthMs <= spanMs) return;
+    this.writeFrame = this.feed.get(FeedCell.readFrame) + this.feed.toFrames(spanMs);
+    this.feed.publish(this.writeFrame);
+    this.deadAir.restart(this.writeFrame, false);
+    this.blendNext();
+  }
+
   /** The caller has checked for room. Returns the frame at which this audio starts. */
   write(stereo: Float32Array, rateHz: number): number {
     const feed = this.feed;

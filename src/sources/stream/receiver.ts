@@ -20,6 +20,7 @@ export interface AudioSink {
   beginTrack(track: Track, heldBytes: number | null): void;
   /** The same stream goes on over another connection. */
   spliced(): void;
+  blendNext(): void;
   title(title: string): void;
   audio(stereo: Float32Array, format: AudioFormat): void;
   end(): void;
@@ -229,6 +230,8 @@ export class Receiver {
         new Fault(fault?.code ?? ErrorCode.format, `${track.location}: ${fault?.message ?? "it holds no audio"}`),
       );
     }
-    if (!(hadAudio && fault)) this.retry.skipWait();
+    // What follows a track that broke off does not join on.
+    if (hadAudio && fault) this.sink.blendNext();
+    else this.retry.skipWait();
   }
 }

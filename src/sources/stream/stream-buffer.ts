@@ -42,7 +42,7 @@ export class StreamBuffer implements AudioSink {
   constructor(
     private readonly feed: Feed,
     private readonly clock: Clock,
-    private readonly streamStartMs: number,
+    readonly streamStartMs: number,
   ) {
     this.writer = new FeedWriter(feed);
   }
@@ -82,6 +82,10 @@ export class StreamBuffer implements AudioSink {
 
   spliced(): void {
     this.isSameConnection = false;
+  }
+
+  blendNext(): void {
+    this.writer.blendNext();
   }
 
   title(title: string): void {

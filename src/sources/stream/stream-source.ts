@@ -1,4 +1,4 @@
-import { ErrorCode, Fault } from "../../common/fault.ts";
+import { ErrorCode } from "../../common/fault.ts";
 import { Feed, FeedCell } from "../../engine/feed/feed.ts";
 import type { FeedSpec } from "../../engine/input-spec.ts";
 import type { Settings } from "../../settings/table.ts";
@@ -7,6 +7,7 @@ import type { Programme } from "../track.ts";
 import { ClockFollower } from "./clock-follower.ts";
 import { type Decode, Receiver } from "./receiver.ts";
 import { StreamBuffer } from "./stream-buffer.ts";
+import { StreamHealth } from "./stream-health.ts";
 
 /** Half of Icecast's usual burst, so that a server with one starts at once. */
 const AUTOMATIC_START_MS = 2000;
@@ -18,14 +19,10 @@ const START_SHARE = 0.9;
 const SHORTEST_RING_MS = 6000;
 const LONGEST_LOOK_AHEAD_MS = 30_000;
 const RING_SPARE_MS = 2000;
-/** A source with no audio by then has the next one connected; half a second later, that one may go on air. */
-const START_GRACE_MS = 1000;
-const AWAITED_MS = 1500;
-const STARVED_MS = 2000;
-/** A connection that gives no audio for this long is given up. Segments and disks may be slower than a stream. */
-const GIVE_UP_MS = { live: 8000, segmented: 30_000, "on-demand": 30_000 } as const;
-/** How long a source that trickled dry is not believed. */
-const PROBATION_MS = 20_000;
+/** How often a list of mirrors that are all silent is stepped through. */
+const MIRROR_PERIOD_MS = 20_000;
+/** What is still played of a stick that has been pulled: time enough to connect the next source. */
+const AFTER_PULL_MS = 3000;
 /** Keeps the end of a track in view until the audio thread has had its chance to switch there. */
 const TRACK_END_WINDOW_MS = 300;
 
@@ -38,7 +35,7 @@ function createFeed(settings: Settings): Feed {
   return Feed.create(Math.max(settings.buffer_ms, lookAheadMs, SHORTEST_RING_MS) + RING_SPARE_MS);
 }
 
-/** A source that the control thread decodes: a station, HLS, a list or files. This part judges its health. */
+/** A source that the control thread decodes: a station, HLS, a list or files. */
 export class StreamSource implements Source {
   readonly input: FeedSpec;
   condition: Condition = "off";
@@ -46,10 +43,8 @@ export class StreamSource implements Source {
   private readonly buffer: StreamBuffer;
   private readonly receiver: Receiver;
   private readonly follower: ClockFollower;
-  private fault: Fault | null = null;
+  private readonly health: StreamHealth;
   private isOnAir = false;
-  private startedMs = 0;
-  private probationEndMs = 0;
   private mirrorTriedMs = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -75,6 +70,7 @@ export class StreamSource implements Source {
         longestWaitMs: host.settings().max_check_period * 1000,
       }),
     });
+    this.health = new StreamHealth(this.buffer, this.receiver);
   }
 
   get needsStandby(): boolean {
@@ -87,7 +83,7 @@ export class StreamSource implements Source {
   }
 
   tick(demand: Demand): void {
-    const { buffer, feed, receiver } = this;
+    const { buffer, feed, health, receiver } = this;
     const nowMs = this.host.clock.nowMs();
     const settings = this.host.settings();
     this.isOnAir = demand.isOnAir;
@@ -95,25 +91,17 @@ export class StreamSource implements Source {
     if (demand.isOnAir) buffer.isFilling = false;
     buffer.writer.deadAir.timeoutMs = settings.silence_timeout * 1000;
     buffer.writer.deadAir.publish();
-    if (demand.isWanted && !receiver.isRunning) this.start();
-    // A file keeps its place and its buffer, at no cost, for the next outage.
-    if (!demand.isWanted && receiver.isRunning && (feed.is(FeedCell.isLive) || !receiver.track) && !receiver.isEnded)
-      receiver.stop();
-    this.giveUpIfHopeless(nowMs);
+    this.followDemand(demand.isWanted);
     receiver.tick(buffer.watch.stallMs);
     const trigger = buffer.cues.advance(feed.get(FeedCell.readFrame));
     if (trigger !== undefined && demand.isOnAir) this.host.trigger(trigger);
-    this.fault = this.findFault(nowMs);
-    this.condition = demand.isWanted ? this.judge(nowMs) : "off";
-    const isSound = receiver.isRunning && this.judge(nowMs) === "sound";
-    const isEarly = !this.fault && buffer.isFilling && nowMs - this.startedMs < AWAITED_MS;
-    feed.set(FeedCell.isHealthy, isSound || receiver.isEnded);
-    feed.set(
-      FeedCell.isReceiving,
-      receiver.track !== null && !receiver.fault && nowMs - receiver.progressMs < GIVE_UP_MS[receiver.track.pace],
-    );
-    feed.set(FeedCell.isAwaited, !receiver.isRunning || this.condition === "starting" || isEarly);
-    feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, isSound, settings));
+    health.update(nowMs);
+    this.actOnFault(nowMs);
+    this.condition = demand.isWanted ? health.condition : "off";
+    feed.set(FeedCell.isHealthy, health.condition === "sound" || health.condition === "ended");
+    feed.set(FeedCell.isReceiving, health.isReceiving);
+    feed.set(FeedCell.isAwaited, health.isAwaited);
+    feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, health.condition === "sound", settings));
     this.holdForTrack(demand.mayFinishTrack && !settings.usb_backup_switch_immediately);
   }
 
@@ -125,7 +113,7 @@ export class StreamSource implements Source {
       format: buffer.cues.format,
       bufferMs: buffer.bufferMs(),
       driftPpm: this.feed.get(FeedCell.speedPpm),
-      fault: this.fault,
+      fault: this.health.fault,
       reconnects: receiver.reconnects,
       receivedBytes: receiver.receivedBytes,
       packets: null,
@@ -153,56 +141,34 @@ export class StreamSource implements Source {
   }
 
   private start(): void {
-    this.startedMs = this.host.clock.nowMs();
+    this.health.noteStart(this.host.clock.nowMs());
     this.buffer.isFilling = this.buffer.bufferMs() === 0;
     this.receiver.start();
   }
 
-  private giveUpIfHopeless(nowMs: number): void {
+  private followDemand(isWanted: boolean): void {
+    const { receiver } = this;
+    if (receiver.isEnded && this.host.settings().repeat) this.start();
+    if (isWanted && !receiver.isRunning) this.start();
+    // A file keeps its place and its buffer, at no cost, for the next outage.
+    const mayRest = receiver.isEnded || receiver.track?.pace === "on-demand";
+    if (!isWanted && receiver.isRunning && !mayRest) receiver.stop();
+  }
+
+  private actOnFault(nowMs: number): void {
     const { buffer, receiver } = this;
-    const track = receiver.track;
-    if (!track) return;
-    const idleMs = nowMs - receiver.progressMs;
-    if (buffer.hasTrickled) {
-      buffer.hasTrickled = false;
-      this.probationEndMs = nowMs + PROBATION_MS;
-      if (track.pace === "live") receiver.restart(trickleFault());
-    } else if (idleMs > GIVE_UP_MS[track.pace] && buffer.bufferMs() === 0) {
-      receiver.restart(receiver.fault ?? starvedFault());
-    } else if (
-      track.pace === "live" &&
-      buffer.writer.deadAir.hasTimedOut &&
-      nowMs - this.mirrorTriedMs > PROBATION_MS
+    const { fault, hopeless } = this.health;
+    const { track } = receiver;
+    if (hopeless) receiver.restart(hopeless);
+    else if (fault?.code === ErrorCode.noMedium) buffer.writer.keepOnly(AFTER_PULL_MS);
+    else if (
+      fault?.code === ErrorCode.silence &&
+      track?.pace === "live" &&
+      nowMs - this.mirrorTriedMs > MIRROR_PERIOD_MS
     ) {
       this.mirrorTriedMs = nowMs;
-      if (this.programme.step(track, 1)) receiver.restart(this.silenceFault());
+      if (this.programme.step(track, 1)) receiver.restart(fault);
     }
-  }
-
-  private findFault(nowMs: number): Fault | null {
-    const { buffer, receiver } = this;
-    if (!receiver.isRunning || receiver.isEnded) return null;
-    if (receiver.fault) return receiver.fault;
-    const isStarved = receiver.track && nowMs - receiver.progressMs > STARVED_MS && buffer.bufferMs() < STARVED_MS / 2;
-    if (isStarved) return this.fault?.code === ErrorCode.timedOut ? this.fault : starvedFault();
-    if (buffer.writer.deadAir.hasTimedOut)
-      return this.fault?.code === ErrorCode.silence ? this.fault : this.silenceFault();
-    if (nowMs < this.probationEndMs)
-      return this.fault?.code === ErrorCode.tooManyDropouts ? this.fault : trickleFault();
-    return null;
-  }
-
-  private judge(nowMs: number): Condition {
-    const { buffer, receiver } = this;
-    if (receiver.isEnded) return "ended";
-    if (this.fault) return "trouble";
-    const ageMs = nowMs - this.startedMs;
-    const isThreatened = buffer.writer.deadAir.isThreatening;
-    if (!buffer.isFilling && !isThreatened) return buffer.watch.isLow(buffer.bufferMs()) ? "trouble" : "sound";
-    // A server with no burst fills the buffer in real time, and is waited for while it does.
-    const isArriving = !isThreatened && nowMs - buffer.lastAudioMs < START_GRACE_MS;
-    const graceMs = isArriving ? this.feed.get(FeedCell.startMs) + AWAITED_MS : START_GRACE_MS;
-    return ageMs < graceMs ? "starting" : "trouble";
   }
 
   private holdForTrack(mayHold: boolean): void {
@@ -212,19 +178,4 @@ export class StreamSource implements Source {
     if (heldToFrame > 0 && pastMs >= 0 && pastMs < TRACK_END_WINDOW_MS) return;
     feed.set(FeedCell.holdToFrame, mayHold && this.buffer.cues.track?.isLocal ? this.buffer.cues.trackEndFrame : 0);
   }
-
-  private silenceFault(): Fault {
-    return new Fault(
-      ErrorCode.silence,
-      `the programme has been silent for over ${this.host.settings().silence_timeout} s`,
-    );
-  }
-}
-
-function starvedFault(): Fault {
-  return new Fault(ErrorCode.timedOut, "audio has stopped arriving");
-}
-
-function trickleFault(): Fault {
-  return new Fault(ErrorCode.tooManyDropouts, "audio arrives more slowly than it plays");
 }

@@ -1,0 +1,78 @@
+import { ErrorCode, Fault } from "../../common/fault.ts";
+import type { Condition } from "../source.ts";
+import type { Receiver } from "./receiver.ts";
+import type { StreamBuffer } from "./stream-buffer.ts";
+
+/** A source with no audio by then has the next one connected; half a second later, that one may go on air. */
+const START_GRACE_MS = 1000;
+const AWAITED_MS = 1500;
+const STARVED_MS = 2000;
+/** A connection that gives no audio for this long is given up. Segments and disks may be slower than a stream. */
+const GIVE_UP_MS = { live: 8000, segmented: 30_000, "on-demand": 30_000 } as const;
+/** How long a source that trickled is not believed. */
+const PROBATION_MS = 20_000;
+
+const STARVED = new Fault(ErrorCode.timedOut, "audio has stopped arriving");
+const TRICKLING = new Fault(ErrorCode.tooManyDropouts, "audio arrives more slowly than it plays");
+const SILENT = new Fault(ErrorCode.silence, "the programme has been silent for longer than silence_timeout");
+
+/** Judges a source by its decoded audio. It has no clock. */
+export class StreamHealth {
+  fault: Fault | null = null;
+  condition: Condition = "off";
+  /** It has only just been started, and is worth a short wait. */
+  isAwaited = true;
+  /** More audio may come at any moment. */
+  isReceiving = false;
+  /** Why the connection should be given up now, if it should. */
+  hopeless: Fault | null = null;
+  private startedMs = 0;
+  private probationEndMs = 0;
+
+  constructor(
+    private readonly buffer: StreamBuffer,
+    private readonly receiver: Receiver,
+  ) {}
+
+  noteStart(nowMs: number): void {
+    this.startedMs = nowMs;
+  }
+
+  update(nowMs: number): void {
+    const { buffer, receiver } = this;
+    const { track } = receiver;
+    const idleMs = track ? nowMs - receiver.progressMs : 0;
+    const isOverdue = track !== null && idleMs > GIVE_UP_MS[track.pace];
+    const hasTrickled = buffer.hasTrickled;
+    buffer.hasTrickled = false;
+    if (hasTrickled) this.probationEndMs = nowMs + PROBATION_MS;
+    if (hasTrickled && track?.pace === "live") this.hopeless = TRICKLING;
+    else this.hopeless = isOverdue && buffer.bufferMs() === 0 ? (receiver.fault ?? STARVED) : null;
+    this.fault = receiver.isRunning && !receiver.isEnded ? this.findFault(nowMs, idleMs) : null;
+    this.condition = this.judge(nowMs);
+    this.isReceiving = track !== null && !receiver.fault && !isOverdue;
+    const isEarly = !this.fault && buffer.isFilling && nowMs - this.startedMs < AWAITED_MS;
+    this.isAwaited = this.condition === "off" || this.condition === "starting" || isEarly;
+  }
+
+  private findFault(nowMs: number, idleMs: number): Fault | null {
+    const { buffer, receiver } = this;
+    if (receiver.fault) return receiver.fault;
+    if (idleMs > STARVED_MS && buffer.bufferMs() < STARVED_MS / 2) return STARVED;
+    if (buffer.writer.deadAir.hasTimedOut) return SILENT;
+    return nowMs < this.probationEndMs ? TRICKLING : null;
+  }
+
+  private judge(nowMs: number): Condition {
+    const { buffer, receiver } = this;
+    if (!receiver.isRunning) return "off";
+    if (receiver.isEnded) return "ended";
+    if (this.fault) return "trouble";
+    const isThreatened = buffer.writer.deadAir.isThreatening;
+    if (!buffer.isFilling && !isThreatened) return buffer.watch.isLow(buffer.bufferMs()) ? "trouble" : "sound";
+    // A server with no burst fills the buffer in real time, and is waited for while it does.
+    const isArriving = !isThreatened && nowMs - buffer.lastAudioMs < START_GRACE_MS;
+    const graceMs = isArriving ? buffer.streamStartMs + AWAITED_MS : START_GRACE_MS;
+    return nowMs - this.startedMs < graceMs ? "starting" : "trouble";
+  }
+}
