@@ -69,6 +69,13 @@ export class ProbeListener {
     if (isStalled) throw new Fault(ErrorCode.timedOut, `${track.location} stalled, or sends too slowly to be played`);
   }
 
+  /** For live audio, which comes decoded. `usualSeconds` is how much to hear when no limit was given. */
+  hearBlock(stereo: Float32Array, format: AudioFormat, usualSeconds: number): void {
+    this.format = format;
+    this.tracks = 1;
+    this.take(stereo, format.rateHz, this.options.limitSeconds ?? usualSeconds);
+  }
+
   private async decode(track: Track, endSeconds: number, onProgress: () => void): Promise<void> {
     const isFirst = this.tracks === 0;
     let ownTitle = "";

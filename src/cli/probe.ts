@@ -4,8 +4,8 @@ import { redactUrl } from "../common/redact.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
 import { parseLocation } from "../sources/location.ts";
 import { createProgramme } from "../sources/programme/programme.ts";
+import type { SourceHost } from "../sources/source.ts";
 import { sourceOptions } from "../sources/source-options.ts";
-import type { SourceContext } from "../sources/track.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
 import { ProbeListener } from "./probe-listener.ts";
@@ -21,15 +21,10 @@ function parseSeconds(text: string | undefined): number | undefined {
 }
 
 /** Once through a list, or until a station has been heard. Rejects with the Fault that ended it. */
-async function hearAll(
-  url: string,
-  listener: ProbeListener,
-  context: SourceContext,
-  signal: AbortSignal,
-): Promise<void> {
+async function hearAll(url: string, listener: ProbeListener, context: SourceHost, signal: AbortSignal): Promise<void> {
   const location = parseLocation(url);
   if (location.kind !== "http" && location.kind !== "file") {
-    throw new Fault(ErrorCode.badUrl, `probe reads streams, files and lists: to hear ${location.shown}, use play`);
+    return (await import("./probe-live.ts")).hearLive(location, listener, context, signal);
   }
   const programme = createProgramme(location, context);
   // A station that has failed would be tried for ever, and only another mirror is worth a try.
@@ -93,10 +88,12 @@ export async function runProbe(args: readonly string[]): Promise<number> {
   const settings: Settings = { ...DEFAULT_SETTINGS, ...given, repeat: false };
   const url = expandVariables(written, settings);
   const faults: Fault[] = [];
-  const context: SourceContext = {
+  const context: SourceHost = {
     clock: systemClock,
     random: Math.random,
     options: () => sourceOptions(settings),
+    settings: () => settings,
+    isOutputSilent: () => true,
     warn: (fault) => faults.length < MAX_SKIPPED && faults.push(fault),
   };
   const wav = options.wav === undefined ? null : new WavFile(options.wav);

@@ -95,11 +95,11 @@ export class Playout {
     return arrivalMs - this.toMs(endFrame) - this.sender.floorMs(arrivalMs);
   }
 
-  /** The last `frames` that were appended came in one packet. */
-  observe(arrivalMs: number, frames: number): void {
-    const { queue, readFrame } = this.reader;
-    const isOverdue = this.isTimed && queue.endFrame - frames < readFrame;
-    this.sender.observe(arrivalMs, arrivalMs - this.toMs(queue.endFrame), isOverdue);
+  /** A packet of `frames` arrived. It ends `pendingFrames` after what was appended, in a frame that is not whole yet. */
+  observe(arrivalMs: number, frames: number, pendingFrames: number = 0): void {
+    const endFrame = this.reader.queue.endFrame + pendingFrames;
+    const isOverdue = this.isTimed && endFrame - frames < this.reader.readFrame;
+    this.sender.observe(arrivalMs, arrivalMs - this.toMs(endFrame), isOverdue);
     this.packetMs = Math.max(this.packetMs, this.toMs(frames));
     this.lastArrivalMs = Math.max(this.lastArrivalMs, arrivalMs);
     this.isTimed = true;

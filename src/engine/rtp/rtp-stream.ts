@@ -140,12 +140,14 @@ export class RtpStream implements FrameSink {
     if (this.rateHz > 0) playout.reader.restartAt(startFrame);
     this.decodedFrames = 0;
     const start = queue.start(sequence);
+    const pendingBefore = this.reader.pendingFrames;
     this.reader.read(queue.arena, start, start + queue.length(sequence), isLoss);
     const endFrame = playout.reader.queue.endFrame;
     placement.placed(missing, timestamp, endFrame - this.decodedFrames, endFrame);
     this.measureBitrate(queue.length(sequence));
     if (this.decodedFrames === 0) return;
-    playout.observe(queue.arrivalMs(sequence), this.decodedFrames);
+    const { pendingFrames } = this.reader;
+    playout.observe(queue.arrivalMs(sequence), this.decodedFrames + pendingFrames - pendingBefore, pendingFrames);
     this.lastAudioMs = this.nowMs;
   }
 

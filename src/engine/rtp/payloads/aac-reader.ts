@@ -41,6 +41,10 @@ export class AacReader implements PayloadReader {
     return this.adts?.decoder ?? this.raw;
   }
 
+  get pendingFrames(): number {
+    return this.adts?.pendingFrames ?? 0;
+  }
+
   read(bytes: Uint8Array, start: number, end: number, followsLoss: boolean): void {
     const isLatm = this.format.encoding === "MP4A-LATM";
     if (!isLatm && this.raw === null && adtsFrameBytes(bytes, start) > 0)

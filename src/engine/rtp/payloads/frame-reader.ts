@@ -38,6 +38,7 @@ export class FrameReader implements PayloadReader {
   private isInStep = false;
   private isMpeg = false;
   private spoiltFrames = 0;
+  private lastFrames = 0;
   /** What layer 3 frames have left for later ones to use since the last loss. */
   private reservoirBytes = Infinity;
 
@@ -45,6 +46,11 @@ export class FrameReader implements PayloadReader {
     private readonly sink: FrameSink,
     private readonly hasRfc2250Header: boolean,
   ) {}
+
+  get pendingFrames(): number {
+    const wholeBytes = this.isInStep && this.length >= ADTS_HEADER_BYTES ? frameBytes(this.window, 0) : 0;
+    return wholeBytes > 0 ? (this.lastFrames * this.length) / wholeBytes : 0;
+  }
 
   read(bytes: Uint8Array, start: number, end: number, followsLoss: boolean): void {
     if (followsLoss) {
@@ -99,8 +105,8 @@ export class FrameReader implements PayloadReader {
     }
     this.isInStep = true;
     if (isMpeg && this.reservoirBytes < Infinity) this.checkReservoir(start, end);
-    const frames = this.sink.decode(this.decoder, this.window, start, end, this.spoiltFrames);
-    this.spoiltFrames = Math.max(0, this.spoiltFrames - frames);
+    this.lastFrames = this.sink.decode(this.decoder, this.window, start, end, this.spoiltFrames);
+    this.spoiltFrames = Math.max(0, this.spoiltFrames - this.lastFrames);
   }
 
   /** A layer 3 frame that begins in the bytes of a lost one decodes to noise (ISO 11172-3, `main_data_begin`). */

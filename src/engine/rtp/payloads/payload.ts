@@ -10,13 +10,15 @@ export interface FrameSink {
 export interface PayloadReader {
   /** Null until the stream has shown what it holds. */
   readonly decoder: Decoder | null;
+  /** How much audio the unfinished frame that it holds stands for, where packets cut frames anywhere. */
+  readonly pendingFrames: number;
   /** `followsLoss`: packets are missing before this one. Throws a Fault if no decoder can be made. */
   read(bytes: Uint8Array, start: number, end: number, followsLoss: boolean): void;
   close(): void;
 }
 
 /** After a loss: AAC's blocks overlap, and its decoder holds back more than one. */
-const AAC_SPOILT_BLOCKS = 3;
+const AAC_SPOILT_BLOCKS = 2;
 
 export function aacSpoiltFrames(decoder: Decoder): number {
   return AAC_SPOILT_BLOCKS * (decoder.codec === "aac" ? 1024 : 2048);

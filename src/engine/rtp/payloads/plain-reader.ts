@@ -6,6 +6,7 @@ const PIECE_TICKS = 4096;
 
 /** For PCM, G.711, G.722 and Opus, where a payload is just what the decoder takes. */
 export class PlainReader implements PayloadReader {
+  readonly pendingFrames = 0;
   private readonly pieceBytes: number;
 
   /** `tickBytes` is 0 where a payload cannot be cut. */
