@@ -1,5 +1,5 @@
 // A studio and a shop, each a network namespace of this test's own, joined by one cable.
-import { expect, test } from "bun:test";
+import { test } from "bun:test";
 import { Background, run } from "../support/background.ts";
 import { eventually } from "../support/eventually.ts";
 import { BACKUP_HZ, MAIN_HZ } from "../support/programme.ts";
