@@ -94,6 +94,7 @@ export async function runProbe(args: readonly string[]): Promise<number> {
     options: () => sourceOptions(settings),
     settings: () => settings,
     isOutputSilent: () => true,
+    trigger: () => {},
     warn: (fault) => faults.length < MAX_SKIPPED && faults.push(fault),
   };
   const wav = options.wav === undefined ? null : new WavFile(options.wav);

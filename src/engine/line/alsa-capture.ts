@@ -1,5 +1,6 @@
 import { ALSA_ERRNO, alsa, SND_PCM_STREAM_CAPTURE } from "../../../native/alsa.ts";
 import { PcmDecoder } from "../../codecs/pcm.ts";
+import { firstPairMask } from "../live/first-pair.ts";
 import { alsaFault, openPcm, type PcmDevice } from "../output/pcm-device.ts";
 import type { Capture } from "./line-input.ts";
 
@@ -29,14 +30,13 @@ export class AlsaCapture implements Capture {
     const { rateHz, channels } = this;
     try {
       const sampleBytes = SAMPLE_BYTES[this.pcm.format] ?? 0;
-      // A studio interface has many inputs, of which the first two are the line.
       this.decoder = new PcmDecoder({
         encoding: "signed",
         sampleBytes,
         bigEndian: false,
         rateHz,
         channels,
-        channelMask: channels > 2 ? 3 : 0,
+        channelMask: firstPairMask(channels),
       });
       this.bytes = new Uint8Array(this.decoder.maxFrames * this.decoder.frameBytes);
       this.start();

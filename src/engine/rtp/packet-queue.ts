@@ -1,5 +1,6 @@
 import { Field, type LiveStatus } from "../live/live-status.ts";
 import type { Packet } from "./packet.ts";
+import { PathPair } from "./path-pair.ts";
 
 /** Half for packets that wait, which is 8 s of the shortest in common use, and half to remember those that went. */
 const SLOTS = 16_384;
@@ -11,8 +12,6 @@ const ARENA_BYTES_PER_MS = 1200;
 const MAX_MISORDER = 100;
 /** Beyond the buffer, how long a packet is still taken for late or doubled. Only then is a missing one counted lost. */
 const MEMORY_MS = 1000;
-/** A path that has been quiet for this long may change its sender's address, as behind a NAT that restarted. */
-const PATH_QUIET_MS = 500;
 /** Besides a bit for each path that brought it: the number was skipped, and no audio is missing. */
 const SKIPPED = 4;
 
@@ -34,8 +33,7 @@ export class PacketQueue {
   private readonly offsets = new Float64Array(SLOTS);
   private readonly lengths = new Uint16Array(SLOTS);
   private readonly marks = new Uint8Array(SLOTS);
-  private readonly senders = new Int32Array(2);
-  private readonly pathHeardMs = new Float64Array(2);
+  private readonly pair: PathPair;
   /** Counts that wait until it is known whether this sender will be played. Indexed by Field. */
   private readonly counts = new Float64Array(Field.pathLost + 2);
   private writtenBytes = 0;
@@ -46,6 +44,7 @@ export class PacketQueue {
     private readonly bufferMs: number,
     private readonly paths: number,
   ) {
+    this.pair = new PathPair(bufferMs);
     this.arena = new Uint8Array(ARENA_BYTES + bufferMs * ARENA_BYTES_PER_MS);
   }
 
@@ -57,28 +56,23 @@ export class PacketQueue {
     this.highest = this.next - 1;
     this.heldPackets = 0;
     this.firstArrivalMs = this.lastArrivalMs = packet.arrivalMs;
-    this.pathHeardMs.fill(-Infinity);
+    this.pair.reset();
     this.offer(packet);
-  }
-
-  isFrom(packet: Packet): boolean {
-    if (!this.isInUse || packet.ssrc !== this.ssrc || packet.payloadType !== this.payloadType) return false;
-    const isPathFree = packet.arrivalMs - (this.pathHeardMs[packet.path] ?? 0) > PATH_QUIET_MS;
-    return isPathFree || packet.sender === this.senders[packet.path];
   }
 
   /** False if the packet is not of this stream. */
   offer(packet: Packet): boolean {
-    if (!this.isFrom(packet)) return false;
+    const isOurs = this.isInUse && packet.ssrc === this.ssrc && packet.payloadType === this.payloadType;
+    if (!isOurs || !this.pair.admits(packet)) return false;
     const sequence = this.highest + (((packet.sequence - this.highest) << 16) >> 16);
     if (!this.makeRoom(sequence, packet)) return false;
     const slot = sequence & MASK;
     const marks = this.marks[slot] ?? 0;
     this.marks[slot] = marks | (1 << packet.path);
-    this.senders[packet.path] = packet.sender;
-    this.pathHeardMs[packet.path] = packet.arrivalMs;
+    this.pair.heard(packet);
     this.count(Field.pathReceived + packet.path);
     if (marks & (1 << packet.path)) this.count(Field.duplicate);
+    if (marks === 2 >> packet.path) this.pair.paired(packet, this.arrivalMs(sequence));
     if ((marks & ~SKIPPED) !== 0) return true;
     this.count(Field.received);
     this.timestamps[slot] = packet.timestamp;
@@ -198,7 +192,7 @@ export class PacketQueue {
     for (let index = 0; index < length; index++) arena[at + index] = bytes[payloadStart + index] ?? 0;
     this.offsets[slot] = this.writtenBytes;
     this.lengths[slot] = length;
-    this.timesMs[slot] = packet.arrivalMs;
+    this.timesMs[slot] = this.pair.arrivalMs(packet);
     this.writtenBytes += length;
     this.lastArrivalMs = packet.arrivalMs;
     this.heldPackets++;

@@ -5,13 +5,14 @@ import { systemResolver } from "../http/resolve-host.ts";
 import type { LiveLocation, SdpLocation } from "../location.ts";
 import type { Source, SourceHost } from "../source.ts";
 import { ANY_ADDRESS, ANY_IPV4_ADDRESS, endpointName, isName, planOf, type RtpPlan } from "./rtp-plan.ts";
-import { RtpSource } from "./rtp-source.ts";
+import { type Planner, RtpSource } from "./rtp-source.ts";
 import { parseRtpUrl, type RtpRequest } from "./rtp-url.ts";
 
 /** Each time it is asked, it takes the next of a name's addresses, in case the last one is dead. */
-function namePlanner(request: RtpRequest, host: SourceHost): (signal: AbortSignal) => Promise<RtpPlan> {
+function namePlanner(request: RtpRequest, host: SourceHost): Planner {
   let attempts = 0;
-  return async (signal) => {
+  return async (isStarved, signal) => {
+    if (!isStarved) return null;
     const turn = request.password === null ? 0 : attempts++;
     const lookUps = request.endpoints.map(async (endpoint) => {
       if (!isName(endpoint.host)) return undefined;

@@ -6,7 +6,7 @@ import { MIN_LIVE_BUFFER_MS } from "../live-url.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";
 import type { RtpPlan } from "./rtp-plan.ts";
 
-/** While nothing plays, a name is looked up and an SDP file read again this often. */
+/** While nothing arrives, a name is looked up and an SDP file read again this often. A new sender is also a reason. */
 const REPLAN_MS = 3000;
 /** With a buffer this long, a stream that stops is noticed in time to connect the next source. */
 const NOTICE_BUFFER_MS = 4000;
@@ -19,6 +19,9 @@ const NO_PLAN: RtpPlan = {
   allowed: [],
 };
 
+/** Makes a plan that takes a look-up or a file. Null keeps the one in use. */
+export type Planner = (isStarved: boolean, signal: AbortSignal) => Promise<RtpPlan | null>;
+
 /** The control thread's half of RTP, BRTP and bare UDP. The sockets are the audio thread's. */
 export class RtpSource implements Source {
   input: RtpSpec;
@@ -27,10 +30,10 @@ export class RtpSource implements Source {
   private plan: RtpPlan = NO_PLAN;
   private planFault: Fault | null = null;
   private planAtMs = -Infinity;
+  private seen = { received: 0, streams: 0 };
 
-  /** A plan that takes a look-up or a file to make is given as a function. */
   constructor(
-    private readonly planner: RtpPlan | ((signal: AbortSignal) => Promise<RtpPlan>),
+    private readonly planner: RtpPlan | Planner,
     private readonly host: SourceHost,
   ) {
     this.live = new LiveReport(host);
@@ -52,8 +55,12 @@ export class RtpSource implements Source {
 
   tick({ isWanted }: { readonly isWanted: boolean }): void {
     this.live.tick(isWanted, this.plan.bufferMs);
-    const isDue = isWanted && this.live.condition !== "sound" && this.host.clock.nowMs() >= this.planAtMs;
-    if (isDue && typeof this.planner === "function") void this.replan(this.planner);
+    if (!isWanted || typeof this.planner !== "function" || this.host.clock.nowMs() < this.planAtMs) return;
+    const [received, streams] = [this.live.status.get(Field.received), this.live.status.get(Field.streams)];
+    const isStarved = received === this.seen.received;
+    this.planAtMs = this.host.clock.nowMs() + REPLAN_MS;
+    if (isStarved || streams !== this.seen.streams) void this.replan(this.planner, isStarved);
+    this.seen = { received, streams };
   }
 
   report(): SourceReport {
@@ -85,12 +92,12 @@ export class RtpSource implements Source {
     this.closing.abort();
   }
 
-  private async replan(planner: (signal: AbortSignal) => Promise<RtpPlan>): Promise<void> {
+  private async replan(planner: Planner, isStarved: boolean): Promise<void> {
     this.planAtMs = Infinity;
     try {
-      const plan = await planner(this.closing.signal);
+      const plan = await planner(isStarved, this.closing.signal);
       this.planFault = null;
-      if (Bun.deepEquals(plan, this.plan) || this.live.condition === "sound") return;
+      if (plan === null || Bun.deepEquals(plan, this.plan)) return;
       this.plan = plan;
       this.input = { ...plan, kind: "rtp", memory: this.live.memory };
     } catch (error) {

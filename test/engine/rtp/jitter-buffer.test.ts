@@ -133,13 +133,20 @@ test("two paths that each lose packets and die in turn make one whole stream", (
   }));
   const { heard, packets } = listen([...first, ...second], { url: TWO_PATHS, seconds: 6.2 });
   expectUnbroken(heard, 0.2, 5.9);
-  // The faster path sets the delay, and losing it for a moment does not move that.
   expectDelay(delaysMs(heard, 0, 5.5), DELAY_MS, 0.5);
   expect(packets).toMatchObject({ received: sent.length, lost: 0, duplicate: 0, rejected: 0 });
   expect(packets.paths).toEqual([
     { address: "0.0.0.0:4444", received: first.length, lost: sent.length - first.length },
     { address: "0.0.0.0:4446", received: second.length, lost: sent.length - second.length },
   ]);
+});
+
+test("the delay does not move while the faster of two paths is down", () => {
+  const sent = sender({ seconds: 10 });
+  const slower = sent.map((datagram) => ({ ...datagram, path: 1, atMs: datagram.atMs + 35 }));
+  const { heard, packets } = listen([...without(sent, 1500, 8000), ...slower], { url: TWO_PATHS, seconds: 10 });
+  expectDelay(delaysMs(heard, 0, 9.5), DELAY_MS, 0.5);
+  expect(packets).toMatchObject({ lost: 0, late: 0 });
 });
 
 test.each([-1000, 500, 1000])("a sender %d ppm off is followed to within 2 ms, without a click", (ppm) => {

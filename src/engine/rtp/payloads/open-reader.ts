@@ -2,6 +2,7 @@ import { G722Decoder } from "../../../codecs/g722.ts";
 import { OpusDecoder } from "../../../codecs/opus.ts";
 import { PcmDecoder } from "../../../codecs/pcm.ts";
 import { bytesPerTick, type RtpFormat } from "../../../formats/rtp-format.ts";
+import { firstPairMask } from "../../live/first-pair.ts";
 import { AacReader } from "./aac-reader.ts";
 import { FrameReader } from "./frame-reader.ts";
 import type { FrameSink, PayloadReader } from "./payload.ts";
@@ -38,7 +39,11 @@ export function openReader(format: RtpFormat, isBare: boolean, sink: FrameSink):
         rateHz: format.clockHz,
         channels,
       };
-      return new PlainReader(new PcmDecoder({ ...layout, encoding: PCM_ENCODINGS[encoding] }), tickBytes, sink);
+      return new PlainReader(
+        new PcmDecoder({ ...layout, channelMask: firstPairMask(channels), encoding: PCM_ENCODINGS[encoding] }),
+        tickBytes,
+        sink,
+      );
     }
   }
 }
