@@ -13,6 +13,7 @@ const COMMANDS = new Map<string, () => Promise<Run>>([
   ["serve", async () => (await import("./cli/serve.ts")).runServe],
   ["probe", async () => (await import("./cli/probe.ts")).runProbe],
   ["check", async () => (await import("./cli/check.ts")).runCheck],
+  ["discover", async () => (await import("./cli/discover.ts")).runDiscover],
   ["demo", async () => (await import("./cli/demo.ts")).runDemo],
 ]);
 

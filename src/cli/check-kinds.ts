@@ -45,6 +45,17 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     load: async () => (await import("../panel/file-kinds.ts")).checkChannels,
   },
   {
+    label: "update.ini",
+    names: /update.*\.ini$/i,
+    load: async () => (await import("../fleet/update/checkers.ts")).checkUpdateIni,
+  },
+  {
+    label: "an update file",
+    names: /^(?!.*\.(?:ini|json)\b).*update/i,
+    holds: (text) => /^[ \t]*VERSION[ \t]*=/im.test(text),
+    load: async () => (await import("../fleet/update/checkers.ts")).checkUpdateFile,
+  },
+  {
     label: "a settings file",
     names: /\.json$/i,
     holds: (text) => /"settings"\s*:\s*\{/.test(text),

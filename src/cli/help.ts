@@ -10,7 +10,7 @@ Usage:
   steadycast serve --state DIR [--set NAME=VALUE]…
   steadycast probe URL [--wav FILE] [--seconds N]
   steadycast check FILE
-  steadycast discover
+  steadycast discover [ADDRESS…] [--port N] [--seconds N]
   steadycast demo
 
   play       Plays the first URL that works, and fails over to the next unheard
@@ -45,6 +45,13 @@ Decodes a source as fast as it arrives, and prints its codec, rate, channels and
   --wav FILE         Also writes the audio to this file
   --seconds N        Stops after this much audio
 ${SET}`,
+  discover: `Usage: steadycast discover [ADDRESS…] [--port N] [--seconds N]
+
+Lists the boxes whose discovery_port is set, and Barix units, on every network that this machine is on. Given IPv4
+addresses or broadcast addresses, it asks only those. The exit code is 1 if none answers.
+
+  --port N           The boxes' discovery_port; 30718 by default
+  --seconds N        How long to listen; 2 by default`,
   check: `Usage: steadycast check FILE
 
 Prints what it reads in a playlist, SDP file, remote.ini, channels.ini, .ddf, update file, steadycast.ini or

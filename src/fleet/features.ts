@@ -1,3 +1,81 @@
-import type { Feature } from "../device/feature.ts";
+import type { Feature, FeatureContext } from "../device/feature.ts";
+import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
 
-export const FLEET_FEATURES: readonly Feature[] = [];
+function namesLike(pattern: RegExp): SettingName[] {
+  return SETTING_NAMES.filter((name) => pattern.test(name));
+}
+
+function hasSnmpAccess(settings: Settings): boolean {
+  return settings.snmp_community !== "" || settings.snmp_user !== "";
+}
+
+/** Their code is loaded at the first request. */
+async function addMetricsRoutes({ device, route, report }: FeatureContext): Promise<void> {
+  route({
+    method: "GET",
+    path: "/metrics",
+    needs: device.settings().metrics === "open" ? "nothing" : "status",
+    summary: "The status in Prometheus's text format.",
+    handle: async () => (await import("./metrics.ts")).metricsResponse(device),
+  });
+  route({
+    method: "GET",
+    path: "/health",
+    needs: "nothing",
+    summary: "200 while audio is flowing, and otherwise 503.",
+    handle: async () => (await import("./health.ts")).healthResponse(device),
+  });
+  report("at /metrics and /health");
+}
+
+export const FLEET_FEATURES: readonly Feature[] = [
+  {
+    name: "Remote configuration",
+    // It follows its settings itself, since an update file may change them while it runs.
+    restartsOn: [],
+    isOn: (settings) => settings.update_url !== "",
+    start: async (context) => (await import("./update/poll.ts")).startUpdates(context),
+  },
+  {
+    name: "Metrics",
+    restartsOn: ["metrics"],
+    isOn: (settings) => settings.metrics !== "off",
+    start: addMetricsRoutes,
+  },
+  {
+    name: "SNMP",
+    restartsOn: ["bind_address", "hostname", ...namesLike(/^snmp_(community|port|user|auth|privacy)/)],
+    isOn: (settings) => hasSnmpAccess(settings) && settings.snmp_port !== 0,
+    start: async (context) => (await import("./snmp/agent.ts")).startAgent(context),
+  },
+  {
+    name: "SNMP traps",
+    restartsOn: ["hostname", ...namesLike(/^snmp_(community|trap|user|auth|privacy)/)],
+    isOn: (settings) => hasSnmpAccess(settings) && settings.snmp_trap_receiver !== "",
+    start: async (context) => (await import("./snmp/traps.ts")).startTraps(context),
+  },
+  {
+    name: "Barimon",
+    restartsOn: ["barimon_url", "barimon_period"],
+    isOn: (settings) => settings.barimon_url !== "",
+    start: async (context) => (await import("./barimon.ts")).startReports(context),
+  },
+  {
+    name: "Barimon query",
+    restartsOn: ["bind_address", "barimon_udp_port"],
+    isOn: (settings) => settings.barimon_udp_port !== 0,
+    start: async (context) => (await import("./barimon.ts")).startQueries(context),
+  },
+  {
+    name: "MQTT",
+    restartsOn: ["hostname", "ca_file", ...namesLike(/^mqtt_/)],
+    isOn: (settings) => settings.mqtt_url !== "",
+    start: async (context) => (await import("./mqtt/start-mqtt.ts")).startMqtt(context),
+  },
+  {
+    name: "Discovery",
+    restartsOn: ["bind_address", "discovery_port"],
+    isOn: (settings) => settings.discovery_port !== 0,
+    start: async (context) => (await import("./discovery/answer.ts")).startDiscovery(context),
+  },
+];

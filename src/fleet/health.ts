@@ -1,0 +1,46 @@
+import type { Device } from "../device/device.ts";
+import type { Status } from "../device/status.ts";
+
+/** Longer than a pause in speech or the gap between two tracks. */
+const SILENT_MS = 3_000;
+/** The audio thread wakes several times a second. */
+const STALLED_MS = 2_000;
+
+/** The first three are somebody's choice, and the rest after `ok` are faults. */
+export type Health = "standby" | "stopped" | "muted" | "ok" | "no sound card" | "stalled" | "no source" | "silent";
+
+const progress = new WeakMap<Device, { readonly playedMs: number; readonly seenAtMs: number }>();
+
+/** True when the card has taken next to nothing since the last look, if that was long enough ago to tell. */
+function isStalled(device: Device, { playedMs }: Status["output"]): boolean {
+  const nowMs = device.clock.nowMs();
+  const last = progress.get(device);
+  if (last?.playedMs === playedMs) return nowMs - last.seenAtMs > STALLED_MS;
+  progress.set(device, { playedMs, seenAtMs: nowMs });
+  return false;
+}
+
+export function healthOf(device: Device, status: Status): Health {
+  if (status.isStandby) return "standby";
+  if (status.transport !== "play") return "stopped";
+  if (status.isMuted || status.volume === 0) return "muted";
+  if (status.output.device === null || status.output.fault) return "no sound card";
+  if (isStalled(device, status.output)) return "stalled";
+  if (status.message !== null) return "ok";
+  if (status.state !== "playing") return "no source";
+  return status.silentMs < SILENT_MS ? "ok" : "silent";
+}
+
+export function isMeantToSound(health: Health): boolean {
+  return !["standby", "stopped", "muted"].includes(health);
+}
+
+/** A source other than the best that is set is on air. */
+export function isOnBackup({ onAir, sources }: Status): boolean {
+  return onAir !== 0 && onAir !== sources[0]?.number;
+}
+
+export function healthResponse(device: Device): Response {
+  const health = healthOf(device, device.status());
+  return Response.json({ healthy: health === "ok", health }, { status: health === "ok" ? 200 : 503 });
+}

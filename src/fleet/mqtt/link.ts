@@ -1,0 +1,94 @@
+import type { Socket } from "node:net";
+import { MqttClient } from "mqtt";
+import type { Clock } from "../../common/clock.ts";
+import { TokenBucket } from "../../device/token-bucket.ts";
+import { percentDecode } from "../../sources/location.ts";
+import type { Topics } from "./topics.ts";
+
+/** Shorter than the memory of a shop's router. The broker publishes the will after one and a half of these. */
+const KEEP_ALIVE_SECONDS = 30;
+const CONNECT_WAIT_MS = 15_000;
+/** A broker that speaks MQTT 5 keeps larger messages from us. */
+const MAX_PACKET_BYTES = 4_096;
+/** In kilobytes: thousands of commands in a burst. More than this ends the connection, and its backlog with it. */
+const INCOMING_RATE = { burst: 128, perSecond: 16 };
+/** A broker that leaves this many unanswered has stopped reading. */
+const MAX_UNANSWERED = 200;
+
+export interface LinkOptions {
+  readonly url: URL;
+  readonly topics: Topics;
+  /** 5, or 4 for MQTT 3.1.1. */
+  readonly protocolVersion: 4 | 5;
+  readonly clock: Clock;
+  dial(): Socket;
+}
+
+/** One connection to the broker. It never reconnects. */
+export class Link {
+  readonly client: MqttClient;
+  private readonly aborter = new AbortController();
+  /** Aborts, with the reason, when the connection ends. */
+  readonly signal: AbortSignal = this.aborter.signal;
+  private readonly ended = Promise.withResolvers<never>();
+  /** Rejects with the reason when the connection ends. */
+  readonly closed: Promise<never> = this.ended.promise;
+  /** Resolves once the broker has let us in, and rejects with the reason if it does not. */
+  readonly ready: Promise<unknown>;
+  private readonly socket: Socket;
+  private readonly unanswered = new Set<(reason: Error) => void>();
+
+  constructor({ url, topics, protocolVersion, clock, dial }: LinkOptions) {
+    this.socket = dial();
+    this.socket.on("error", (error) => this.end(error));
+    this.client = new MqttClient(() => this.socket, {
+      clientId: topics.clientId,
+      ...(url.username && { username: percentDecode(url.username) }),
+      ...(url.password && { password: percentDecode(url.password) }),
+      protocolVersion,
+      keepalive: KEEP_ALIVE_SECONDS,
+      connectTimeout: CONNECT_WAIT_MS,
+      reconnectPeriod: 0,
+      // A table of 65,536 buffers.
+      writeCache: false,
+      properties: { maximumPacketSize: MAX_PACKET_BYTES },
+      will: { topic: topics.online, payload: Buffer.from("offline"), qos: 1, retain: true },
+    });
+    this.client.on("error", (error) => this.end(error));
+    this.client.on("close", () => this.end(new Error("the connection was closed")));
+    this.ready = Promise.race([new Promise((resolve) => this.client.once("connect", resolve)), this.closed]);
+    this.limitIncoming(new TokenBucket(clock, INCOMING_RATE));
+  }
+
+  /** Resolves once the broker has it: true, or false if its rules forbid that topic. Rejects if the connection ends. */
+  publish(topic: string, payload: string, retain: boolean): Promise<boolean> {
+    if (this.unanswered.size >= MAX_UNANSWERED) this.end(new Error("it has stopped taking messages"));
+    return new Promise((resolve, reject) => {
+      this.signal.throwIfAborted();
+      this.unanswered.add(reject);
+      this.client.publish(topic, payload, { qos: 1, retain }, (error) => {
+        this.unanswered.delete(reject);
+        if (this.client.connected) resolve(!error);
+        else reject(error);
+      });
+    });
+  }
+
+  end(reason: Error): void {
+    if (this.signal.aborted) return;
+    this.aborter.abort(reason);
+    this.ended.reject(reason);
+    for (const reject of this.unanswered) reject(reason);
+    this.client.end(true);
+    this.socket.destroy();
+  }
+
+  private limitIncoming(kilobytes: TokenBucket): void {
+    let uncountedBytes = 0;
+    this.socket.on("data", (bytes) => {
+      for (uncountedBytes += bytes.length; uncountedBytes >= 1024; uncountedBytes -= 1024) {
+        if (!kilobytes.take()) this.end(new Error("it floods the command topics"));
+      }
+    });
+  }
+}

@@ -1,0 +1,83 @@
+/// <reference path="./net-snmp.d.ts" />
+import snmp, { type Agent, type Message, type Peer, type Sender } from "net-snmp";
+import type { FeatureContext } from "../../device/feature.ts";
+import { type Asker, serveUdp } from "../udp-service.ts";
+import { type MessageCounts, mib2Objects } from "./mib-2.ts";
+import { ObjectTable, respond } from "./respond.ts";
+import { engineIdOf, isForEngine, userOf, withoutSocket } from "./security.ts";
+import { streamObjects } from "./stream-objects.ts";
+
+/** The burst is several walks of the whole tree, one object at a time. */
+const REQUEST_RATE = { burst: 1_000, perSecond: 100 };
+/** One Ethernet frame, which holds a request for some seventy objects. */
+const MAX_REQUEST_BYTES = 1_472;
+/** A walk then reads the kernel's files once, and not for each object. */
+const TABLE_KEPT_MS = 250;
+
+function tableSource({ device, subscribe }: FeatureContext, counts: MessageCounts): () => ObjectTable {
+  let kept: { readonly table: ObjectTable; readonly madeAtMs: number } | null = null;
+  subscribe(() => {
+    kept = null;
+  });
+  return () => {
+    const nowMs = device.clock.nowMs();
+    if (kept === null || nowMs - kept.madeAtMs > TABLE_KEPT_MS) {
+      const status = device.status();
+      const objects = [...mib2Objects(status, device.settings(), counts), ...streamObjects(device, status)];
+      kept = { table: new ObjectTable(objects), madeAtMs: nowMs };
+    }
+    return kept.table;
+  };
+}
+
+/** The library decodes, checks and encodes the messages, and we answer them. */
+function createAgent(engineID: Buffer, table: () => ObjectTable): Agent {
+  const agent = snmp.createAgent({ engineID, dgramModule: withoutSocket() }, () => {});
+  function answer(sender: Sender, message: Message, peer: Peer): void {
+    // The library lets the nameless user of v3's discovery through.
+    if (message.version === snmp.Version3 && !message.user?.name) return;
+    const response = Object.assign(message.pdu.getResponsePduForRequest(), respond(table(), message));
+    agent.sendResponse(sender, peer, message, response);
+  }
+  return Object.assign(agent, {
+    getRequest: answer,
+    getNextRequest: answer,
+    getBulkRequest: answer,
+    setRequest: answer,
+  });
+}
+
+export async function startAgent(context: FeatureContext): Promise<void> {
+  const settings = context.device.settings();
+  const engineId = engineIdOf(context.device);
+  const user = userOf(settings);
+  const counts = { received: 0, sent: 0 };
+  const agent = createAgent(engineId, tableSource(context, counts));
+  const authorizer = agent.getAuthorizer();
+  if (settings.snmp_community !== "") authorizer.addCommunity(settings.snmp_community);
+
+  function receive(datagram: Buffer, asker: Asker): void {
+    counts.received++;
+    if (user && isForEngine(datagram, engineId)) authorizer.addUser(user);
+    else authorizer.deleteUser(settings.snmp_user);
+    const send = (bytes: Buffer): void => {
+      counts.sent++;
+      asker.answer(bytes);
+    };
+    try {
+      agent.onMsg({ send }, datagram, asker);
+    } catch {
+      // It asks for something that cannot be written back, such as an OID of one number.
+    }
+  }
+
+  const listening = await serveUdp(context, {
+    address: settings.bind_address,
+    port: settings.snmp_port,
+    rate: REQUEST_RATE,
+    maxBytes: MAX_REQUEST_BYTES,
+    receive,
+  });
+  if (settings.snmp_user !== "" && !user) context.reportProblem("snmp_user is refused until snmp_auth_password is set");
+  else context.report(user ? `${listening}, with the engine ID 0x${engineId.toHex()}` : listening);
+}

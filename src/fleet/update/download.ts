@@ -1,0 +1,44 @@
+import type { FeatureContext } from "../../device/feature.ts";
+import { readText } from "../../formats/text.ts";
+import { readWhole } from "../../sources/http/body.ts";
+import { expandedUrl, webGet } from "../web-get.ts";
+import { MAX_UPDATE_BYTES } from "./assignments.ts";
+
+export interface Download {
+  readonly bytes: Uint8Array;
+  /** The server gave a length or chunks. Without either, a broken connection looks like the end of the file. */
+  readonly isSurelyWhole: boolean;
+}
+
+export async function downloadUpdate(context: FeatureContext): Promise<Download> {
+  const { device, signal } = context;
+  const { network, sections } = device.status();
+  // Barix's update servers choose a file by these.
+  const pragmas = [
+    `MAC=${network.mac}`,
+    "mem-size=1024kB",
+    `hw-type=${sections.display?.isAttached ? 20 : 14}`,
+    "ipam-type=0",
+  ];
+  const url = expandedUrl(device.settings().update_url, device.settings());
+  const { body, headers, sizeBytes } = await webGet(
+    context,
+    url,
+    pragmas.map((pragma) => ["Pragma", pragma]),
+  );
+  const isFramed = /chunked|gzip/i.test(`${headers.get("transfer-encoding")} ${headers.get("content-encoding")}`);
+  return { bytes: await readWhole(body, MAX_UPDATE_BYTES, signal), isSurelyWhole: isFramed || sizeBytes !== undefined };
+}
+
+/** Rejects unless a download of unknown length ends with a whole line, and comes out the same a second time. */
+export async function confirmWhole(context: FeatureContext, { bytes, isSurelyWhole }: Download): Promise<void> {
+  if (isSurelyWhole) return;
+  const text = readText(bytes);
+  if (!text.endsWith("\n")) {
+    const line = text.split("\n").length;
+    throw new Error(`line ${line} may be cut off: end the file with a line end, or have the server send its length`);
+  }
+  if (!Buffer.from(bytes).equals((await downloadUpdate(context)).bytes)) {
+    throw new Error("two downloads of the file differ, so one may be cut off: have the server send its length");
+  }
+}
