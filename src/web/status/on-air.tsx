@@ -1,0 +1,81 @@
+import type { VNode } from "preact";
+import type { Status } from "../../device/status.ts";
+import { session } from "../box/link.ts";
+import { Icon } from "../parts/icon.tsx";
+import { describeFormat } from "../words.ts";
+import { Controls, Modes } from "./controls.tsx";
+import { type Verdict, verdictOf, withoutCardFault } from "./verdict.ts";
+
+/** The bottom of the meters' scale. */
+const FLOOR_DBFS = -60;
+const SCALE_DBFS = [-60, -48, -36, -24, -12, 0];
+
+export function currentVerdict(status: Status): Verdict {
+  return verdictOf(session.value?.isDemo ? withoutCardFault(status) : status);
+}
+
+export function VerdictLine({ status }: { status: Status }): VNode {
+  const { tone, headline, reason, needsSource } = currentVerdict(status);
+  return (
+    <div class={`verdict ${tone}`}>
+      <span class="lamp">
+        <Icon name={tone} />
+      </span>
+      <div>
+        <h2 aria-live="polite">{headline}</h2>
+        <p>
+          {reason} {needsSource && session.value?.isSignedIn && <a href="#settings">Set the sources</a>}
+        </p>
+      </div>
+    </div>
+  );
+}
+
+function Level({ side, dbfs }: { side: string; dbfs: number }): VNode {
+  const shown = Math.round(Math.min(0, Math.max(FLOOR_DBFS, dbfs)));
+  return (
+    <>
+      <span aria-hidden="true">{side[0]}</span>
+      <div class="level">
+        <meter class="unseen" aria-label={`${side} level in dBFS`} min={FLOOR_DBFS} max={0} value={shown} />
+        <div class="cover" style={{ transform: `scaleX(${shown / FLOOR_DBFS})` }} />
+      </div>
+    </>
+  );
+}
+
+function Meters({ peaksDbfs: [left, right] }: Pick<Status, "peaksDbfs">): VNode {
+  return (
+    <div class="meters">
+      <Level side="Left" dbfs={left} />
+      <Level side="Right" dbfs={right} />
+      <div class="scale" aria-hidden="true">
+        {SCALE_DBFS.map((dbfs) => (
+          <span key={dbfs}>{dbfs === 0 ? "0 dB" : `−${-dbfs}`}</span>
+        ))}
+      </div>
+    </div>
+  );
+}
+
+export function OnAir({ status }: { status: Status }): VNode {
+  const { title, url, format, onAir } = status;
+  return (
+    <section class="card on-air" aria-label="On air">
+      <VerdictLine status={status} />
+      <div class="programme">
+        <div>
+          <p class="title" title={title || url}>
+            <bdi>{title || url || "Nothing is on air"}</bdi>
+          </p>
+          <p class="muted">
+            {onAir > 0 && [`Source ${onAir}`, format && describeFormat(format)].filter(Boolean).join(" · ")}
+          </p>
+        </div>
+        <Meters peaksDbfs={status.peaksDbfs} />
+      </div>
+      <Controls status={status} />
+      <Modes status={status} />
+    </section>
+  );
+}

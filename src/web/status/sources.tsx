@@ -1,0 +1,112 @@
+import type { VNode } from "preact";
+import type { Status, WithProblem } from "../../device/status.ts";
+import type { Condition, SourceReport } from "../../sources/source.ts";
+import { log } from "../box/link.ts";
+import { Card } from "../parts/card.tsx";
+import { counted, describeBuffer, describeFormat, sentence, type Tone } from "../words.ts";
+import { timeOf } from "./event-log.tsx";
+
+type Report = WithProblem<SourceReport>;
+type State = readonly [word: string, tone: Tone];
+
+const STATES: Readonly<Record<Condition, State>> = {
+  off: ["In reserve", "quiet"],
+  starting: ["Connecting", "warning"],
+  sound: ["Ready", "good"],
+  trouble: ["Failing", "bad"],
+  ended: ["Played out", "quiet"],
+};
+
+function factsOf({ condition, bufferMs, format, reconnects, packets }: Report): string {
+  const hasAudio = condition !== "off" && bufferMs > 0;
+  return [
+    hasAudio && `Buffer ${describeBuffer(bufferMs)}`,
+    hasAudio && format && describeFormat(format),
+    reconnects > 0 && counted(reconnects, "reconnect"),
+    packets?.received && `${counted(packets.received, "packet")}, ${packets.lost} lost, ${packets.late} late`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+/** The status holds only what is wrong now. What was wrong before is in the log. */
+function lastError(subject: string): string {
+  const start = `${subject} failed, `;
+  const entry = log.value.findLast(({ type, text }) => type === "source-failed" && text.startsWith(start));
+  return entry ? sentence(`Last failed at ${timeOf(entry.timeMs)}, ${entry.text.slice(start.length)}`) : "";
+}
+
+interface RowProps {
+  readonly mark: string;
+  readonly name: string;
+  /** What the log calls it. */
+  readonly subject: string;
+  readonly report: Report;
+  readonly state: State;
+}
+
+function Row({ mark, name, subject, report, state: [word, tone] }: RowProps): VNode {
+  const { fault } = report;
+  return (
+    <li class="source">
+      <span class="mark">{mark}</span>
+      <p class="url">{name}</p>
+      <span class={`badge ${tone}`}>{word}</span>
+      <div class="details">
+        <p class="muted">{factsOf(report)}</p>
+        {fault ? (
+          <p class="problem">
+            {sentence(fault.message)} <span class="muted">Error {fault.code}</span>
+          </p>
+        ) : (
+          <p class="muted">{lastError(subject)}</p>
+        )}
+      </div>
+    </li>
+  );
+}
+
+function stateOf(source: Status["sources"][number], { onAir, transport }: Status): State {
+  if (transport === "stop") return ["Stopped", "quiet"];
+  if (source.number !== onAir) return STATES[source.condition];
+  return transport === "pause" ? ["Paused", "quiet"] : ["On air", source.fault ? "warning" : "good"];
+}
+
+function priorityState({ message, priority }: Status): State {
+  if (message === "priority") return ["On air", "good"];
+  return priority?.fault ? STATES.trouble : ["Waiting", "quiet"];
+}
+
+function Output({ output }: Pick<Status, "output">): VNode {
+  const facts = [output.device, `${output.rateHz / 1000} kHz`, counted(output.underruns, "underrun")];
+  return <p class="muted foot">Output: {output.fault ? output.fault.message : facts.join(" · ")}</p>;
+}
+
+export function Sources({ status }: { status: Status }): VNode {
+  return (
+    <Card title="Sources" tools={<a href="#settings">Edit</a>}>
+      <ul class="lines">
+        {status.sources.map((source) => (
+          <Row
+            key={source.number}
+            mark={String(source.number)}
+            name={source.url}
+            subject={`source ${source.number}`}
+            report={source}
+            state={stateOf(source, status)}
+          />
+        ))}
+        {status.priority && (
+          <Row
+            mark="P"
+            name="Priority port"
+            subject="the priority port"
+            report={status.priority}
+            state={priorityState(status)}
+          />
+        )}
+      </ul>
+      <Output output={status.output} />
+    </Card>
+  );
+}

@@ -1,0 +1,68 @@
+import { signal } from "@preact/signals";
+import type { VNode } from "preact";
+import { messageOf } from "../../common/fault.ts";
+import type { FirmwareSection } from "../../system/firmware-status.ts";
+import { ApiError, NO_ANSWER, refusalOf } from "../box/api.ts";
+import { FileButton } from "../parts/buttons.tsx";
+import { Card } from "../parts/card.tsx";
+import { sentence } from "../words.ts";
+import { RebootButton } from "./reboot-button.tsx";
+
+/** From 0 to 1 while this page uploads. Kept here, as the upload goes on when the view is left. */
+const sentShare = signal<number | null>(null);
+const refusal = signal("");
+
+/** By XMLHttpRequest, because fetch does not tell how far an upload has got. */
+function send(bundle: File): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.upload.onprogress = ({ loaded, total }) => {
+      sentShare.value = loaded / total;
+    };
+    request.onload = () => (request.status === 200 ? resolve() : reject(refusalOf(request.status, request.response)));
+    request.onerror = () => reject(new ApiError(`the upload broke off: ${NO_ANSWER}, or the file is too large`));
+    request.open("POST", "/api/firmware");
+    request.send(bundle);
+  });
+}
+
+async function install(bundle: File): Promise<void> {
+  refusal.value = "";
+  sentShare.value = 0;
+  refusal.value = await send(bundle).then(() => "", messageOf);
+  sentShare.value = null;
+}
+
+export function Firmware({ firmware }: { firmware: FirmwareSection | undefined }): VNode {
+  const share = sentShare.value;
+  const phase = firmware?.phase;
+  const isBusy = share !== null || phase === "receiving" || phase === "installing";
+  const isSending = share !== null && share < 1;
+  const problem = isBusy ? "" : refusal.value || (phase === "failed" && firmware?.detail);
+  const isInstalled = !isBusy && phase === "installed";
+  return (
+    <Card title="Firmware" tools={firmware && <span class="badge quiet">Slot {firmware.slot}</span>}>
+      <p class="muted">
+        A signed bundle is written to the other slot while the audio plays on. If it does not work after the reboot, the
+        box goes back by itself.
+      </p>
+      {firmware?.wentBack && (
+        <p class="alert warning">The last update did not work, so this is the version before it.</p>
+      )}
+      {isBusy && (
+        <label for="firmware-progress">
+          {isSending ? `Uploading: ${Math.floor(100 * share)}%` : "Installing…"}
+          <progress id="firmware-progress" key={isSending} {...(isSending && { value: share })} />
+        </label>
+      )}
+      <p class="problem" role="alert">
+        {problem && sentence(problem)}
+      </p>
+      <output class="outcome good">{isInstalled && "Installed. It runs after the next reboot."}</output>
+      <div class="row">
+        <FileButton label="Upload a bundle" accept=".raucb" isDisabled={isBusy} onFile={install} />
+        {isInstalled && <RebootButton />}
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,55 @@
+import type { AudioFormat, CodecName } from "../codecs/decoded.ts";
+
+export type Tone = "good" | "warning" | "bad" | "quiet";
+
+const CODEC_NAMES: Partial<Record<CodecName, string>> = {
+  "he-aac-v2": "HE-AAC v2",
+  vorbis: "Vorbis",
+  opus: "Opus",
+  ulaw: "µ-law",
+  alaw: "A-law",
+  g722: "G.722",
+};
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** The box's reasons are clauses. One that starts with a name, such as of a host or a file, keeps its spelling. */
+export function sentence(clause: string): string {
+  const text = clause.trim();
+  return (/^[a-z]+( |$)/.test(text) ? capitalised(text) : text) + (/[.?!]$/.test(text) ? "" : ".");
+}
+
+export function describeFormat({ codec, bitrateKbps, rateHz, channels }: AudioFormat): string {
+  return [
+    CODEC_NAMES[codec] ?? codec.toUpperCase(),
+    bitrateKbps > 0 && `${Math.round(bitrateKbps)} kbit/s`,
+    `${rateHz / 1000} kHz`,
+    ["mono", "stereo"][channels - 1] ?? `${channels} channels`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+export function describeBuffer(ms: number): string {
+  return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
+}
+
+/** In the two largest units. */
+export function describeDuration(seconds: number): string {
+  const whole = Math.round(seconds);
+  const parts = [
+    [Math.floor(whole / 86_400), "d"],
+    [Math.floor(whole / 3600) % 24, "h"],
+    [Math.floor(whole / 60) % 60, "min"],
+    [whole % 60, "s"],
+  ] as const;
+  const first = parts.findIndex(([count]) => count > 0);
+  const shown = parts.slice(first, first + 2).filter(([count]) => count > 0);
+  return shown.map((part) => part.join(" ")).join(" ") || "0 s";
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
