@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { BunPlugin } from "bun";
 import { type Architecture, compileKernel, HOST } from "./compile-c.ts";
@@ -55,6 +55,15 @@ export async function build({ target = HOST, output = EXECUTABLE }: BuildOptions
   });
   renameSync(unfinished, path);
   return path;
+}
+
+/** Whether EXECUTABLE is missing, or older than something that goes into it. */
+export function isBuildStale(): boolean {
+  const builtMs = statSync(EXECUTABLE, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const inputs = ["src/**", "native/*", "package*.json"].flatMap((pattern) => [
+    ...new Bun.Glob(pattern).scanSync(ROOT),
+  ]);
+  return inputs.some((path) => statSync(ROOT + path).mtimeMs > builtMs);
 }
 
 if (import.meta.main) console.log(`Built ${await build()}`);

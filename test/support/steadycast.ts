@@ -1,5 +1,4 @@
-import { statSync } from "node:fs";
-import { EXECUTABLE } from "../../src/tooling/build.ts";
+import { EXECUTABLE, isBuildStale } from "../../src/tooling/build.ts";
 import { ROOT } from "../../src/tooling/steps.js";
 import { Background, type ProcessOptions, run } from "./background.ts";
 import { tempFolder } from "./temp-folder.ts";
@@ -14,10 +13,7 @@ let isFresh = false;
 
 /** The built executable's path. `npm test` has just built it; under a bare `bun test` it may be stale. */
 export function executable() {
-  if (isFresh) return EXECUTABLE;
-  const builtMs = statSync(EXECUTABLE, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const sources = [...new Bun.Glob("{src,native}/**/*.{ts,tsx,c,css,html}").scanSync({ cwd: ROOT, absolute: true })];
-  if (sources.some((path) => statSync(path).mtimeMs > builtMs)) {
+  if (!isFresh && isBuildStale()) {
     const result = Bun.spawnSync([process.execPath, `${ROOT}src/tooling/build.ts`]);
     if (!result.success) throw new Error(`the build failed:\n${result.stderr}`);
   }

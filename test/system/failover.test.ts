@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import type { Condition } from "../../src/demo/live-station.ts";
+import { eventually } from "../support/eventually.ts";
 import { BACKUP_HZ, MAIN_HZ, programmeFile } from "../support/programme.ts";
 import { blip, PROGRAMME_SECONDS, startStation } from "../support/station.ts";
 import { executable, play } from "../support/steadycast.ts";
@@ -71,6 +72,15 @@ describe.concurrent("a listener hears no gap and no click", () => {
     const heard = box.card.heard(box.start);
     expect([heard.longestSilenceMs(), heard.clicks(MAIN_HZ)]).toEqual([0, 0]);
     expect(heard.levelDb(BACKUP_HZ)).toBeLessThan(-70);
+  });
+
+  test("when it fails twice in a row, so that a backup that was just dropped is needed again", async () => {
+    // The backup's longer buffer puts the place where its two connections meet after the fade.
+    using box = await onAir({ backupBurstSeconds: 6 });
+    await blip(box.main, 800);
+    await eventually(() => box.backup.connections > 0 && box.backup.listenerCount === 0);
+    box.main.set("killed");
+    await expectUnheardChange(box.card, box.start, BACKUP_HZ);
   });
 
   test.each(["mp3", "aac"] as const)("and no jump when the only %s station drops and repeats itself", async (codec) => {

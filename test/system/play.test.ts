@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { version } from "../../package.json";
+import { ROOT } from "../../src/tooling/steps.js";
 import { Background } from "../support/background.ts";
 import { eventually } from "../support/eventually.ts";
 import { freePort } from "../support/free-port.ts";
@@ -121,6 +122,21 @@ describe.concurrent("playing", () => {
     using _player = new Background([`${cwd}/copy`, "play", "my music"], { cwd, env });
     await expectCleanTone(card, 1);
     expect(readdirSync(cwd)).toEqual(before);
+  });
+
+  test("npm start plays a path from the folder that it was called in", async () => {
+    const card = new VirtualCard();
+    const cwd = tempFolder({ "tone.mp3": tone });
+    const npm = new Background(["npm", "--prefix", ROOT, "start", "--", "--device", "card", "tone.mp3"], {
+      cwd,
+      env: card.env,
+    });
+    try {
+      await expectCleanTone(card, 1);
+    } finally {
+      await npm.stop();
+    }
+    await eventually(() => card.latest().firstSound() === null);
   });
 });
 
