@@ -93,6 +93,7 @@ export async function startDemo({ tell = () => {}, clock = systemClock }: DemoOp
     settings: {
       url1: main.url,
       url2: backup.url,
+      url3: "",
       priority_port: priorityPort,
       silence_timeout: SILENCE_TIMEOUT_SECONDS,
       volume: VOLUME,
