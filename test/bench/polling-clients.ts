@@ -86,7 +86,7 @@ async function measure(seconds: number) {
     const cpuPercent = Number(((100 * (cpuSeconds(pid) - cpu)) / seconds).toFixed(1));
     const sound = {
       clicks: heard.clicks(MAIN_HZ),
-      silenceMs: heard.longestSilenceMs(),
+      silenceMs: Math.ceil(heard.longestSilenceMs()),
       underruns: card.underruns(start),
     };
     return { name, ...sound, cpuPercent, mb: Math.round(residentMb(pid)) };

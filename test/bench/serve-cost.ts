@@ -6,9 +6,9 @@ import { play } from "../support/steadycast.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
 import { cpuSeconds, residentMb } from "./process-cost.ts";
 
-const seconds = Number(process.argv[2] ?? 60);
+const seconds = Number(process.argv[2] ?? 120);
 /** For the compiler to finish with the hot code. */
-const WARM_UP_MS = 20_000;
+const WARM_UP_MS = 30_000;
 const TARGET = { mb: 70, cpuRatio: 1.2 };
 
 const station = await startStation({ hz: MAIN_HZ });
