@@ -89,7 +89,11 @@ async function measure(seconds: number) {
       silenceMs: Math.ceil(heard.longestSilenceMs()),
       underruns: card.underruns(start),
     };
-    return { name, ...sound, cpuPercent, mb: Math.round(residentMb(pid)) };
+    // Clicks in the same second on both boxes come from the machine.
+    const inSeconds = Array.from({ length: seconds }, (_, second) => second)
+      .filter((second) => heard.between(second, second + 1.001).clicks(MAIN_HZ) > 0)
+      .join(" ");
+    return { name, ...sound, inSeconds, cpuPercent, mb: Math.round(residentMb(pid)) };
   });
   answerMs.sort((a, b) => a - b);
   const percentile = (share: number) => answerMs[Math.floor(share * answerMs.length)].toFixed(1);

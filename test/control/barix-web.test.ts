@@ -212,3 +212,12 @@ test("neither L= nor a path nor a link leaves the web folder", async () => {
     }
   }
 });
+
+test("P4 is the SNMP community, which no answer or log shows", async () => {
+  await using b = await box();
+  expect((await b.post("P4=monitors&S444=shop"))[0]).toBe(200);
+  expect(b.device.settings()).toMatchObject({ snmp_community: "monitors", snmp_name: "shop" });
+  for (const path of ["/api/settings", "/api/settings/export", "/api/events"]) {
+    expect((await b.ask(path))[1]).not.toContain("monitors");
+  }
+});

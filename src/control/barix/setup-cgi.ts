@@ -15,7 +15,6 @@ import { findWebFile } from "./web-files.ts";
 const MAX_FIELDS = 1024;
 /** Fields that set nothing themselves, or set a password. */
 const SPECIAL_FIELD = /^(L|a|P\d(\.1)?)$/;
-const SNMP_COMMUNITY: string = "snmp_community";
 
 type Form = readonly (readonly [name: string, value: string])[];
 
@@ -63,7 +62,7 @@ function changeOf(
   const community = fields.get("P4.1") || fields.get("P4");
   const passwords = {
     ...(newPassword && parseSetting("password", newPassword)),
-    ...(community && parseSetting(SNMP_COMMUNITY, community)),
+    ...(community && parseSetting("snmp_community", community)),
   };
   const named = parseSettings(Object.fromEntries(others.filter(([name]) => isSettingName(name))));
   const otherLevels = form.filter(([name, value]) => /^P[^14](\.1)?$/.test(name) && value !== "").map(([name]) => name);
