@@ -15,6 +15,7 @@ import { SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { SYSTEM_FEATURES } from "../system/features.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
+import { logLine } from "./log-line.ts";
 
 /** A restless controller must not flood the system's log. The event log on the page has no such limit. */
 const PRINTED_COMMANDS = { burst: 100, perSecond: 0.2 };
@@ -30,10 +31,6 @@ export interface ServeOptions {
   readonly demo?: WebOptions["demo"];
   /** Called with the page's address, in place of printing it. */
   readonly onListening?: (url: string) => void;
-}
-
-function logLine(text: string): void {
-  console.log(`${new Date().toISOString().slice(0, 19)}Z ${text}`);
 }
 
 /** A package or an image gives its own factory defaults as `NAME=VALUE NAME=VALUE`. */

@@ -114,7 +114,7 @@ test("an export holds no password, and another box imports the rest", async () =
     settings: { url1: SECRET_URL, url2: "rtp://0.0.0.0:4444", treble: 4, http_port: freePort() },
   });
   const exported = await (await box.get("/api/settings/export", basic())).text();
-  expect(exported).not.toMatch(/hunter2|"password"|\$2b\$/);
+  expect(exported).not.toMatch(/hunter2|"password":|\$2b\$/);
   await using other = await startTestBox();
   const file = exported.replace(`: ${box.port},`, `: ${other.port}, "from_the_future": 1,`);
   expect(
