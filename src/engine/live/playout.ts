@@ -101,8 +101,13 @@ export class Playout {
     const isOverdue = this.isTimed && endFrame - frames < this.reader.readFrame;
     this.sender.observe(arrivalMs, arrivalMs - this.toMs(endFrame), isOverdue);
     this.packetMs = Math.max(this.packetMs, this.toMs(frames));
-    this.lastArrivalMs = Math.max(this.lastArrivalMs, arrivalMs);
+    this.noteArrival(arrivalMs);
     this.isTimed = true;
+  }
+
+  /** Audio is still coming, though it may not be its turn to be decoded. */
+  noteArrival(arrivalMs: number): void {
+    this.lastArrivalMs = Math.max(this.lastArrivalMs, arrivalMs);
   }
 
   /** Once a block, after what has arrived was appended. */

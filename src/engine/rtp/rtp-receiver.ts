@@ -61,9 +61,7 @@ export class RtpReceiver {
     if (nowMs > this.refusedUntilMs + REFUSAL_MS) this.refusal = null;
     if (nowMs - this.newcomer.lastArrivalMs > FORGET_MS + this.spec.bufferMs) this.newcomer.clear(this.status);
     try {
-      const audioMs = this.stream?.lastAudioMs;
-      this.stream?.poll(nowMs);
-      if (this.stream !== null && this.stream.lastAudioMs !== audioMs) this.newcomer.clear(this.status);
+      if (this.stream !== null) this.pollStream(this.stream, nowMs);
       if (this.isNewcomerDue(nowMs)) this.adoptNewcomer();
     } catch (error) {
       this.fail(error);
@@ -74,6 +72,14 @@ export class RtpReceiver {
   close(): void {
     this.endStream();
     this.newcomer.clear(this.status);
+  }
+
+  private pollStream(stream: RtpStream, nowMs: number): void {
+    const { newcomer, playout } = this;
+    stream.poll(nowMs);
+    if (stream.lastAudioMs > newcomer.firstArrivalMs) newcomer.clear(this.status);
+    // A sender that has restarted is no reason to leave, while the buffer plays out what it sent before.
+    if (newcomer.heldPackets > 1 && !playout.isDry) playout.noteArrival(newcomer.lastArrivalMs);
   }
 
   private admits(packet: Packet): boolean {

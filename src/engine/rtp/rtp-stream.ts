@@ -24,7 +24,7 @@ const scratch = new Float32Array(2 * 16_384);
 
 /** One sender's packets on their way from the queue to the playout. Each is decoded as soon as those before it are. */
 export class RtpStream implements FrameSink {
-  /** When a packet last gave audio. */
+  /** When the last packet that gave audio arrived. */
   lastAudioMs: number;
   private reader: PayloadReader;
   private placement: Placement;
@@ -124,7 +124,7 @@ export class RtpStream implements FrameSink {
     }
     const isBridged = queue.heldPackets > 0 && playout.toMs(gapFrames) < CONCEAL_MS;
     playout.waitingMs = isBridged ? playout.toMs(queue.heldPackets * this.placement.packetFrames) : 0;
-    if (queue.heldPackets > 0 && this.rateHz > 0) playout.lastArrivalMs = queue.lastArrivalMs;
+    if (queue.heldPackets > 0 && this.rateHz > 0) playout.noteArrival(queue.lastArrivalMs);
   }
 
   private play(sequence: number, startFrame: number): void {
@@ -148,7 +148,7 @@ export class RtpStream implements FrameSink {
     if (this.decodedFrames === 0) return;
     const { pendingFrames } = this.reader;
     playout.observe(queue.arrivalMs(sequence), this.decodedFrames + pendingFrames - pendingBefore, pendingFrames);
-    this.lastAudioMs = this.nowMs;
+    this.lastAudioMs = Math.max(this.lastAudioMs, queue.arrivalMs(sequence));
   }
 
   /** The packet just before one that is at hand is rebuilt from that one's redundancy. */

@@ -99,6 +99,15 @@ test.each(Object.entries(RESTARTS))(
   },
 );
 
+test("a restart behind a long buffer, just after a loss, leaves no gap and no reason to fail over", () => {
+  const first = without(sender({ seconds: 2 }), 1970, 1980);
+  const second = sender({ hz: BACKUP_HZ, beginsMs: 2020, ssrc: 9 });
+  const { heard, states } = listen([...first, ...second], { url: "rtp://:4444?buffer=1500", seconds: 5 });
+  expect(heard.between(1.6).longestSilenceMs()).toBe(0);
+  expect(heard.between(2.02 + 1.5 + 0.15).pitch()).toBeCloseTo(BACKUP_HZ, 0);
+  expect(states.filter(({ earMs, isHealthy }) => earMs > 1600 && !isHealthy)).toEqual([]);
+});
+
 test.each([
   ["timestamps leap ahead", 0, 1e8],
   ["timestamps leap back", 0, -1e6],

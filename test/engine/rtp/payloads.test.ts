@@ -183,6 +183,16 @@ test.each([100, 1316, 4096])("bare MP3 in datagrams of %d bytes plays, joined in
   expectTone(heard);
 });
 
+test("bare MP3 that changes its rate and channels stays in tune, without a click", async () => {
+  const narrow = await encoded("narrow.mp3", `ffmpeg -v error -i ${TONE} -ar 22050 -ac 1 -b:a 64k OUT`);
+  const first = inChunks(programmeFile(MAIN_HZ, 3), 128, 500).slice(0, 32);
+  const second = inChunks(narrow, 64, 500).map(({ atMs, bytes }) => ({ atMs: atMs + 1000, bytes }));
+  const { heard, report } = listen([...first, ...second], { url: "udp://:4444?buffer=200", seconds: 3.9 });
+  expect(report.format).toMatchObject({ rateHz: 22_050, channels: 1 });
+  expect(Math.abs(heard.between(2).pitch() - MAIN_HZ)).toBeLessThan(2);
+  expect(heard.between(0.5).clicks(MAIN_HZ)).toBe(0);
+});
+
 test("ADTS plays, bare or in RTP, however it is cut", () => {
   const inRtp = inChunks(heAac, 64, 300, (chunk, n) =>
     rtpPacket({ type: 126, sequence: n, timestamp: n * 1650 }, chunk),
