@@ -9,3 +9,7 @@ export function cpuSeconds(pid: number) {
 export function residentMb(pid: number) {
   return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
 }
+
+export const descriptorCount = (pid: number) => readdirSync(`/proc/${pid}/fd`).length;
+
+export const threadCount = (pid: number) => readdirSync(`/proc/${pid}/task`).length;

@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import { run } from "../../codecs/support/encode.ts";
+import { MAIN_HZ, programmeFile } from "../../support/programme.ts";
+import { tempFolder } from "../../support/temp-folder.ts";
+
+export const PIECE_SECONDS = 0.125;
+/** Longer than a burst, so that the same bytes never come twice in one. */
+const LOOP_SECONDS = 6;
+const PIECES = LOOP_SECONDS / PIECE_SECONDS;
+
+/** A loop of audio in pieces, at any of which a listener can start. */
+export interface Loop {
+  readonly contentType: string;
+  readonly pieces: readonly Uint8Array[];
+}
+
+const fromProgramme = () => ["ffmpeg", "-v", "error", "-i", programmeFile(MAIN_HZ, LOOP_SECONDS, "wav")];
+
+/** Cut with no regard for frames, as a server's burst is. */
+function sliced(codec: "mp3" | "aac", contentType: string): Loop {
+  const bytes = readFileSync(programmeFile(MAIN_HZ, LOOP_SECONDS, codec));
+  const edge = (index: number) => Math.round((index * bytes.length) / PIECES);
+  return { contentType, pieces: Array.from({ length: PIECES }, (_, n) => bytes.subarray(edge(n), edge(n + 1))) };
+}
+
+/** Ogg changes its title by starting a new stream, which takes a new decoder. */
+function chained(encoder: string): Loop {
+  const folder = tempFolder();
+  const paths = Array.from({ length: PIECES }, (_, n) => `${folder}/${n}.ogg`);
+  const output = (path: string, n: number) => [
+    ...`-ss ${n * PIECE_SECONDS} -t ${PIECE_SECONDS} -c:a ${encoder} -metadata title=${encoder}-${n}`.split(" "),
+    path,
+  ];
+  run([...fromProgramme(), ...paths.flatMap(output)]);
+  return { contentType: "application/ogg", pieces: paths.map((path) => readFileSync(path)) };
+}
+
+export function encodeLoops(): Record<string, Loop> {
+  return {
+    mp3: sliced("mp3", "audio/mpeg"),
+    aac: sliced("aac", "audio/aac"),
+    opus: chained("libopus"),
+    flac: chained("flac"),
+    vorbis: chained("libvorbis"),
+  };
+}
+
+/** Short tracks in every format, and one that is no audio. */
+export function musicFolder() {
+  const folder = tempFolder({ "broken.mp3": "not audio" });
+  const extensions = ["mp3", "m4a", "ogg", "opus", "flac", "wav", "wma"];
+  run([...fromProgramme(), ...extensions.flatMap((extension) => ["-t", "0.7", `${folder}/track.${extension}`])]);
+  return folder;
+}
+
+/** The URL of a finished HLS programme in one-second segments. */
+export function serveHls() {
+  const folder = tempFolder();
+  run([...fromProgramme(), ..."-c:a aac -hls_time 1 -hls_list_size 0".split(" "), `${folder}/list.m3u8`]);
+  const fetch = (request: Request) => new Response(Bun.file(folder + new URL(request.url).pathname));
+  return `${Bun.serve({ hostname: "127.0.0.1", port: 0, fetch }).url}list.m3u8`;
+}
