@@ -1,5 +1,6 @@
 // The built executable in Chromium, with real stations and a virtual card.
 import { expect, test } from "bun:test";
+import { appendFileSync } from "node:fs";
 import { eventually } from "../support/eventually.ts";
 import { freePort } from "../support/free-port.ts";
 import { BACKUP_HZ, MAIN_HZ } from "../support/programme.ts";
@@ -17,7 +18,9 @@ const HOSTILE_TITLE = `<img src=x onerror="document.title=1"><script>alert(1)</s
 test("an installer claims a new box, sets its URLs, listens, and sees and hears it fail over", async () => {
   const [main, backup] = [await startStation(), await startStation({ hz: BACKUP_HZ })];
   main.title = HOSTILE_TITLE;
-  using box = await startServe({ password: "", hostname: HOSTNAME }, { card: new VirtualCard() });
+  const dac = new VirtualCard();
+  appendFileSync(dac.env.ALSA_CONFIG_PATH, 'pcm.dac { type plug slave.pcm "card" hint.description "Shop DAC" }');
+  using box = await startServe({ password: "", hostname: HOSTNAME }, { card: dac });
   const page = await newPage();
   const lastHeard = await attachEar(page);
   const origins = new Set();
@@ -42,11 +45,14 @@ test("an installer claims a new box, sets its URLs, listens, and sees and hears 
   await sees(card(page, "Sources"), "It plays: MP3 · 128 kbit/s · 44.1 kHz");
   expect((await box.status(PASSWORD)).onAir).toBe(0);
   await field(page, "Source 2").fill(backup.url);
+  await button(page, "Sound").click();
+  await button(page, "Shop DAC").click();
   await button(page, "Save").click();
 
   await goTo(page, "Status");
   await sees(card(page, "On air"), "The main source is on air.");
   await sees(card(page, "On air"), HOSTILE_TITLE);
+  await sees(card(page, "Sources"), "Output: dac");
   await sees(card(page, "Events"), HOSTILE_TITLE);
   expect(await page.locator("main img, main script").count()).toBe(0);
   expect(await page.title()).toBe(`Playing · ${HOSTNAME} · Steadycast`);
@@ -80,14 +86,20 @@ test("the page says so when the box is frozen or restarted, comes back by itself
   const settings = { hostname: HOSTNAME, http_port: freePort() };
   using box = await startServe(settings);
   const page = await newPage();
-  await signIn(page, `${box.url}/#settings`);
+  await signIn(page, box.url);
+  await button(page, "Listen").click();
+  await page.locator(".listen[aria-pressed=true][aria-busy=false]").waitFor();
+  await goTo(page, "Settings");
   await field(page, "Source 2").fill("half-typed");
   const notice = page.getByText("The box does not answer.");
 
   process.kill(box.process.pid, "SIGSTOP");
   await notice.waitFor();
+  const listensAgain = page.waitForResponse(/api\/listen/);
+  await page.waitForRequest(/api\/listen/);
   process.kill(box.process.pid, "SIGCONT");
   await notice.waitFor({ state: "detached" });
+  expect((await listensAgain).status()).toBe(200);
 
   await box.process.stop();
   await notice.waitFor();

@@ -6,6 +6,7 @@ import { Refusal } from "../../src/system/admin.ts";
 import { startFirmware } from "../../src/system/firmware.ts";
 import { HEALTHY_AFTER_MS } from "../../src/system/health.ts";
 import { eventually } from "../support/eventually.ts";
+import { freePort } from "../support/free-port.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { basic, startTestBox } from "../support/test-box.ts";
 import { PASSWORD, type TestDeviceOptions } from "../support/test-device.ts";
@@ -103,6 +104,14 @@ test("a bad setting is explained beside its field, and passwords stay on the box
   await button(page, "Remove Wi-Fi password").click();
   await button(page, "Save").click();
   await eventually(() => device.settings().wifi_password === "");
+
+  const port = freePort();
+  await find("http_port");
+  await field(page, "HTTP port").fill(String(port));
+  await button(page, "Save").click();
+  await page.getByRole("link", { name: "new address" }).click();
+  await page.waitForURL(`http://${HOSTNAME}.local:${port}/`);
+  await field(page, "Password").waitFor();
 });
 
 test("settings are exported, lost to factory defaults and imported, and the password is changed", async () => {

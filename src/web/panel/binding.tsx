@@ -58,7 +58,7 @@ function BindingForm({ code, line, bind }: { code: string; line?: Line; bind: Bi
         <label>
           Job
           <select value={JOBS.has(commands) ? commands : ""} onChange={(event) => choose(event.currentTarget.value)}>
-            <option value="">Other</option>
+            <option value="">{commands ? "Other" : "Choose…"}</option>
             {[...JOBS].map(([job, words]) => (
               <option key={job} value={job}>
                 {words}

@@ -17,6 +17,8 @@ const LABELS: Readonly<Record<string, string>> = {
   max_check_period: "Longest wait between tries",
   media_dir: "Media folder",
   title_charset: "Character set of titles",
+  sonic_ip: "SonicIP",
+  usb_backup_switch_immediately: "Cut a backup track short",
   sleep_minutes: "Sleep timer",
   serial_baud: "Serial speed",
 };
@@ -29,7 +31,9 @@ function labelOf(name: string): string {
     .replace(/_(ms|db)$/, "")
     .split("_")
     .map((word) => word.replace(ACRONYM, (letters) => letters.toUpperCase()).replace(/(\D{2,})(\d+)$/, "$1 $2"));
-  return LABELS[name] ?? capitalised(words.join(" ").replace("wifi", "Wi-Fi"));
+  return (
+    LABELS[name] ?? capitalised(words.join(" ").replace("wifi", "Wi-Fi").replace("home assistant", "Home Assistant"))
+  );
 }
 
 /** The password has a form of its own, which asks for it twice. */
