@@ -68,6 +68,7 @@ export async function stageLayer(root: string, board: Board, executable: string)
   link(`${root}/etc/udev/rules.d/90-alsa-restore.rules`, "/dev/null");
   link(`${units}/default.target`, "/usr/lib/systemd/system/multi-user.target");
   link(`${root}/etc/resolv.conf`, "/run/systemd/resolve/stub-resolv.conf");
+  link(`${root}/etc/mtab`, "../proc/self/mounts");
   link(`${root}/etc/localtime`, "/usr/share/zoneinfo/UTC");
   // Empty, it is made up anew at each start.
   await put(`${root}/etc/machine-id`, "");

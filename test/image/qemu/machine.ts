@@ -2,7 +2,7 @@ import { appendFileSync, closeSync, openSync, readSync, rmSync, statSync, trunca
 import { run } from "../../../image/files.ts";
 import { PARTITIONS } from "../../../image/layout.ts";
 import { ROOT } from "../../../src/tooling/steps.js";
-import { atEnd, cleanUp } from "../../support/clean-up.ts";
+import { atEnd } from "../../support/clean-up.ts";
 import { eventually } from "../../support/eventually.ts";
 import { Heard } from "../../support/heard.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
@@ -14,14 +14,6 @@ export const PATIENCE = { timeoutMs: 600_000, intervalMs: 500 };
 const SERIAL_LOG = `${ROOT}dist/test-image-serial.log`;
 const RATE = 48_000;
 const FRAME_BYTES = 4;
-
-// These tests are long enough to be interrupted, and must not leave QEMU behind.
-for (const signal of ["SIGINT", "SIGTERM"]) {
-  process.on(signal, () => {
-    cleanUp();
-    process.exit(1);
-  });
-}
 
 /** A copy of the image on a bigger card, with only steadycast.ini edited. */
 export async function writeCard(ini: string) {
@@ -44,7 +36,10 @@ export class Machine {
     atEnd(() => this.qemu?.kill("SIGKILL"));
   }
 
-  powerOn() {
+  /** Any `kernelArguments` are typed in at U-Boot's prompt, as in the rescue of docs/image.md. */
+  powerOn(kernelArguments = "") {
+    const added =
+      `${kernelArguments} ${process.env.SHOW_JOURNAL ? "systemd.journald.forward_to_console=1" : ""}`.trim();
     this.serial = "";
     rmSync(`${this.folder}/sound.wav`, { force: true });
     const qemu = Bun.spawn(
@@ -59,7 +54,11 @@ export class Machine {
     this.qemu = qemu;
     (async () => {
       for await (const bytes of qemu.stdout) {
+        const hasNew = (text: string) =>
+          this.serial.includes(text, this.serial.length - bytes.length - text.length + 1);
         this.serial += Buffer.from(bytes).toString("latin1");
+        if (added && hasNew("stop autoboot")) await this.type(" ");
+        if (added && hasNew("\n=> ")) await this.type(`setenv extra_args ${added}; boot\n`);
         appendFileSync(SERIAL_LOG, bytes);
       }
     })();
@@ -72,14 +71,6 @@ export class Machine {
 
   untilSerial(pattern: RegExp, from = 0) {
     return eventually(() => this.serial.slice(from).match(pattern), { ...PATIENCE, intervalMs: 50 });
-  }
-
-  /** The rescue of docs/image.md: stops U-Boot, and has it add to the kernel's arguments. */
-  async bootWith(kernelArguments: string) {
-    await this.untilSerial(/stop autoboot/);
-    await this.type(" ");
-    await this.untilSerial(/=> /);
-    await this.type(`setenv extra_args ${kernelArguments}; boot\n`);
   }
 
   /** Runs a command in the rescue shell, and gives what it printed. */

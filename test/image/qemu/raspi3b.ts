@@ -14,10 +14,9 @@ test("the application runs on an emulated Raspberry Pi 3", async () => {
     ...["-M", "raspi3b", "-kernel", `${folder}/u-boot.bin`, "-dtb", `${folder}/board.dtb`],
     ...["-drive", `file=${card},format=raw,if=sd`, "-serial", "null", "-serial", "stdio"],
   ]);
-  pi.powerOn();
+  // QEMU's model of the Pi's watchdog resets the board as soon as it is armed.
+  pi.powerOn("systemd.watchdog_sec=0 systemd.journald.forward_to_console=1");
   try {
-    // QEMU's model of the Pi's watchdog resets the board as soon as it is armed.
-    await pi.bootWith("systemd.watchdog_sec=0 systemd.journald.forward_to_console=1");
     await pi.untilSerial(/Started steadycast\.service/);
     expect((await pi.untilSerial(/steadycast\[\d+\]: .*the page is at.*/))[0]).toContain("http://");
   } finally {

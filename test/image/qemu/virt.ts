@@ -131,6 +131,7 @@ test("a fixed address takes effect, and one that cuts the box off is undone", as
 test("power is cut during a save: it comes back playing, with whole settings", async () => {
   let saved = 0;
   const save = (count: number) => request("PATCH", "/api/settings", { channel: count, snmp_name: `save ${count}` });
+  expect((await save(saved)).status).toBe(200);
   const saving = (async () => {
     while ((await save(saved + 1)).ok) saved++;
   })().catch(() => {});
@@ -221,8 +222,7 @@ test("a wiped data partition is made anew from the spare copy of the settings", 
   await box.cutPower();
   const wipe = ["if=/dev/urandom", `of=${card}`, "bs=1M", `seek=${PARTITIONS.data.offset / 2 ** 20}`, "count=16"];
   await run(["dd", ...wipe, "conv=notrunc"]);
-  box.powerOn();
-  await box.bootWith("systemd.debug_shell=ttyAMA0");
+  box.powerOn("systemd.debug_shell=ttyAMA0");
   await box.untilHeard(MAIN_HZ);
   expect(await settings()).toEqual(before);
 });
