@@ -39,7 +39,7 @@ export async function hearLive(
       }
       const rateHz = source.report().format?.rateHz ?? IDLE_RATE_HZ;
       const frames = Math.round((rateHz * BLOCK_MS) / 1000);
-      const block = { frames, rateHz, nowMs: host.clock.nowMs(), earMs, silenceTimeoutMs: 0 };
+      const block = { frames, rateHz, nowMs: host.clock.nowMs(), earMs: earMs + BLOCK_MS, silenceTimeoutMs: 0 };
       input.poll(block);
       const { format, fault } = source.report();
       if (format?.rateHz === rateHz && input.audioAheadMs > 0) {

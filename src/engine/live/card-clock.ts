@@ -14,6 +14,8 @@ export class CardClock {
   earMs = 0;
   /** The longest that audio has lately had to be ready before it is heard. */
   leadMs = 0;
+  /** The card ran dry or was replaced, so the block does not follow on from the last. */
+  isBroken = false;
   private nextEarMs = -Infinity;
   private windowEndsMs = -Infinity;
   private windowLeadMs = 0;
@@ -21,8 +23,8 @@ export class CardClock {
   update(block: Block): void {
     const blockMs = (block.frames * 1000) / block.rateHz;
     const surpriseMs = block.earMs - this.nextEarMs;
-    const isContinuous = Math.abs(surpriseMs) < MAX_SURPRISE_MS;
-    this.earMs = isContinuous ? this.nextEarMs + surpriseMs * Math.min(1, blockMs / SMOOTHING_MS) : block.earMs;
+    this.isBroken = Math.abs(surpriseMs) >= MAX_SURPRISE_MS || block.earMs === block.nowMs;
+    this.earMs = this.isBroken ? block.earMs : this.nextEarMs + surpriseMs * Math.min(1, blockMs / SMOOTHING_MS);
     this.nextEarMs = this.earMs + blockMs;
 
     if (block.nowMs >= this.windowEndsMs) {

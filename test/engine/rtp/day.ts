@@ -26,7 +26,7 @@ export function simulateDay({ senderPpm, cardPpm, rateHz, packetMs, bufferMs }: 
   let [leastMs, mostMs] = [Number.POSITIVE_INFINITY, 0];
   status.set(Field.isWanted, 1);
   for (; block.nowMs < DAY_MS; block.nowMs += packetMs / (1 + cardPpm / 1e6)) {
-    block.earMs = block.nowMs;
+    block.earMs = block.nowMs + 1;
     input.poll(block);
     input.render(out, block);
     if (block.nowMs < 5000) continue;

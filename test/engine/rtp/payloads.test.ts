@@ -186,10 +186,13 @@ test.each([100, 1316, 4096])("bare MP3 in datagrams of %d bytes plays, joined in
 test("bare MP3 that changes its rate and channels stays in tune, without a click", async () => {
   const narrow = await encoded("narrow.mp3", `ffmpeg -v error -i ${TONE} -ar 22050 -ac 1 -b:a 64k OUT`);
   const first = inChunks(programmeFile(MAIN_HZ, 3), 128, 500).slice(0, 32);
-  const second = inChunks(narrow, 64, 500).map(({ atMs, bytes }) => ({ atMs: atMs + 1000, bytes }));
+  // Joined past the start of its tone, which is itself a click.
+  const second = inChunks(narrow, 64, 500)
+    .slice(2)
+    .map(({ atMs, bytes }) => ({ atMs: atMs + 875, bytes }));
   const { heard, report } = listen([...first, ...second], { url: "udp://:4444?buffer=200", seconds: 3.9 });
   expect(report.format).toMatchObject({ rateHz: 22_050, channels: 1 });
-  expect(Math.abs(heard.between(2).pitch() - MAIN_HZ)).toBeLessThan(2);
+  expect(Math.abs(heard.between(2, 3.8).pitch() - MAIN_HZ)).toBeLessThan(2);
   expect(heard.between(0.5).clicks(MAIN_HZ)).toBe(0);
 });
 
