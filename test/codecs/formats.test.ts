@@ -123,7 +123,9 @@ describe("M4A plays without its encoder's delay and padding", () => {
     const bytes = encode("m4a", command);
     const { samples, frames, kinds } = await decode(bytes, { seekable: true, chunks: [1000] });
     expect([frames, kinds]).toEqual([SWEEP_FRAMES, [`${codec} 44100 2`]]);
-    expect(difference(reference(bytes), samples)).toBeLessThan(tolerance);
+    // FFmpeg's versions differ over iTunSMPB in HE-AAC, so it gets the same packets with an edit list.
+    const forReference = codec === "he-aac" ? encode("m4a", command.replace("-o", "-G 1 -o")) : bytes;
+    expect(difference(reference(forReference), samples)).toBeLessThan(tolerance);
     expect((await decode(bytes, { chunks: [1, 700, 5] })).samples).toEqual(samples);
   });
 
