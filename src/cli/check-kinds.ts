@@ -50,6 +50,11 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     load: async () => (await import("../fleet/update/checkers.ts")).checkUpdateIni,
   },
   {
+    label: "steadycast.ini",
+    names: /steadycast.*\.ini$/i,
+    load: async () => (await import("../system/check-ini.ts")).checkIni,
+  },
+  {
     label: "an update file",
     names: /^(?!.*\.(?:ini|json)\b).*update/i,
     holds: (text) => /^[ \t]*VERSION[ \t]*=/im.test(text),

@@ -44,13 +44,13 @@ export const FLEET_FEATURES: readonly Feature[] = [
   },
   {
     name: "SNMP",
-    restartsOn: ["bind_address", "hostname", ...namesLike(/^snmp_(community|port|user|auth|privacy)/)],
+    restartsOn: ["bind_address", ...namesLike(/^snmp_(community|port|user|auth|privacy)/)],
     isOn: (settings) => hasSnmpAccess(settings) && settings.snmp_port !== 0,
     start: async (context) => (await import("./snmp/agent.ts")).startAgent(context),
   },
   {
     name: "SNMP traps",
-    restartsOn: ["hostname", ...namesLike(/^snmp_(community|trap|user|auth|privacy)/)],
+    restartsOn: namesLike(/^snmp_(community|trap|user|auth|privacy)/),
     isOn: (settings) => hasSnmpAccess(settings) && settings.snmp_trap_receiver !== "",
     start: async (context) => (await import("./snmp/traps.ts")).startTraps(context),
   },

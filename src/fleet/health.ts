@@ -11,7 +11,7 @@ export type Health = "standby" | "stopped" | "muted" | "ok" | "no sound card" | 
 
 const progress = new WeakMap<Device, { readonly playedMs: number; readonly seenAtMs: number }>();
 
-/** True when the card has taken next to nothing since the last look, if that was long enough ago to tell. */
+/** True when the card has taken nothing since an earlier look that is long enough ago to tell. */
 function isStalled(device: Device, { playedMs }: Status["output"]): boolean {
   const nowMs = device.clock.nowMs();
   const last = progress.get(device);

@@ -5,10 +5,10 @@ import type { FeatureContext } from "../device/feature.ts";
 import { type Rate, TokenBucket } from "../device/token-bucket.ts";
 
 const MAX_SENDERS = 256;
-/** All senders together get this many times the rate of one, so that one cannot crowd out the others. */
-const SENDERS_AT_FULL_RATE = 2;
-/** Past this, even dropping datagrams takes time that the decoders need, so the port is shut and the kernel does it. */
-const FLOOD_RATE = { burst: 5_000, perSecond: 2_500 };
+/** In milliseconds, for all senders together: the decoders share this thread, however slow the board. */
+const WORK_RATE = { burst: 250, perSecond: 50 };
+/** Past this many dropped datagrams even dropping takes too long, so the port is shut and the kernel does it. */
+const FLOOD_RATE = { burst: 1_000, perSecond: 200 };
 const SHUT_MS = 2_000;
 
 export interface Asker {
@@ -47,24 +47,27 @@ export async function serveUdp(context: FeatureContext, service: UdpService): Pr
   const { address, port, rate } = service;
   const { clock } = context.device;
   const senders = new RecentMap<string, TokenBucket>(MAX_SENDERS);
-  const everyone = new TokenBucket(clock, {
-    burst: rate.burst * SENDERS_AT_FULL_RATE,
-    perSecond: rate.perSecond * SENDERS_AT_FULL_RATE,
-  });
-  const flood = new TokenBucket(clock, FLOOD_RATE);
+  const work = new TokenBucket(clock, WORK_RATE);
+  const drops = new TokenBucket(clock, FLOOD_RATE);
+  let unpaidMs = 0;
   let close = (): void => {};
+
+  function admits(from: string): boolean {
+    const sender = senders.get(from) ?? new TokenBucket(clock, rate);
+    senders.set(from, sender);
+    while (unpaidMs >= 1 && work.take()) unpaidMs--;
+    return unpaidMs < 1 && sender.take();
+  }
 
   function data(socket: udp.Socket<"buffer">, datagram: Buffer, fromPort: number, from: string): void {
     if (socket.closed) return;
-    if (!flood.take()) {
+    if (datagram.length <= service.maxBytes && admits(from)) {
+      const startMs = performance.now();
+      service.receive(datagram, askerOf(socket, from, fromPort));
+      unpaidMs += Math.min(WORK_RATE.burst, performance.now() - startMs);
+    } else if (!drops.take()) {
       socket.close();
       close = clock.after(SHUT_MS, () => open().catch(context.fail));
-      return;
-    }
-    const sender = senders.get(from) ?? new TokenBucket(clock, rate);
-    senders.set(from, sender);
-    if (datagram.length <= service.maxBytes && sender.take() && everyone.take()) {
-      service.receive(datagram, askerOf(socket, from, fromPort));
     }
   }
 

@@ -7,6 +7,7 @@ import { eventually } from "../support/eventually.ts";
 import { freePort } from "../support/free-port.ts";
 import { propertyRuns } from "../support/property.ts";
 import { tempFolder } from "../support/temp-folder.ts";
+import { ENDLESS_BULK, SNMP_V3 } from "./support/everything.ts";
 import { askUdp, fastClock, startFleetDevice } from "./support/fleet-box.ts";
 
 const BARIX = ".1.3.6.1.4.1.17491.2.1";
@@ -14,18 +15,18 @@ const MIB = `${ROOT}docs/STEADYCAST-MIB.txt`;
 /** Debian keeps the IETF's modules out of its archive, and the npm package has them. */
 const BASE_MIBS = `${ROOT}node_modules/net-snmp/lib/mibs`;
 const USER = { snmp_user: "watch", snmp_auth_password: "authentic", snmp_privacy_password: "private words" };
-const V3 = ["-v3", "-u", "watch", "-a", "SHA-256", "-A", "authentic", "-x", "AES", "-X", "private words"];
 const env = { MIBS: "", SNMP_PERSISTENT_DIR: tempFolder({ "cert_indexes/none": "" }), SNMPCONFPATH: "/nonexistent" };
-/** A v2c GETBULK from 1.3.6.1 with the community "c", for 2^31 - 1 repetitions. */
-const ENDLESS_BULK = Buffer.from("3021020101040163a51902010102010002047fffffff300b300906052b060102010500", "hex");
 
 async function startAgent(settings = {}) {
   const port = freePort();
   const box = await startFleetDevice({ settings: { snmp_community: "c", snmp_port: port, ...settings } });
   const ask = async (tool: string, flags: string[], ...oids: string[]) => {
-    const { code, stdout, stderr } = await run([tool, "-On", "-t", "10", ...flags, `127.0.0.1:${port}`, ...oids], {
-      env,
-    });
+    const { code, stdout, stderr } = await run(
+      [tool, "-On", "-t", "1", "-r", "30", ...flags, `127.0.0.1:${port}`, ...oids],
+      {
+        env,
+      },
+    );
     return { code, text: stdout + stderr };
   };
   return { ...box, port, ask };
@@ -38,7 +39,7 @@ test("a Barix poller's one request is answered alike in v1, v2c and v3", async (
   for (const flags of [
     ["-v1", "-cc"],
     ["-v2c", "-cc"],
-    [...V3, "-l", "authPriv"],
+    [...SNMP_V3, "-l", "authPriv"],
   ]) {
     const { text } = await box.ask(
       "snmpget",
@@ -57,7 +58,7 @@ test("walks agree and end, with the types of the MIB, which smilint passes, and 
   const walks = await Promise.all([
     box.ask("snmpwalk", ["-v1", "-cc"], ".1"),
     box.ask("snmpbulkwalk", ["-v2c", "-cc", "-Cr1000"], ".1"),
-    box.ask("snmpbulkwalk", [...V3, "-l", "authPriv"], ".1"),
+    box.ask("snmpbulkwalk", [...SNMP_V3, "-l", "authPriv"], ".1"),
   ]);
   const [first, ...others] = walks.map(({ text }) => [...new Set(text.match(/^\.[\d.]+/gm))]);
   expect([walks.map(({ code }) => code), ...others]).toEqual([[0, 0, 0], first, first]);
@@ -95,8 +96,8 @@ test("it is read-only, tells what is missing in each version's way, and answers 
   const strangers = [
     ["-v2c", "-c", "public"],
     ["-v1", "-c", ""],
-    [...V3, "-l", "authNoPriv"],
-    [...V3, "-l", "authPriv", "-A", "wrong password"],
+    [...SNMP_V3, "-l", "authNoPriv"],
+    [...SNMP_V3, "-l", "authPriv", "-A", "wrong password"],
     ["-v3", "-u", "watch", "-l", "noAuthNoPriv"],
     ["-v3", "-u", "other", "-l", "noAuthNoPriv"],
   ];

@@ -78,6 +78,13 @@ test.each(["", "bass=1", "VERSION=65536", "VERSION=1.0"])("%j lacks a VERSION", 
   expect(faultOf(() => plan(file))).toMatch(/^:1: .*VERSION/);
 });
 
+test("a value in a legacy code page is read with a warning", () => {
+  expect(plan(Buffer.from("# Zürich\nVERSION=1\nsnmp_location=Café\n", "latin1"))).toMatchObject({
+    change: { snmp_location: "Café" },
+    warnings: [expect.stringMatching(/^line 3: .*Windows-1252/)],
+  });
+});
+
 test("FW_VERSION is Barix's major and minor, or a whole version", () => {
   const wanted = ["0131", "131", "0x0131", "1.31.2", "0132", "1.31.3"];
   expect(wanted.map((version) => isRunningVersion(version, "1.31.2"))).toEqual([true, true, true, true, false, false]);

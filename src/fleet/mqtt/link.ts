@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { Duplex } from "node:stream";
 import { MqttClient } from "mqtt";
 import type { Clock } from "../../common/clock.ts";
 import { TokenBucket } from "../../device/token-bucket.ts";
@@ -10,8 +11,8 @@ const KEEP_ALIVE_SECONDS = 30;
 const CONNECT_WAIT_MS = 15_000;
 /** A broker that speaks MQTT 5 keeps larger messages from us. */
 const MAX_PACKET_BYTES = 4_096;
-/** In kilobytes: thousands of commands in a burst. More than this ends the connection, and its backlog with it. */
-const INCOMING_RATE = { burst: 128, perSecond: 16 };
+/** In kilobytes: hundreds of commands in a burst. More than this ends the connection, and its backlog with it. */
+const INCOMING_RATE = { burst: 16, perSecond: 4 };
 /** A broker that leaves this many unanswered has stopped reading. */
 const MAX_UNANSWERED = 200;
 
@@ -41,7 +42,8 @@ export class Link {
   constructor({ url, topics, protocolVersion, clock, dial }: LinkOptions) {
     this.socket = dial();
     this.socket.on("error", (error) => this.end(error));
-    this.client = new MqttClient(() => this.socket, {
+    const stream = this.guardedStream(new TokenBucket(clock, INCOMING_RATE));
+    this.client = new MqttClient(() => stream, {
       clientId: topics.clientId,
       ...(url.username && { username: percentDecode(url.username) }),
       ...(url.password && { password: percentDecode(url.password) }),
@@ -57,7 +59,6 @@ export class Link {
     this.client.on("error", (error) => this.end(error));
     this.client.on("close", () => this.end(new Error("the connection was closed")));
     this.ready = Promise.race([new Promise((resolve) => this.client.once("connect", resolve)), this.closed]);
-    this.limitIncoming(new TokenBucket(clock, INCOMING_RATE));
   }
 
   /** Resolves once the broker has it: true, or false if its rules forbid that topic. Rejects if the connection ends. */
@@ -83,12 +84,23 @@ export class Link {
     this.socket.destroy();
   }
 
-  private limitIncoming(kilobytes: TokenBucket): void {
-    let uncountedBytes = 0;
-    this.socket.on("data", (bytes) => {
-      for (uncountedBytes += bytes.length; uncountedBytes >= 1024; uncountedBytes -= 1024) {
-        if (!kilobytes.take()) this.end(new Error("it floods the command topics"));
-      }
+  /** The socket as the client sees it. A flood never reaches the client, which would parse all of it in one go. */
+  private guardedStream(kilobytes: TokenBucket): Duplex {
+    const { socket } = this;
+    const stream = new Duplex({
+      read() {},
+      writev: (parts, done) => socket.write(Buffer.concat(parts.map(({ chunk }) => chunk)), done),
+      final: (done) => socket.end(done),
     });
+    let unpaidBytes = 0;
+    socket.on("data", (bytes) => {
+      unpaidBytes += bytes.length;
+      while (unpaidBytes >= 1024 && kilobytes.take()) unpaidBytes -= 1024;
+      if (unpaidBytes < 1024) stream.push(bytes);
+      else this.end(new Error("it floods the command topics"));
+    });
+    // The client must first read the broker's last words, which give the reason.
+    socket.on("close", () => setImmediate(() => stream.destroy()));
+    return stream;
   }
 }

@@ -13,6 +13,8 @@ const REQUEST_RATE = { burst: 1_000, perSecond: 100 };
 const MAX_REQUEST_BYTES = 1_472;
 /** A walk then reads the kernel's files once, and not for each object. */
 const TABLE_KEPT_MS = 250;
+/** The library leaves buffers behind for each request: 25 MB in a flood, before the runtime collects by itself. */
+const REQUESTS_PER_COLLECTION = 100;
 
 function tableSource({ device, subscribe }: FeatureContext, counts: MessageCounts): () => ObjectTable {
   let kept: { readonly table: ObjectTable; readonly madeAtMs: number } | null = null;
@@ -57,7 +59,7 @@ export async function startAgent(context: FeatureContext): Promise<void> {
   if (settings.snmp_community !== "") authorizer.addCommunity(settings.snmp_community);
 
   function receive(datagram: Buffer, asker: Asker): void {
-    counts.received++;
+    if (++counts.received % REQUESTS_PER_COLLECTION === 0) Bun.gc(true);
     if (user && isForEngine(datagram, engineId)) authorizer.addUser(user);
     else authorizer.deleteUser(settings.snmp_user);
     const send = (bytes: Buffer): void => {

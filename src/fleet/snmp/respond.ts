@@ -20,24 +20,31 @@ function stemOf(oid: string): string {
 /** Every object at one moment. */
 export class ObjectTable {
   private readonly rows: readonly { readonly key: string; readonly object: Varbind }[];
+  private readonly places: ReadonlyMap<string, number>;
   private readonly stems: ReadonlySet<string>;
 
   constructor(objects: readonly Varbind[]) {
     this.rows = objects
       .map((object) => ({ key: sortKey(object.oid), object }))
       .sort((a, b) => (a.key < b.key ? -1 : 1));
+    this.places = new Map(this.rows.map(({ object }, place) => [object.oid, place]));
     this.stems = new Set(objects.map(({ oid }) => stemOf(oid)));
   }
 
   get(oid: string): Varbind {
     const type =
       this.stems.has(oid) || this.stems.has(stemOf(oid)) ? ObjectType.NoSuchInstance : ObjectType.NoSuchObject;
-    return this.rows.find(({ object }) => object.oid === oid)?.object ?? { oid, type, value: null };
+    return this.rows[this.places.get(oid) ?? -1]?.object ?? { oid, type, value: null };
   }
 
   next(oid: string): Varbind {
-    const key = sortKey(oid);
-    return this.rows.find((row) => row.key > key)?.object ?? { oid, type: ObjectType.EndOfMibView, value: null };
+    const place = this.places.get(oid);
+    const row = place === undefined ? this.firstAfter(sortKey(oid)) : this.rows[place + 1];
+    return row?.object ?? { oid, type: ObjectType.EndOfMibView, value: null };
+  }
+
+  private firstAfter(key: string): { readonly object: Varbind } | undefined {
+    return this.rows.find((row) => row.key > key);
   }
 }
 

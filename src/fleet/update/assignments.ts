@@ -1,4 +1,4 @@
-import { looksLikeText, TextError, type TextLine, trimUnseen } from "../../formats/text.ts";
+import { looksLikeText, readText, TextError, type TextLine, trimUnseen } from "../../formats/text.ts";
 import { MAX_UPDATE_VERSION } from "../../settings/fleet.ts";
 import { meaningfulLines, NAME, unquoted } from "./update-ini.ts";
 
@@ -17,6 +17,8 @@ export interface UpdateFile {
   readonly version: number;
   /** All but `VERSION`. */
   readonly assignments: readonly Assignment[];
+  /** Lines that are not Unicode, whose letters beyond ASCII had to be guessed. */
+  readonly guessedLines: readonly number[];
 }
 
 function assignmentOf({ text, number: line }: TextLine): Assignment {
@@ -33,6 +35,13 @@ function versionOf({ value, line }: Assignment): number {
   throw new TextError(`VERSION must be a whole number from 0 to ${MAX_UPDATE_VERSION}`, line);
 }
 
+/** They read differently under another code page. */
+function guessedLinesOf(bytes: Uint8Array): number[] {
+  const other = readText(bytes, "koi8-r").split("\n");
+  const lines = readText(bytes).split("\n");
+  return lines.flatMap((text, index) => (text === other[index] ? [] : [index + 1]));
+}
+
 /** Splits an update file into its assignments, whatever they mean. Throws a TextError. */
 export function readUpdateFile(bytes: Uint8Array): UpdateFile {
   if (bytes.length > MAX_UPDATE_BYTES) throw new TextError(`the file is over ${MAX_UPDATE_BYTES} bytes`, 1);
@@ -44,5 +53,7 @@ export function readUpdateFile(bytes: Uint8Array): UpdateFile {
   const [first, second] = all.filter(isVersion);
   if (first === undefined) throw new TextError("the file needs a line such as VERSION=1", 1);
   if (second) throw new TextError(`VERSION is already given on line ${first.line}`, second.line);
-  return { version: versionOf(first), assignments: all.filter((assignment) => !isVersion(assignment)) };
+  const assignments = all.filter((assignment) => !isVersion(assignment));
+  const guessedLines = guessedLinesOf(bytes).filter((number) => assignments.some(({ line }) => line === number));
+  return { version: versionOf(first), assignments, guessedLines };
 }

@@ -137,7 +137,7 @@ class Planner {
     Object.assign(this.change, change);
   }
 
-  private warn(line: number, text: string): void {
+  warn(line: number, text: string): void {
     this.warnings.push({ line, text });
   }
 }
@@ -146,6 +146,7 @@ class Planner {
 export function planUpdate(file: UpdateFile, current: Settings, fieldNames: FieldNames): Plan {
   const planner = new Planner(current, fieldNames);
   for (const assignment of file.assignments) onLine(assignment.line, () => planner.add(assignment));
+  for (const line of file.guessedLines) planner.warn(line, "this is read as Windows-1252: save the file as UTF-8");
   planner.addFields();
   planner.checkTogether();
   const firmware = planner.firmware();
