@@ -17,9 +17,10 @@ const STATES: Readonly<Record<Condition, State>> = {
   ended: ["Played out", "quiet"],
 };
 
-function factsOf({ condition, bufferMs, format, reconnects, packets }: Report): string {
+function factsOf({ condition, bufferMs, format, reconnects, packets, fault }: Report): string {
   const hasAudio = condition !== "off" && bufferMs > 0;
   return [
+    fault && `Error ${fault.code}`,
     hasAudio && `Buffer ${describeBuffer(bufferMs)}`,
     hasAudio && format && describeFormat(format),
     reconnects > 0 && counted(reconnects, "reconnect"),
@@ -54,13 +55,7 @@ function Row({ mark, name, subject, report, state: [word, tone] }: RowProps): VN
       <span class={`badge ${tone}`}>{word}</span>
       <div class="details">
         <p class="muted">{factsOf(report)}</p>
-        {fault ? (
-          <p class="problem">
-            {sentence(fault.message)} <span class="muted">Error {fault.code}</span>
-          </p>
-        ) : (
-          <p class="muted">{lastError(subject)}</p>
-        )}
+        {fault ? <p class="problem">{sentence(fault.message)}</p> : <p class="muted">{lastError(subject)}</p>}
       </div>
     </li>
   );
