@@ -21,7 +21,8 @@ export class SettingError extends Error {
 
 function parseNumber(name: string, setting: NumberSetting, text: string): number {
   const isWhole = setting.type === "integer";
-  const value = (isWhole ? /^[+-]?\d+$/ : /^[+-]?(\d+\.?\d*|\.\d+)$/).test(text) ? Number(text) : Number.NaN;
+  // JSON stores a very small number with an exponent.
+  const value = (isWhole ? /^[+-]?\d+$/ : /^[+-]?(\d+\.?\d*|\.\d+)(e-\d+)?$/).test(text) ? Number(text) : Number.NaN;
   if (value >= setting.min && value <= setting.max) return value || 0;
   const unit = setting.unit ? ` (${setting.unit})` : "";
   throw new SettingError(

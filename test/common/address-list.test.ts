@@ -37,6 +37,6 @@ test("any address reads back as it is written, and no text crashes the parser", 
       expect(parseAddress(formatAddress(address))).toEqual(address);
       addressListProblem(text + noise);
     }),
-    propertyRuns,
+    propertyRuns(),
   );
 });

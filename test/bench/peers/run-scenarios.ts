@@ -15,7 +15,7 @@ async function runRound(entries: Entry[]): Promise<Result[]> {
     if (entries.length > 1) await trial.untilStarted();
   }
   return (await Promise.all(running)).map(({ entry, trial, judge }) => {
-    if (trial.heard(0, trial.now()).firstSound() === null)
+    if (trial.firstSound() === null)
       console.error(`${entry.player} never sounded in ${entry.scenario.name}. It said:\n${trial.process.output}`);
     return { ...entry, figures: judge() };
   });

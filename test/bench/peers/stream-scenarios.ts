@@ -24,10 +24,11 @@ function onAir(trial: Trial, at: number) {
 /** Plays the last of the URLs, which is healthy. */
 export async function playSteadily(trial: Trial, failingUrls: string[] = []) {
   trial.play([...failingUrls, trial.held.use(await startStation()).url]);
+  await trial.allowForStart();
   const cost = await trial.costUntil(40);
   return () => {
     const heard = trial.heard(SETTLED_SECONDS, 39);
-    const firstSound = trial.heard(0, 39).firstSound();
+    const firstSound = trial.firstSound();
     return { firstSound, silence: heard.longestSilenceMs(), clicks: heard.clicks(MAIN_HZ), ...cost };
   };
 }
@@ -39,6 +40,7 @@ function failOver(fail: (main: LiveStation, trial: Trial) => unknown): Scenario[
       trial.held.use(await startStation({ hz: BACKUP_HZ })),
     ];
     trial.play([main.url, backup.url]);
+    await trial.allowForStart();
     await trial.until(FAULT_SECONDS);
     await fail(main, trial);
     await trial.until(45);
@@ -62,6 +64,7 @@ async function dieAndReturn(main: LiveStation, trial: Trial) {
 async function dropListeners(trial: Trial) {
   const station = trial.held.use(await startStation());
   trial.play([station.url]);
+  await trial.allowForStart();
   await trial.until(FAULT_SECONDS);
   await blip(station);
   await trial.until(30);

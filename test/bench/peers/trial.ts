@@ -4,8 +4,11 @@ import { VirtualCard } from "../../support/virtual-card.ts";
 import { cpuSeconds, residentMb } from "../process-cost.ts";
 import { PLAYERS, type PlayerName } from "./players.ts";
 
-/** The slowest peer has started by then. Nothing before it is judged, but for the first sound. */
+/** Nothing before this is judged, but for the first sound. */
 export const SETTLED_SECONDS = 12;
+const LATE_START_SECONDS = SETTLED_SECONDS - 3;
+/** Liquidsoap can take most of this on a busy machine. */
+const LONGEST_START_SECONDS = 90;
 
 /** One player in one scenario, on a card of its own. Times are seconds since the player was started. */
 export class Trial {
@@ -13,6 +16,7 @@ export class Trial {
   process: Background;
   /** What must end with the trial. */
   readonly held = new DisposableStack();
+  private started = 0;
   private zero = 0;
 
   constructor(readonly player: PlayerName) {}
@@ -25,7 +29,7 @@ export class Trial {
 
   /** For a player that has just been started in another way. */
   adopt(card: VirtualCard, process: Background) {
-    this.zero = card.now();
+    this.started = this.zero = card.now();
     this.card = card;
     this.process = this.held.use(process);
   }
@@ -38,10 +42,21 @@ export class Trial {
     return Bun.sleep(Math.max(0, seconds - this.now()) * 1000);
   }
 
-  /** Waits until the player sounds, or should have. */
+  /** Waits until the player sounds, or is given up. */
   async untilStarted() {
-    while (!this.card || (this.now() < SETTLED_SECONDS && this.card.latest().firstSound() === null))
-      await Bun.sleep(100);
+    const isStarting = () => this.process.isRunning && this.now() < LONGEST_START_SECONDS;
+    while (!this.card || (isStarting() && this.card.latest().firstSound() === null)) await Bun.sleep(100);
+  }
+
+  /** Puts the scenario's times off for a player that starts late, so that it is judged on its playing. */
+  async allowForStart() {
+    await this.untilStarted();
+    this.zero += Math.max(0, this.now() - LATE_START_SECONDS);
+  }
+
+  /** In seconds from the player's start, however late it was. */
+  firstSound() {
+    return this.card.heard(this.started).firstSound();
   }
 
   heard(start: number, end: number) {
