@@ -158,3 +158,14 @@ listener ${misnamedPort} 127.0.0.1\ncertfile ${folder}/otherCert\nkeyfile ${fold
   expect(JSON.stringify([box.device.log(), box.device.status()])).not.toMatch(/hunter2|ss%20word/);
   await eventually(() => box.line("MQTT").state === "running");
 });
+
+test("the manual's broker rules let a box in, and a topic that they forbid is named", async () => {
+  const rules = /^pattern readwrite[^`]*/m.exec(await Bun.file(`${import.meta.dir}/../../docs/fleet.md`).text())[0];
+  const port = freePort();
+  const more = `listener ${port} 127.0.0.1\nallow_anonymous true\nacl_file ${tempFolder({ rules })}/rules`;
+  const broker = await startBroker({ more });
+  await using box = await startBox(`mqtt://shop@127.0.0.1:${port}`, { ...OPEN, mqtt_home_assistant: true });
+  await box.until("MQTT", /forbids publishing to homeassistant\//);
+  await broker.publish("steadycast/group/all/command", "V=12");
+  await broker.latest(`${OWN}/status`, has({ volume: 12 }));
+});
