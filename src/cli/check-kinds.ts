@@ -64,6 +64,6 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     label: "a settings file",
     names: /\.json$/i,
     holds: (text) => /"settings"\s*:\s*\{/.test(text),
-    load: async () => (await import("../device/settings-file.ts")).describeSettingsFile,
+    load: async () => (await import("../device/describe-settings-file.ts")).describeSettingsFile,
   },
 ];

@@ -5,9 +5,9 @@ import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
 import { parseLocation } from "../sources/location.ts";
 import { createProgramme } from "../sources/programme/programme.ts";
 import type { SourceHost } from "../sources/source.ts";
-import { sourceOptions } from "../sources/source-options.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
+import { offAirHost } from "./off-air-host.ts";
 import { ProbeListener } from "./probe-listener.ts";
 import { WavFile } from "./probe-wav.ts";
 
@@ -88,15 +88,7 @@ export async function runProbe(args: readonly string[]): Promise<number> {
   const settings: Settings = { ...DEFAULT_SETTINGS, ...given, repeat: false };
   const url = expandVariables(written, settings);
   const faults: Fault[] = [];
-  const context: SourceHost = {
-    clock: systemClock,
-    random: Math.random,
-    options: () => sourceOptions(settings),
-    settings: () => settings,
-    isOutputSilent: () => true,
-    trigger: () => {},
-    warn: (fault) => faults.length < MAX_SKIPPED && faults.push(fault),
-  };
+  const context = offAirHost(settings, (fault) => faults.length < MAX_SKIPPED && faults.push(fault));
   const wav = options.wav === undefined ? null : new WavFile(options.wav);
   const interrupt = new AbortController();
   const { signal } = interrupt;

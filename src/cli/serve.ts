@@ -21,6 +21,8 @@ import { logLine } from "./log-line.ts";
 const PRINTED_COMMANDS = { burst: 100, perSecond: 0.2 };
 /** A part that is slower to start than this does not hold up the page. */
 const PARTS_WAIT_MS = 1000;
+/** Carries over a reboot which `--set` values were changed since: controllers change a setting, and then reboot. */
+const OUTRANKED_VARIABLE = "STEADYCAST_OUTRANKED";
 
 export interface ServeOptions {
   /** The state folder. */
@@ -59,6 +61,7 @@ function startAppliance(options: ServeOptions, restartProgram: () => void): Prom
     stateDirectory: options.state,
     defaults: machineDefaults(),
     overrides: options.settings,
+    outranked: process.env[OUTRANKED_VARIABLE]?.split(" "),
     clock: systemClock,
     startPlayer,
     onLog(entry) {
@@ -111,6 +114,7 @@ export async function serve(options: ServeOptions): Promise<number> {
     await startFeatures(device, options);
     await run.promise;
     await device.close();
+    process.env[OUTRANKED_VARIABLE] = device.outrankedOverrides().join(" ");
     process.off("uncaughtException", survive).off("unhandledRejection", survive);
     // The demo's stations live in this process, and would go with it.
     if (!isStopping && !options.demo) replaceProcess();

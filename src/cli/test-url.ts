@@ -4,8 +4,8 @@ import type { UrlTest } from "../control/api/answer-types.ts";
 import type { Settings } from "../settings/table.ts";
 import { parseLocation } from "../sources/location.ts";
 import { createProgramme } from "../sources/programme/programme.ts";
-import { sourceOptions } from "../sources/source-options.ts";
 import { expandVariables } from "../sources/url-variables.ts";
+import { offAirHost } from "./off-air-host.ts";
 import { ProbeListener } from "./probe-listener.ts";
 
 /** Past the first title of most stations, and quick where the server sends a burst. */
@@ -22,16 +22,11 @@ async function hearFirstTrack(
   signal: AbortSignal,
 ): Promise<void> {
   const location = parseLocation(expandVariables(url, settings));
+  const host = offAirHost({ ...settings, repeat: false }, () => {});
   if (location.kind !== "http" && location.kind !== "file") {
-    throw new Fault(ErrorCode.none, `${location.shown} is received live, so it can only be tried by saving it`);
+    return (await import("./probe-live.ts")).hearLive(location, listener, host, signal);
   }
-  const options = sourceOptions({ ...settings, repeat: false });
-  const programme = createProgramme(location, {
-    clock: systemClock,
-    random: Math.random,
-    options: () => options,
-    warn() {},
-  });
+  const programme = createProgramme(location, host);
   let fault = new Fault(ErrorCode.format, `${location.shown} holds no audio`);
   for (let count = 0; count < MAX_TRACKS; count++) {
     const track = await programme.open(signal);

@@ -15,15 +15,18 @@ export function webFeatures({ onListening, ...web }: ControlOptions): Feature[] 
       name: "HTTP",
       restartsOn: ["bind_address", "http_port"],
       isOn: (settings) => settings.http_port !== 0,
-      start: async (context) => onListening(listenForHttp(context, door, context.device.settings().http_port)),
+      start: async (context) => onListening(listenForHttp(context, door, context.device.settings().http_port).url),
     },
     {
       name: "HTTPS",
       restartsOn: ["bind_address", "https_port", "https_certificate", "https_key"],
       isOn: (settings) => settings.https_port !== 0,
       async start(context) {
-        const tls = await (await import("./http/certificate.ts")).readCertificate(context.device);
-        onListening(listenForHttp(context, door, context.device.settings().https_port, tls));
+        const { followRenewals, readCertificate } = await import("./http/certificate.ts");
+        const tls = await readCertificate(context.device);
+        const server = listenForHttp(context, door, context.device.settings().https_port, tls);
+        followRenewals(context, tls, server.renew);
+        onListening(server.url);
       },
     },
   ];

@@ -3,12 +3,11 @@ import { messageOf } from "../common/fault.ts";
 import { hostIdentity } from "../common/host-identity.ts";
 import type { Player, PlayerConfig, PlayerEvent } from "../player/player.ts";
 import { NETWORK_SETTINGS } from "../settings/network.ts";
-import { SETTING_NAMES, type Settings } from "../settings/table.ts";
+import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
 import { URL_NAMES } from "../settings/urls.ts";
 import type { Access } from "./access.ts";
 import { AccessControl } from "./access-control.ts";
 import { buildStatus } from "./build-status.ts";
-import { checkChange } from "./check-change.ts";
 import type { Command } from "./command.ts";
 import { Controls } from "./controls.ts";
 import type { Device, Host, StateFiles } from "./device.ts";
@@ -139,7 +138,7 @@ export class Appliance implements Device {
   readonly run = (commands: readonly Command[], origin: string): void => this.controls.run(commands, origin);
 
   readonly changeSettings = async (change: Partial<Settings>, origin: string): Promise<void> => {
-    const news = checkChange(change, this.settings());
+    const news = (await import("./check-change.ts")).checkChange(change, this.settings());
     if (Object.keys(news).length === 0) return;
     await this.parts.store.set(await this.parts.passwords.hashed(news));
     this.apply(origin, false);
@@ -151,6 +150,11 @@ export class Appliance implements Device {
     this.slots.push(...slots);
     for (const slot of slots) slot.follow(this.settings());
     await Promise.all(slots.map((slot) => slot.started));
+  }
+
+  /** The overrides whose place a change has taken. */
+  outrankedOverrides(): SettingName[] {
+    return this.parts.store.outranked;
   }
 
   /** Those of the features that are running. */

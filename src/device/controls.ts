@@ -140,6 +140,8 @@ export class Controls {
         // The front panel has the voice, and acts on the event.
         break;
       case "factory-defaults":
+        this.relays = this.relays.map(() => false);
+        this.setDigits("");
         target.restoreDefaults(origin);
         this.setMuted(false);
         this.setSleep(false);

@@ -1,6 +1,5 @@
 import { linesOf, readText, TextError } from "../formats/text.ts";
 import { checkTogether, parseSettings, SettingError } from "../settings/parse.ts";
-import { shownValue } from "../settings/shown.ts";
 import { DEFAULT_SETTINGS, isSettingName, type SettingName, type Settings } from "../settings/table.ts";
 
 const VERSION = 1;
@@ -54,16 +53,22 @@ function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 function parseDocument(text: string): { values: Record<string, unknown>; savedAtMs: number | undefined } {
+  if (text.trim() === "") throw new TextError("this file is empty", 1);
   let document: unknown;
   try {
     document = JSON.parse(text);
   } catch {
     throw new TextError("this is not JSON: look for a missing or extra comma, quote or brace", lineOfSyntaxError(text));
   }
-  if (!isRecord(document) || !Number.isInteger(document.version) || !isRecord(document.settings)) {
+  if (!isRecord(document) || !/^\d+$/.test(String(document.version)) || !isRecord(document.settings)) {
     throw new TextError('this is not a settings file, which looks like {"version": 1, "settings": {…}}', 1);
   }
   return { values: document.settings, savedAtMs: Date.parse(String(document.savedAt)) || undefined };
+}
+
+export function atItsLine(error: SettingError, text: string): TextError {
+  const line = linesOf(text).find((candidate) => candidate.text.includes(`"${error.setting}"`));
+  return new TextError(error.message, line?.number ?? 1);
 }
 
 /** Throws a TextError with the line at fault. With `onBadValue`, a bad value is handed to that and left out. */
@@ -76,8 +81,7 @@ export function parseSettingsFile(bytes: Uint8Array, onBadValue?: (error: TextEr
       act();
     } catch (error) {
       if (!(error instanceof SettingError)) throw error;
-      const line = linesOf(text).find((candidate) => candidate.text.includes(`"${error.setting}"`));
-      const located = new TextError(error.message, line?.number ?? 1);
+      const located = atItsLine(error, text);
       if (!onBadValue) throw located;
       onBadValue(located);
       delete settings[error.setting];
@@ -91,13 +95,4 @@ export function parseSettingsFile(bytes: Uint8Array, onBadValue?: (error: TextEr
   attempt(() => checkTogether({ ...DEFAULT_SETTINGS, http_port: 0, ...settings }));
   const unknown = Object.fromEntries(entries.filter(([name]) => !isSettingName(name)));
   return { settings, unknown, savedAtMs };
-}
-
-/** For `steadycast check`. Throws a TextError. */
-export function describeSettingsFile(bytes: Uint8Array): string[] {
-  const { settings, unknown } = parseSettingsFile(bytes);
-  return [
-    ...Object.entries(settings).map(([name, value]) => `${name}=${shownValue(name as SettingName, value)}`),
-    ...Object.keys(unknown).map((name) => `${name} is not a setting of this version, and is skipped`),
-  ];
 }

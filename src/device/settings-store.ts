@@ -1,7 +1,7 @@
 import type { Clock } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
 import { checkTogether } from "../settings/parse.ts";
-import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
+import { DEFAULT_SETTINGS, type SettingName, type Settings } from "../settings/table.ts";
 import { EARLIEST_TIME_MS } from "../sources/source-options.ts";
 import type { StateFiles } from "./device.ts";
 import { type LoadedSettings, SETTINGS_FILE, SPARE_FILE } from "./load-settings.ts";
@@ -32,6 +32,8 @@ export interface StoreOptions {
   readonly defaults: Partial<Settings>;
   /** In force for this run and never stored. A later change of the same setting takes its place. */
   readonly overrides: Partial<Settings>;
+  /** The overrides whose place a change took before a reboot. */
+  readonly outranked?: readonly string[] | undefined;
   readonly clock: Clock;
   /** Called with what is wrong with the disk, and with null once a write works again. */
   onProblem(problem: string | null): void;
@@ -49,7 +51,10 @@ export class SettingsStore {
 
   constructor(private readonly options: StoreOptions) {
     this.file = options.loaded.file;
-    this.overrides = options.overrides;
+    const { outranked = [] } = options;
+    this.overrides = Object.fromEntries(
+      Object.entries(options.overrides).filter(([name]) => !outranked.includes(name)),
+    );
     this.current = this.combine(this.file.settings, this.overrides);
     this.lazyWrites = new TokenBucket(options.clock, LAZY_WRITES);
   }
@@ -59,6 +64,10 @@ export class SettingsStore {
     const { savedAtMs } = this.file;
     const isAbsurd = Date.now() >= EARLIEST_TIME_MS && (savedAtMs ?? 0) > Date.now() + MAX_TIME_AHEAD_MS;
     return isAbsurd ? undefined : savedAtMs;
+  }
+
+  get outranked(): SettingName[] {
+    return Object.keys(without(this.options.overrides, this.overrides)) as SettingName[];
   }
 
   /** In force at once, and stored once things have been quiet for a while. */

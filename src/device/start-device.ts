@@ -15,6 +15,8 @@ export interface DeviceOptions {
   readonly defaults: Partial<Settings>;
   /** From `--set`. */
   readonly overrides: Partial<Settings>;
+  /** Those of them whose place a change took before a reboot. */
+  readonly outranked?: readonly string[] | undefined;
   readonly clock: Clock;
   startPlayer(config: PlayerConfig): Promise<Player>;
   onLog(entry: LogEntry): void;
@@ -36,6 +38,7 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
     loaded: { ...found, file: { ...found.file, settings: stored } },
     defaults: await passwords.hashed(options.defaults),
     overrides,
+    outranked: options.outranked,
     clock: options.clock,
     onProblem: (problem) => appliance?.setStoreProblem(problem),
   });

@@ -2,9 +2,11 @@ import { expect, test } from "bun:test";
 import { Fault } from "../../src/common/fault.ts";
 import type { Feature } from "../../src/device/feature.ts";
 import { SETTING_NAMES } from "../../src/settings/table.ts";
+import { Background } from "../support/background.ts";
 import { eventually } from "../support/eventually.ts";
 import { freePort } from "../support/free-port.ts";
 import { MAIN_HZ } from "../support/programme.ts";
+import { ffmpegTone } from "../support/rtp-senders.ts";
 import { startStation } from "../support/station.ts";
 import { basic, startTestBox } from "../support/test-box.ts";
 
@@ -181,6 +183,20 @@ test("a URL is tried without going on air", async () => {
   expect(dead).toMatchObject({ format: null, problem: { code: 2 } });
   expect(JSON.stringify(dead)).not.toContain("hunter2");
   expect(box.player.config.urls[0]).toBe("");
+});
+
+test("an RTP URL is tried on its port, and one that the player holds is judged by the player", async () => {
+  await using box = await startTestBox();
+  const port = freePort();
+  const url = `rtp://127.0.0.1:${port}`;
+  const tryUrl = async (url: string) => (await box.api("POST", "/api/test-url", { url })).body;
+  using _ = new Background(ffmpegTone(MAIN_HZ, `-c:a pcm_mulaw -ar 8000 -ac 1 -f rtp ${url}`));
+  await eventually(async () => expect(await tryUrl(url)).toMatchObject({ format: { codec: "ulaw" }, problem: null }));
+  expect((await tryUrl("rtp://127.0.0.1")).problem.code).toBe(7);
+
+  await box.device.changeSettings({ url1: url }, "test");
+  box.player.reportedSource = { packets: {}, fault: new Fault(11, "as the player has it") };
+  expect((await tryUrl(url)).problem).toEqual({ code: 11, message: "as the player has it" });
 });
 
 test("the OpenAPI document lists every route, those of features too, which pass the same access rules", async () => {

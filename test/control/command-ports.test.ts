@@ -90,6 +90,18 @@ test("idle strangers and half-sent lines cannot keep the controller out", async 
   expect(controller.isClosed).toBe(false);
 });
 
+test("a controller that opens a connection for each command and closes none is still obeyed", async () => {
+  await using b = await box();
+  const connections = [];
+  for (let volume = 1; volume <= 70; volume++) {
+    const connection = await rawConnection(b.port);
+    connection.socket.write(`${A}&V=${volume}\n`);
+    await eventually(() => expect(connection.received).toBe("OK\r\n"), { intervalMs: 1 });
+    connections.push(connection);
+  }
+  await eventually(() => connections.findIndex(({ isClosed }) => !isClosed) === 6);
+});
+
 test("UDP takes one datagram of up to 512 bytes, and answers the sender but never an answer", async () => {
   await using b = await box();
   using client = await udpClient(b.port);

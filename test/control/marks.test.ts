@@ -40,6 +40,8 @@ test.each([
   ['&LSetup(3,"%s",244,B,50,"<b a=\\"1\\">,(yes)");', '<b a="1">,(yes)'],
   ['&LSetup(3,"%s",244,B,!50,"a");&LSetup(3,"%s",244,B,>49,"b");&LSetup(3,"%s",245,c,<0,"c");', "bc"],
   ['&LSetup(23,"%s",277,b0,1);|&LSetup(23,"%s",277,b0,0);', "selected|"],
+  ['&LSetup(3,"%s",700,B,0,"a");&LSetup(3,"%s",800,B,0,"b");&LSetup(3,"%s",700,B,!0,"c");', "bc"],
+  ['&LSetup(3,"%s",700,S,"","a");&LSetup(3,"%s",900,S,"playlist.m3u","b");&LSetup(3,"%s",900,S,"!","c");', "bc"],
   ['&LSetup(4,"%s",700);', "http://dj:***@radio.example/"],
   ['&LSetup(4,"%s",130);&LSetup(1,"%x",130,D);', "0"],
   [

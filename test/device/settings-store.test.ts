@@ -1,7 +1,8 @@
 import { afterEach, expect, setSystemTime, spyOn, test } from "bun:test";
 import { mkdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
-import { describeSettingsFile, parseSettingsFile } from "../../src/device/settings-file.ts";
+import { describeSettingsFile } from "../../src/device/describe-settings-file.ts";
+import { parseSettingsFile } from "../../src/device/settings-file.ts";
 import { StorageError } from "../../src/device/state-files.ts";
 import { TextError } from "../../src/formats/text.ts";
 import { eventually } from "../support/eventually.ts";
@@ -181,4 +182,19 @@ test("a file is not held to the page's usual port, and a contradiction costs onl
   expect([moved.device.settings().tcp_command_port, moved.device.status().features]).toEqual([8080, []]);
   await using muddled = await startTestDevice({ files: file({ volume_min: 60, volume_max: 40, bass: 2 }) });
   expect(muddled.device.settings()).toMatchObject({ volume_min: 0, volume_max: 40, bass: 2 });
+});
+
+test.each([
+  ["url1", "htp://radio.example/", /url1 cannot be used/],
+  ["url2", "rtp://0.0.0.0", /needs a port/],
+  ["url2", "line://?bufer=20", /unknown option/],
+  ["triggered_playlist", "rtp://0.0.0.0:4444", /must be a playlist/],
+  ["input1_press", "c=999", /c must be one of/],
+])("%s=%s is refused as a change and by check, yet in the file it costs no other setting", async (name, value, why) => {
+  const file = `{"version": "1", "settings": {"bass": 2,\n"${name}": "${value}"}}`;
+  expect(() => describeSettingsFile(Buffer.from(file))).toThrow(expect.objectContaining({ line: 2 }));
+  await using box = await startTestDevice({ files: { "settings.json": file } });
+  expect(box.device.settings()).toMatchObject({ bass: 2, [name]: value });
+  await box.device.changeSettings({ [name]: "" }, "test");
+  await expect(box.device.changeSettings({ [name]: value }, "test")).rejects.toThrow(why);
 });

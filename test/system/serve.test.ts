@@ -40,12 +40,12 @@ test("an installer sets up a fresh box, and changes reach the ear without a gap"
 });
 
 test("a reboot answers first and restarts only the program, with volume and channel kept", async () => {
-  using box = await startServe();
+  using box = await startServe({ volume: 90, treble: 4 });
   expect(
     (await fetch(`${box.url}/rc.cgi?V=37&r=4&r=2&c=1&c=40&c=99&L=uirreboot.html`, { headers: basic() })).status,
   ).toBe(200);
   await box.process.untilOutput(/the page is at[\s\S]*the page is at/);
-  expect(await eventually(() => box.status())).toMatchObject({ volume: 37, channel: 42, isMuted: false });
+  expect(await eventually(() => box.status())).toMatchObject({ volume: 37, channel: 42, treble: 4, isMuted: false });
 
   await fetch(`${box.url}/rc.cgi?V=38`, { headers: basic() });
   expect(await box.process.stop()).toBe(0);

@@ -1,4 +1,5 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import type { Device } from "../../device/device.ts";
 import { parseSetting } from "../../settings/parse.ts";
 import { shownValue, unhiddenValue } from "../../settings/shown.ts";
 import type { Settings } from "../../settings/table.ts";
@@ -18,11 +19,23 @@ function withPassword(given: string, settings: Settings): string {
   return unhiddenValue(name ?? "url1", url, settings);
 }
 
+/** A port or a capture device cannot be opened twice, so one that the player holds is judged by what the player gets. */
+function asReceivedNow(url: string, device: Device): UrlTest | null {
+  const settings = device.settings();
+  const isThatUrl = (number: number): boolean => settings[URL_NAMES[number - 1] ?? "url1"] === url;
+  const source = device.status().sources.find(({ number, condition }) => condition !== "off" && isThatUrl(number));
+  if (!source || (source.packets === null && !/^line:/i.test(url))) return null;
+  const nothingYet = source.format ? null : { code: ErrorCode.timedOut, message: "no audio has arrived yet" };
+  return { format: source.format, title: source.title, problem: source.fault ?? nothingYet };
+}
+
 export function urlTester({ device, testUrl }: Web): (url: string, cancelled: AbortSignal) => Promise<UrlTest> {
   let running = 0;
   return async (given, cancelled) => {
     if (running >= MAX_TESTS) throw new Refusal("busy", `at most ${MAX_TESTS} URLs are tried at once`);
     const url = withPassword(given, device.settings());
+    const received = asReceivedNow(url, device);
+    if (received) return received;
     const late = new AbortController();
     const reason = new Fault(ErrorCode.timedOut, `no audio came within ${DEADLINE_MS / 1000} s`);
     const cancelDeadline = device.clock.after(DEADLINE_MS, () => late.abort(reason));

@@ -9,6 +9,9 @@ import type { Page } from "./marks.ts";
 import { MAX_SEQUENCE_BYTES, runSequence } from "./sequence.ts";
 import { findWebFile } from "./web-files.ts";
 
+/** What jQuery adds to a request to keep it out of caches. */
+const CACHE_BUSTER = /(^|&)_=\d+(?=&|$)/;
+
 async function runCgi({ device, gate }: Web, visit: Visit): Promise<Page | null> {
   const { request, url } = visit;
   const posted =
@@ -17,7 +20,7 @@ async function runCgi({ device, gate }: Web, visit: Visit): Promise<Page | null>
           .toString()
           .trim()
       : "";
-  const text = [url.search.slice(1), posted].filter(Boolean).join("&");
+  const text = [url.search.slice(1).replace(CACHE_BUSTER, ""), posted].filter(Boolean).join("&");
   if (text.length > MAX_SEQUENCE_BYTES)
     throw new Refusal("too-long", `the commands must be at most ${MAX_SEQUENCE_BYTES} bytes`);
   const sequence = parseCommandText(text, percentDecode);

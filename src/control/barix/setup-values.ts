@@ -27,7 +27,10 @@ const CONSTANTS: Readonly<Record<number, number>> = {
 
 function numberAt(settings: Settings, address: string, type: string): number {
   const field = parseField(type.startsWith("b") ? `B${address}${type}` : `${type || "B"}${address}`);
-  return field ? readField(settings, field) : 0;
+  if (field === null) return 0;
+  // Skins test a string's first byte to tell whether it is set.
+  if (field.letter === "B" && stringSettingAt(Number(address))) return Buffer.from(textAt(settings, address))[0] ?? 0;
+  return readField(settings, field);
 }
 
 function textAt(settings: Settings, address: string): string {
@@ -42,6 +45,10 @@ function matches(value: number, test: string): boolean {
   return test.startsWith("<") ? value < wanted : value === wanted;
 }
 
+function matchesText(value: string, test: string): boolean {
+  return test.startsWith("!") ? value !== test.slice(1) : value === test;
+}
+
 /** What `&LSetup(id, format, …args)` prints. */
 export function setupValue(settings: Settings, id: number, args: readonly string[]): number | string | OwnText {
   const [address = "", type = "", test = "", text = ""] = args;
@@ -54,8 +61,11 @@ export function setupValue(settings: Settings, id: number, args: readonly string
         parseField(`N8B${args.at(-1)?.slice(-1)}`) ?? { letter: "B", firstBit: 0, bitCount: 0 },
       );
     case 3:
-    case 23:
-      return { own: matches(numberAt(settings, address, type), test) ? (id === 3 ? text : "selected") : "" };
+    case 23: {
+      const isMatch =
+        type === "S" ? matchesText(textAt(settings, address), test) : matches(numberAt(settings, address, type), test);
+      return { own: isMatch ? (id === 3 ? text : "selected") : "" };
+    }
     case 4:
       return textAt(settings, address);
     default:

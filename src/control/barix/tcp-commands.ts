@@ -23,8 +23,8 @@ function isFromBrowser({ bytes }: Line): boolean {
 }
 
 class Connection {
-  /** One of its sequences has been carried out. */
-  isProven = false;
+  /** When one of its sequences was last carried out. */
+  usedAtMs = Number.NEGATIVE_INFINITY;
   private readonly splitter = new LineSplitter(endsNetworkLine);
   private readonly address: string;
   private work: Promise<void> = Promise.resolve();
@@ -74,7 +74,7 @@ class Connection {
       while (!this.isDropped && !rate.take()) await new Promise<void>((resolve) => clock.after(PACING_MS, resolve));
       if (this.isDropped) return;
       const answer = await commands.answer(line, this.address);
-      this.isProven ||= answer !== ERROR;
+      if (answer !== ERROR) this.usedAtMs = clock.nowMs();
       // Some controllers never read. What no longer fits in the socket is dropped.
       this.socket.write(answer);
     }
@@ -93,11 +93,13 @@ export function startTcpCommands(context: FeatureContext): void {
   const connections = new Set<Connection>();
   const open = (socket: Socket<Connection>): void => {
     socket.data = new Connection(socket, shared);
+    // Neither strangers who hold connections open nor a controller that never closes its own may keep it out.
+    if (connections.size >= MAX_CONNECTIONS) {
+      const idlest = [...connections].reduce((found, other) => (other.usedAtMs < found.usedAtMs ? other : found));
+      connections.delete(idlest);
+      idlest.drop();
+    }
     connections.add(socket.data);
-    // Strangers who only hold connections open must not keep the controller out, so the oldest of them makes room.
-    const surplus =
-      connections.size > MAX_CONNECTIONS ? connections.values().find((other) => !other.isProven) : undefined;
-    surplus?.drop();
   };
   try {
     const listener = Bun.listen<Connection>({

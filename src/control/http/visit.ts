@@ -74,6 +74,12 @@ function basicPassword(authorization: string | null): string | undefined {
   return pair.slice(pair.indexOf(":") + 1);
 }
 
+/** A controller that joins "http://box/" and "/rc.cgi" sends two slashes, which are not the start of a host here. */
+function urlOf(request: Request): URL {
+  const text = request.url.replace(/^(https?:\/\/[^/]*)?\/+/, "$1/");
+  return URL.parse(text, "http://localhost") ?? new URL("http://localhost/malformed");
+}
+
 export function visitOf(request: Request, peer: string, device: Device): Visit {
   const { headers } = request;
   // The oldest controllers send no Host, and then the request's URL is only a path.
@@ -82,7 +88,7 @@ export function visitOf(request: Request, peer: string, device: Device): Visit {
   const isForwarded = headers.has("x-forwarded-for") || headers.has("forwarded") || headers.has("x-real-ip");
   return {
     request,
-    url: URL.parse(request.url, "http://localhost") ?? new URL("http://localhost/malformed"),
+    url: urlOf(request),
     address,
     who: `HTTP ${address}`,
     site: siteOf(headers, device.settings()),

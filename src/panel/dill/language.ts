@@ -28,6 +28,7 @@ export const INTEGER_VARIABLES = {
   i8: "bitrateKbps",
   i20: "isMuted",
   i21: "errorCode",
+  i22: "isPaused",
 } as const;
 
 export type StringVariable = (typeof STRING_VARIABLES)[keyof typeof STRING_VARIABLES];

@@ -15,7 +15,7 @@ export function eventsBetween(before: Snapshot, now: Snapshot): number[] {
   const changed = (...names: (keyof Snapshot)[]): boolean => names.some((name) => before[name] !== now[name]);
   const isEntryBegun = now.isTyping && !before.isTyping;
   const candidates: [boolean, number][] = [
-    [changed("state", "isMessage", "urlNumber", "errorCode"), DisplayEvent.status],
+    [changed("state", "isMessage", "urlNumber", "errorCode", "isPaused"), DisplayEvent.status],
     [changed("title"), DisplayEvent.title],
     [changed("notice"), DisplayEvent.notice],
     [changed("volume", "isMuted"), DisplayEvent.volume],

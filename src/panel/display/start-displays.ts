@@ -1,6 +1,6 @@
+import { every } from "../../device/every.ts";
 import type { FeatureContext } from "../../device/feature.ts";
 import { DisplayEvent } from "../dill/language.ts";
-import { every } from "../every.ts";
 import { readNames } from "../file-kinds.ts";
 import lcdProgram from "../files/ex110.ddf" with { type: "text" };
 import serialProgram from "../files/vsc.ddf" with { type: "text" };

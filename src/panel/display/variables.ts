@@ -33,6 +33,7 @@ export function variablesOf(status: Status, settings: Settings, channelNames: re
     urlNumber: source?.number ?? 0,
     bitrateKbps: Math.round(status.format?.bitrateKbps ?? 0),
     isMuted: Number(status.isMuted),
+    isPaused: Number(status.transport === "pause"),
     errorCode: source?.fault?.code ?? 0,
   };
 }

@@ -1,6 +1,6 @@
+import { every } from "../../device/every.ts";
 import type { FeatureContext } from "../../device/feature.ts";
 import { parsePins, RELAY_NAMES } from "../../settings/panel.ts";
-import { every } from "../every.ts";
 import { Problems } from "../problems.ts";
 import { OutputPin } from "./output-pin.ts";
 import { isFaultLedLit, isPlayingLedLit, isRelayClosed } from "./outputs.ts";

@@ -1,8 +1,8 @@
 import { NO_ADDRESS } from "../../common/host-identity.ts";
+import { every } from "../../device/every.ts";
 import type { FeatureContext } from "../../device/feature.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
-import { every } from "../every.ts";
 import { CLIP_RATE_HZ } from "./words.ts";
 
 const LOOK_MS = 1_000;

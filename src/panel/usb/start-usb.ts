@@ -1,10 +1,10 @@
 import type { UsbDevice } from "../../../native/libusb.ts";
 import { messageOf } from "../../common/fault.ts";
+import { every } from "../../device/every.ts";
 import type { FeatureContext } from "../../device/feature.ts";
 import type { UsbSection } from "../../device/status.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { parseLocation } from "../../sources/location.ts";
-import { every } from "../every.ts";
 import { Problems } from "../problems.ts";
 import { commandRunner } from "../run-commands.ts";
 import { hasUsbBus } from "./has-usb-bus.ts";

@@ -42,6 +42,7 @@ test.each([
   ["c=77", "Repeat off|", RESTING],
   ["c=104", "Sleep timer on|", RESTING],
   ["c=2", "URL 1|Stopped", "URL 1|Stopped"],
+  ["c=3", "URL 1|Paused", "URL 1|Paused"],
   ["c=101", "Standby|", "Standby|"],
   ["r=4&r=2", "Channel 42|Press Play", "Channel 42|Press Play"],
   ["c=99", "Restarting|", "Restarting|"],

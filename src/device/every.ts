@@ -1,5 +1,5 @@
 import { sleep } from "../common/clock.ts";
-import type { FeatureContext } from "../device/feature.ts";
+import type { FeatureContext } from "./feature.ts";
 
 /**
  * Calls back after each pause for as long as the feature runs, never twice at once. A failure fails the feature.
