@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { startWatchdog } from "../../src/system/watchdog.ts";
-import { Background } from "../support/background.ts";
+import { Background, run } from "../support/background.ts";
 import { eventually } from "../support/eventually.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { startTestDevice } from "../support/test-device.ts";
@@ -19,10 +19,11 @@ test("the watchdog is fed while the audio thread plays, and not while it stands 
   const start = async (context) => startWatchdog(context, path, 10_000);
   playedUpTo(0);
   await box.device.addFeatures([{ name: "watchdog", restartsOn: [], isOn: () => true, start }]);
+  await clock.advance(1000);
   playedUpTo(2000);
   await clock.advance(12_000);
-  // A second start marks the end, since datagrams arrive in order.
-  await box.device.addFeatures([{ name: "marker", restartsOn: [], isOn: () => true, start }]);
-  await systemd.untilOutput(/READY.*READY=1WATCHDOG=1/);
-  expect(systemd.stdout).toBe("READY=1WATCHDOG=1WATCHDOG=1READY=1WATCHDOG=1");
+  // Datagrams arrive in order, so this one marks the end.
+  await run(["sh", "-c", 'printf END | socat -u - "UNIX-SENDTO:$0"', path]);
+  await systemd.untilOutput(/END/);
+  expect(systemd.stdout).toBe("READY=1WATCHDOG=1END");
 });
