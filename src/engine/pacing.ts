@@ -16,10 +16,12 @@ export const STARTING: Pacing = { fillMs: 100, sleepMs: 25 };
 
 /** The least fill: it leaves a wake 6 ms to be late by, at 125 wakes a second. */
 const MIN_LIVE_FILL_MS = 14;
-const MAX_LIVE_FILL_MS = 40;
-/** Of a live input's allowance for jitter, this share is spent on waking less often. */
-const ALLOWANCE_SHARE = 0.15;
-const SLEEP_SHARE = 4 / 7;
+const MIN_LIVE_SLEEP_MS = 8;
+const MAX_LIVE_FILL_MS = 50;
+/** Of a live input's allowance for jitter, this share is spent on a fuller card. */
+const ALLOWANCE_SHARE = 0.25;
+/** Of the fill beyond the least, this share goes on waking less often, and the rest on margin. */
+const SLEEP_SHARE = 0.4;
 /** A machine that let the card run dry is given this much more margin each time, and loses it again slowly. */
 const MARGIN_STEP_MS = 4;
 const MAX_MARGIN_MS = 60;
@@ -40,7 +42,7 @@ export class LivePacing implements Pacing {
     const wantedMs = OUTPUT_DELAY_MS + allowanceMs * ALLOWANCE_SHARE;
     const fillMs = Math.min(MAX_LIVE_FILL_MS, Math.max(MIN_LIVE_FILL_MS, wantedMs));
     this.fillMs = fillMs + this.marginMs;
-    this.sleepMs = fillMs * SLEEP_SHARE;
+    this.sleepMs = MIN_LIVE_SLEEP_MS + (fillMs - MIN_LIVE_FILL_MS) * SLEEP_SHARE;
     return this;
   }
 }

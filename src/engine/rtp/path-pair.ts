@@ -5,7 +5,7 @@ const QUIET_MS = 500;
 /** The lag is a mean over about this many packets. */
 const LAG_PACKETS = 128;
 /** A path that lags by more than this share of the buffer cannot stand in at the same delay. */
-const MAX_LAG_SHARE = 0.75;
+const MAX_LAG_SHARE = 2 / 3;
 
 /** What one stream has shown of its two paths: who sends on each, and how far the second lags behind the first. */
 export class PathPair {
