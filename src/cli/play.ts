@@ -8,6 +8,8 @@ import { checkUrls } from "./check-urls.ts";
 import { logLine } from "./log-line.ts";
 import { showPlayer } from "./terminal.ts";
 
+const END_CHECK_MS = 200;
+
 async function readArguments(args: readonly string[]): Promise<{ urls: readonly string[]; settings: Settings }> {
   const { positionals: urls, options, settings: given } = parseArguments(args, ["device", "buffer"]);
   if (urls.length === 0) throw new UsageError("play needs a URL, a file or a folder, as in: steadycast play music/");
@@ -28,24 +30,26 @@ async function readArguments(args: readonly string[]): Promise<{ urls: readonly 
   return { urls, settings };
 }
 
-function untilStopped(player: Player): Promise<void> {
+function untilStopped(player: Player, { repeat }: Settings): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"] as const) process.on(signal, () => resolve());
-    // Only with repeat off can every list play out.
-    player.subscribe(() => {
+    // Only with repeat off can every list play out. A short clip may do so without any event.
+    if (repeat) return;
+    setInterval(() => {
       const { state, message } = player.status();
       if (state === "idle" && message === null) resolve();
-    });
+    }, END_CHECK_MS).unref();
   });
 }
 
 export async function runPlay(args: readonly string[]): Promise<number> {
-  const player = await startPlayer({ ...(await readArguments(args)), transport: "play", isMuted: false });
+  const { urls, settings } = await readArguments(args);
+  const player = await startPlayer({ urls, settings, transport: "play", isMuted: false });
   const hide = showPlayer(player);
   // A slip in one source's code must not take the others off the air.
   const survive = (error: unknown): void => logLine(`internal error: ${messageOf(error)}`);
   process.on("uncaughtException", survive).on("unhandledRejection", survive);
-  await untilStopped(player);
+  await untilStopped(player, settings);
   hide();
   await player.close();
   return 0;

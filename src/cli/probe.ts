@@ -29,7 +29,10 @@ async function hearAll(url: string, listener: ProbeListener, context: SourceHost
   const programme = createProgramme(location, context);
   // A station that has failed would be tried for ever, and only another mirror is worth a try.
   const tried = new Set(location.kind === "http" ? [redactUrl(location.url.href)] : []);
+  const played = new Set<string>();
   for (let track = await programme.open(signal); track !== null; track = await programme.open(signal)) {
+    // Files of unstated length are taken for stations, whose list goes round even with repeat off.
+    if (played.has(track.location)) return track.reader.close();
     const tracksBefore = listener.tracks;
     const thrown = await listener.hear(track).catch((error: unknown) => error);
     if (thrown instanceof UsageError) throw thrown;
@@ -37,7 +40,8 @@ async function hearAll(url: string, listener: ProbeListener, context: SourceHost
     const noAudio = hadAudio ? null : new Fault(ErrorCode.format, "it holds no audio");
     const fault = thrown === undefined ? noAudio : asFault(thrown);
     if (listener.hasHeardEnough) return;
-    if (track.pace !== "on-demand") {
+    if (fault === null && track.mayBeFile && !tried.has(track.location)) played.add(track.location);
+    else if (track.pace !== "on-demand") {
       if (fault === null) return;
       if (hadAudio || tried.has(track.location)) throw fault;
       tried.add(track.location);

@@ -14,6 +14,8 @@ const START_MS = 500;
 const PIECE_FRAMES = 4096;
 /** A message that gives no audio for this long is dropped, so that it does not lock out the next. */
 const GIVE_UP_MS = 20_000;
+/** A response of unstated length, as speech servers give, is taken for a message for this long. */
+const LONGEST_UNSIZED_MS = 300_000;
 
 /** Plays triggered messages and clips, one at a time, through a feed of their own. */
 export class MessagePlayer {
@@ -80,19 +82,21 @@ export class MessagePlayer {
     const track = await programme.open(signal);
     if (!track) return;
     signal.addEventListener("abort", () => track.reader.close());
-    let hadAudio = false;
+    let playedMs = 0;
     try {
-      if (track.pace !== "on-demand")
+      if (track.pace !== "on-demand" && !track.mayBeFile)
         throw new Fault(ErrorCode.playlist, `${track.location} is a live stream, which would never end`);
       for await (const item of this.decode(track.reader)) {
         if (item.kind !== "audio") continue;
         await this.write(item.samples, item.format.rateHz, signal);
-        hadAudio = true;
+        playedMs += (item.samples.length * 500) / item.format.rateHz;
+        if (track.mayBeFile && playedMs > LONGEST_UNSIZED_MS)
+          throw new Fault(ErrorCode.playlist, `${track.location} does not end, and seems to be a live stream`);
       }
       signal.throwIfAborted();
     } finally {
       track.reader.close();
-      programme.finished(track, { hadAudio, fault: null });
+      programme.finished(track, { hadAudio: playedMs > 0, fault: null });
     }
   }
 

@@ -7,9 +7,11 @@ import type { AudioLink } from "./audio-link.ts";
 import { Listeners } from "./listeners.ts";
 import { Messages } from "./messages.ts";
 import type { OutputStatus, Player, PlayerConfig, PlayerEvent, PlayerStatus } from "./player.ts";
+import type { Slot } from "./slot.ts";
 import { soundConfig } from "./sound-config.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 import { SourceList } from "./source-list.ts";
+import { WarningFilter } from "./warning-filter.ts";
 
 /** The player's surroundings: real ones in the product, and models in a simulation. */
 export interface PlayerWorld {
@@ -55,17 +57,10 @@ export class RunningPlayer implements Player {
   ) {
     const emit = (event: PlayerEvent): void => this.emit(event);
     this.newest = config;
-    this.sources = new SourceList(
-      (url, slot) =>
-        world.kinds.createSource(
-          url,
-          this.hostFor(() => slot.number),
-        ),
-      emit,
-    );
+    this.sources = new SourceList((url, slot) => world.kinds.createSource(url, this.sourceHost(slot)), emit);
     this.messages = new Messages(
       world.kinds,
-      this.hostFor(() => 0),
+      this.host((fault) => emit({ type: "skipped", source: 0, fault })),
       () => this.meter(Meter.messageId),
       emit,
     );
@@ -187,13 +182,20 @@ export class RunningPlayer implements Player {
     });
   }
 
-  private hostFor(number: () => number): SourceHost {
+  private sourceHost(slot: Slot): SourceHost {
+    const filter = new WarningFilter();
+    return this.host((fault) => {
+      if (filter.isNews(fault, this.world.clock.nowMs())) this.emit({ type: "skipped", source: slot.number, fault });
+    });
+  }
+
+  private host(warn: (fault: Fault) => void): SourceHost {
     return {
       clock: this.world.clock,
       random: this.world.random,
       settings: () => this.config.settings,
       options: () => sourceOptions(this.config.settings, this.config.lastKnownTimeMs),
-      warn: (fault) => this.emit({ type: "skipped", source: number(), fault }),
+      warn,
       isOutputSilent: () => this.meter(Meter.silentMs) > 0,
       trigger: (entry) => this.playMessage(entry),
     };

@@ -15,15 +15,19 @@ export interface Backlog {
   readonly bytes: number;
   /** Audio that the server has ready and that is not counted in `bytes`, such as listed HLS segments. */
   readonly listedMs: number;
+  /** How much audio comes at once, where the sender says so. */
+  readonly segmentMs?: number | undefined;
   /** The sender is being held back, so its clock cannot be seen. */
   readonly full: boolean;
 }
 
-/** One run of encoded audio: a file, a download or a connection to a station. */
+/** One run of encoded audio: a file, a download or a connection to a station. A programme knows it by its identity. */
 export interface Track {
-  readonly reader: ByteReader;
+  reader: ByteReader;
   readonly pace: Pace;
   readonly isLocal: boolean;
+  /** It is `live` only for want of a length: nothing says that it is a station, so a clean close may be its end. */
+  readonly mayBeFile?: boolean | undefined;
   /** For logs and status: holds no password. */
   readonly location: string;
   /** From a playlist. For on-demand tracks it outranks tags; a live stream's own titles outrank it. */

@@ -11,6 +11,8 @@ const DEAD_AIR_ALLOWED_MS = 2300;
 const DEAD_AIR_LAG_MS = 20_000;
 /** The longest back-off, a hung attempt, probation, the hold-off and the rest of a track. */
 const SETTLED_AFTER_MS = 80_000;
+/** A spare that sends no burst may need the next one to stand in while it fills, and for the hold-off. */
+const STAND_IN_MS = 10_000;
 /** The largest burst, and a stall that outlasted the buffer but not the connection. */
 const LONGEST_DELAY_MS = 20_000;
 /** With nothing else happening, the delay must stay within this share of where it was, or of the target. */
@@ -25,6 +27,7 @@ export class Violation extends Error {}
 export class Judge {
   silentMs = 0;
   longestDelayMs = 0;
+  private betterOnAirMs = -Infinity;
   private calm: { source: number; sinceMs: number; delayMs: number } | null = null;
 
   constructor(private readonly weather: Weather) {}
@@ -55,7 +58,9 @@ export class Judge {
     const { rig, goodSinceMs, excusedMs } = this.weather;
     const { onAir, sources } = rig.player.status();
     const best = goodSinceMs.findIndex((sinceMs) => rig.nowMs - Math.max(sinceMs, excusedMs) > SETTLED_AFTER_MS) + 1;
-    if (best > 0 && !(onAir > 0 && onAir <= best))
+    if (onAir > 0 && onAir < best) this.betterOnAirMs = rig.nowMs;
+    const isStandingIn = onAir > 0 && rig.nowMs - this.betterOnAirMs < STAND_IN_MS;
+    if (best > 0 && !(onAir > 0 && onAir <= best) && !isStandingIn)
       throw new Violation(`source ${onAir} is on air, though source ${best} is steady`);
     const model = rig.sources[onAir - 1];
     const isSettled = onAir > 0 && onAir === best;

@@ -62,7 +62,9 @@ async function start(
     pace: isLive ? "segmented" : "on-demand",
     isLocal: false,
     location: redactUrl(first.url.href),
-    backlog: isLive ? () => ({ bytes: queue.bytes, listedMs: schedule.listedMs, full: false }) : undefined,
+    backlog: isLive
+      ? () => ({ bytes: queue.bytes, listedMs: schedule.listedMs, segmentMs: schedule.segmentMs, full: false })
+      : undefined,
   };
   signal.addEventListener("abort", () => {
     queue.end(null);

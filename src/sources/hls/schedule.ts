@@ -47,6 +47,11 @@ export class Schedule {
     return Math.min(Math.max(this.list.targetMs, this.list.segments.at(-1)?.durationMs ?? 0), MAX_SEGMENT_MS);
   }
 
+  /** By the newest segment where that is shorter than the period: many lists overstate their target. */
+  get segmentMs(): number {
+    return Math.min(this.periodMs, this.list.segments.at(-1)?.durationMs ?? this.periodMs);
+  }
+
   advance(): void {
     this.last = this.next ?? this.last;
     this.listedMs = Math.max(0, this.listedMs - (this.next?.durationMs ?? 0));
@@ -85,9 +90,9 @@ export class Schedule {
     this.listedMs = this.list.segments.slice(index).reduce((sumMs, { durationMs }) => sumMs + durationMs, 0);
   }
 
-  /** RFC 8216, 6.3.4, but by the newest segment where that is shorter: many lists overstate their target. */
+  /** RFC 8216, 6.3.4. */
   private planReload(askedAtMs: number, hasGrown: boolean): void {
-    const segmentMs = Math.min(this.periodMs, this.list.segments.at(-1)?.durationMs ?? this.periodMs);
+    const { segmentMs } = this;
     this.reloadAtMs = askedAtMs + Math.max(MIN_RELOAD_MS, hasGrown ? segmentMs : segmentMs / 2);
   }
 }

@@ -44,10 +44,14 @@ function fileName({ requestedUrl }: HttpResponse): string | undefined {
   return icyText(Buffer.from(name.replace(/\.\w{2,4}$/, "")), "utf-8") || undefined;
 }
 
+function callsItselfStation({ headers, protocol }: HttpResponse): boolean {
+  return protocol === "ICY" || [...headers.keys()].some((name) => /^(?:icy|ice|x-audiocast)-/.test(name));
+}
+
 /** A file loses its length when a CDN sends it in chunks, but keeps its date and its offer of ranges. */
 function isFileOfUnknownLength(response: HttpResponse): boolean {
   const { headers } = response;
-  const isStation = headers.has("content-length") || [...headers.keys()].some((name) => name.startsWith("icy-"));
+  const isStation = headers.has("content-length") || callsItselfStation(response);
   return !isStation && validatorOf(response) !== undefined && headers.get("accept-ranges") === "bytes";
 }
 
@@ -72,6 +76,7 @@ export function trackFromResponse(response: HttpResponse, context: SourceContext
     ...common,
     reader,
     pace: "live",
+    mayBeFile: !callsItselfStation(response) && !/icecast/i.test(response.headers.get("server") ?? ""),
     name,
     backlog: () => body.backlog(),
     rest: () => body.rest(),

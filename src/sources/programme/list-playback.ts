@@ -90,7 +90,8 @@ export class ListPlayback {
     if (!hadAudio) this.tally.fault = fault ?? new Fault(ErrorCode.format, `${track.location} holds no audio`);
     if (place !== this.last || !this.rejoins) return;
     this.briefRuns = this.context.clock.nowMs() - place.openedMs < STEADY_MS ? this.briefRuns + 1 : 0;
-    this.rejoins = hadAudio && this.briefRuns < 2 && fault?.code !== ErrorCode.silence;
+    const hasPlayedOut = track.mayBeFile === true && fault === null;
+    this.rejoins = hadAudio && !hasPlayedOut && this.briefRuns < 2 && fault?.code !== ErrorCode.silence;
   }
 
   /** A stick that fails at every read has made the whole list go by, unheard. */

@@ -31,7 +31,7 @@ export class ClockFollower {
     if (buffer.hasLevelJumped || isHeldBack) control.rebase();
     buffer.hasLevelJumped = false;
     if (isHeldBack) return 0;
-    control.noteLevel(buffer.bufferMs() + buffer.spanOfBytesMs(backlog?.bytes ?? 0) + (backlog?.listedMs ?? 0), nowMs);
+    control.noteLevel(buffer.inHandMs(backlog), nowMs);
     if (isSound) control.update(elapsedMs, this.targetMs(settings));
     return control.speedPpm;
   }

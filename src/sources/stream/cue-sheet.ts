@@ -34,7 +34,7 @@ export class CueSheet {
 
   beginTrack(track: Track): void {
     const isSameStation =
-      track.pace !== "on-demand" && this.newest?.pace === track.pace && this.newest.name === track.name;
+      track.pace !== "on-demand" && this.newest?.pace === track.pace && nameOf(this.newest) === nameOf(track);
     this.newest = track;
     if (!isSameStation) this.streamTitle = "";
     this.pending = isSameStation ? { ...this.pending, track } : { track, title: nameOf(track) };

@@ -15,9 +15,9 @@ interface Span {
 export class DeadAir {
   /** 0 when silence is not judged. */
   timeoutMs = 0;
+  soundEndFrame = 0;
   private spans: Span[] = [];
   private pushedFromFrame = 0;
-  private soundEndFrame = 0;
   private readonly detector = new SilenceDetector((isSound, from, to) => this.onWindow(isSound, from, to));
 
   constructor(private readonly feed: Feed) {}

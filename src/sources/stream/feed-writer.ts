@@ -44,10 +44,14 @@ export class FeedWriter {
   /** Drops all but the next `spanMs`, which must be well above CUT_MARGIN_MS. */
   keepOnly(spanMs: number): void {
     if (this.depthMs <= spanMs) return;
-    this.writeFrame = this.feed.get(FeedCell.readFrame) + this.feed.toFrames(spanMs);
-    this.feed.publish(this.writeFrame);
+    this.endAt(this.feed.get(FeedCell.readFrame) + this.feed.toFrames(spanMs));
     this.deadAir.restart(this.writeFrame, false);
-    this.blendNext();
+  }
+
+  /** Drops the silence at the end, so that what follows is heard sooner. It still counts as dead air. */
+  dropSilence(): void {
+    const soonestFrame = this.feed.get(FeedCell.readFrame) + this.feed.toFrames(2 * CUT_MARGIN_MS);
+    this.endAt(Math.min(this.writeFrame, Math.max(soonestFrame, this.deadAir.soundEndFrame)));
   }
 
   /** The caller has checked for room. Returns the frame at which this audio starts. */
@@ -66,6 +70,12 @@ export class FeedWriter {
   end(): void {
     this.converter?.flush();
     this.feed.set(FeedCell.isEnded, true);
+  }
+
+  private endAt(frame: number): void {
+    this.writeFrame = frame;
+    this.feed.publish(frame);
+    this.blendNext();
   }
 
   /** The ring takes the audio's own rate where it can, so that most streams are resampled only once. */

@@ -1,3 +1,4 @@
+import type { ByteReader } from "../../common/byte-reader.ts";
 import { asFault, type Fault } from "../../common/fault.ts";
 import type { Track } from "../track.ts";
 
@@ -13,8 +14,10 @@ export class HeldConnection {
   private searchedBytes = 0;
   private reading: Promise<void> | null = null;
   private title: string | null = null;
+  private readonly reader: ByteReader;
 
   constructor(private readonly track: Track) {
+    this.reader = track.reader;
     track.onTitle = (title) => {
       this.title = title;
     };
@@ -39,11 +42,12 @@ export class HeldConnection {
 
   /** The same track from this offset on. Of the titles that came meanwhile, only the last is still true. */
   release(fromByte: number): Track {
+    const { reader, track } = this;
     let position = fromByte;
     const read = async (): Promise<Uint8Array | null> => {
-      if (this.reading && position === this.lengthBytes) await this.reading;
-      if (this.title !== null) released.onTitle?.(this.title);
+      if (this.title !== null) track.onTitle?.(this.title);
       this.title = null;
+      if (this.reading && position === this.lengthBytes) await this.reading;
       if (position < this.lengthBytes) {
         const rest = this.bytes.subarray(position, this.lengthBytes);
         position = this.lengthBytes;
@@ -51,21 +55,18 @@ export class HeldConnection {
       }
       if (this.fault) throw this.fault;
       this.bytes = Buffer.allocUnsafe(0);
-      this.track.onTitle = (title) => released.onTitle?.(title);
-      released.reader.read = () => this.track.reader.read();
-      return this.isEnded ? null : released.reader.read();
+      if (this.isEnded) return null;
+      released.read = () => reader.read();
+      return reader.read();
     };
-    const released: Track = {
-      ...this.track,
-      onTitle: undefined,
-      reader: { read, close: () => this.track.reader.close() },
-    };
-    return released;
+    const released: ByteReader = { read, close: () => reader.close() };
+    track.reader = released;
+    return track;
   }
 
   private async readOnce(): Promise<void> {
     try {
-      const chunk = await this.track.reader.read();
+      const chunk = await this.reader.read();
       if (chunk) this.append(chunk);
       else this.isEnded = true;
     } catch (error) {

@@ -35,6 +35,8 @@ export interface ReceiverWorld {
   warn(fault: Fault): void;
 }
 
+export const STARVED: Fault = new Fault(ErrorCode.timedOut, "audio has stopped arriving");
+
 /** Plays a programme's tracks into a sink, one after another, and retries for ever. */
 export class Receiver {
   /** Null between tracks. */
@@ -46,6 +48,8 @@ export class Receiver {
   receivedBytes = 0;
   /** When the track last gave audio, was opened, or had to wait for room. */
   progressMs = 0;
+  /** Where the newest connection leads, which may be a rival of `track`. */
+  openedLocation = "";
   private session: AbortController | null = null;
   private reader: ByteReader | null = null;
   private hadAudio = false;
@@ -67,7 +71,8 @@ export class Receiver {
       mayRest: () => sink.isComfortable(),
       canRejoin: () => this.hadAudio,
       failed: (track, fault) => this.finish(track, false, fault),
-      broke: (track, fault) => this.finish(track, true, fault),
+      stalled: (track) => world.programme.finished(track, { hadAudio: true, fault: STARVED }),
+      ended: (track, fault) => this.finish(track, true, fault),
       spliced: (track) => {
         this.adopt(track);
         this.reconnects++;
@@ -142,7 +147,9 @@ export class Receiver {
       await this.ticker.until(() => this.retry.isDue(clock.nowMs(), this.world.urgency()), signal);
       this.retry.noteTry(clock.nowMs(), this.world.urgency());
       try {
-        return await programme.open(signal);
+        const track = await programme.open(signal);
+        this.openedLocation = track?.location ?? "";
+        return track;
       } catch (error) {
         signal.throwIfAborted();
         this.fault = asFault(error);
@@ -184,7 +191,7 @@ export class Receiver {
       if (!this.sink.hasRoomFor(spanMs)) await this.waitForRoom(spanMs, signal);
       this.fault = null;
       this.hadAudio = true;
-      this.wasLive = this.track?.pace === "live";
+      this.wasLive = this.track?.pace !== "on-demand";
       this.retry.noteAudio(spanMs);
       this.sink.audio(item.samples, item.format);
       this.progressMs = this.world.clock.nowMs();

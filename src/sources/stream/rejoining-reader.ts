@@ -9,13 +9,19 @@ export interface RejoinHost extends Line {
   canRejoin(): boolean;
   /** The buffer is deep enough to take the stream in one lump a tick, which costs far less CPU. */
   mayRest(): boolean;
-  /** With no fault, the connection has only stalled, and may yet go on. */
-  broke(track: Track, fault: Fault | null): void;
+  /** The connection is mute, and may yet go on. */
+  stalled(track: Track): void;
+  /** With no fault, it may have been a file that has played to its end. */
+  ended(track: Track, fault: Fault | null): void;
   spliced(track: Track): void;
 }
 
 /** A stream that gives more in one tick might fill the kernel's window, and is read as it comes. */
 const MAX_LUMP_BYTES = 32_768;
+/** Rivals that win this soon after each other are racing a server that sends in lumps, and not a dead connection. */
+const RIVAL_RUN_MS = 20_000;
+/** With less than this in the buffer, a lump is not waited for. */
+const PATIENT_ABOVE_MS = 2500;
 
 /**
  * The bytes of a live stream, across reconnects. Where a new connection overlaps the old one the two are spliced, and
@@ -30,6 +36,10 @@ export class RejoiningReader implements ByteReader {
   private isOver = false;
   private isResting = false;
   private lastReadBytes = 0;
+  private isBroken = false;
+  /** How many times the usual wait a mute connection gets. */
+  private patience = 1;
+  private rivalWonMs = Number.NEGATIVE_INFINITY;
 
   constructor(
     private track: Track,
@@ -47,9 +57,10 @@ export class RejoiningReader implements ByteReader {
   /** A silent connection gets a rival, and whichever delivers first goes on. */
   tick(stallMs: number): void {
     if (this.isResting && !this.isOver) this.pull(this.track);
-    if (!this.waiter || this.search || this.host.clock.nowMs() - this.waitingSinceMs < stallMs) return;
-    if (!this.host.canRejoin()) return;
-    this.host.broke(this.track, null);
+    if (!this.waiter || this.search || !this.host.canRejoin()) return;
+    const allowedMs = this.host.bufferMs() > PATIENT_ABOVE_MS ? stallMs * this.patience : stallMs;
+    if (this.host.clock.nowMs() - this.waitingSinceMs < allowedMs) return;
+    this.host.stalled(this.track);
     this.rejoin(false);
   }
 
@@ -71,6 +82,7 @@ export class RejoiningReader implements ByteReader {
 
   private onBytes(track: Track, bytes: Uint8Array): void {
     if (track !== this.track || this.isOver) return;
+    if (this.host.clock.nowMs() - this.rivalWonMs > RIVAL_RUN_MS) this.patience = 1;
     this.search?.abort();
     this.search = null;
     this.lastReadBytes = bytes.length;
@@ -82,7 +94,8 @@ export class RejoiningReader implements ByteReader {
     if (track !== this.track || this.isOver) return;
     track.reader.close();
     if (this.host.canRejoin()) {
-      this.host.broke(track, fault ?? closedFault());
+      this.isBroken = true;
+      this.host.ended(track, fault ?? (track.mayBeFile ? null : closedFault()));
       if (!this.search) this.rejoin(fault === null);
       return;
     }
@@ -106,10 +119,18 @@ export class RejoiningReader implements ByteReader {
       this.close();
       return;
     }
+    if (!this.isBroken) this.noteRivalWon();
+    this.isBroken = false;
     this.track.reader.close();
     this.track = sequel.track;
     this.host.spliced(sequel.track);
     this.pull(sequel.track);
+  }
+
+  private noteRivalWon(): void {
+    const nowMs = this.host.clock.nowMs();
+    if (nowMs - this.rivalWonMs <= RIVAL_RUN_MS) this.patience *= 2;
+    this.rivalWonMs = nowMs;
   }
 
   private answer(bytes: Uint8Array | null): void {

@@ -7,6 +7,8 @@ import { HeldConnection } from "./held-connection.ts";
 const GIVE_UP_BUFFER_MS = 1200;
 /** A burst needs this long to arrive. */
 const SHORTEST_SEARCH_MS = 150;
+/** More than a server that does not call itself a station sends as a burst. */
+const FILE_PROOF_BYTES = 256 * 1024;
 
 /**
  * What follows a live connection that has ended.
@@ -63,8 +65,10 @@ async function examine(
         : { kind: "jump", track: held.release(0), heldBytes: 0 };
     }
     const isOutOfTime = line.bufferMs() < GIVE_UP_BUFFER_MS && line.clock.nowMs() - sinceMs >= SHORTEST_SEARCH_MS;
-    if (joinByte < 0 && lengthBytes > 0 && isOutOfTime)
-      return { kind: "jump", track: held.release(0), heldBytes: lengthBytes };
+    if (joinByte >= 0 || lengthBytes === 0 || !isOutOfTime) continue;
+    return wasClean && track.mayBeFile && lengthBytes >= FILE_PROOF_BYTES
+      ? { kind: "next", track: held.release(0) }
+      : { kind: "jump", track: held.release(0), heldBytes: lengthBytes };
   }
 }
 
@@ -72,6 +76,7 @@ async function examine(
 export async function findSequel(broken: Break, line: Line, signal: AbortSignal): Promise<Sequel> {
   for (;;) {
     const track = await line.connect(signal);
+    if (track?.pace === "segmented") return { kind: "jump", track, heldBytes: 0 };
     if (track?.pace !== "live") return { kind: "next", track };
     let outcome: Sequel | Fault | undefined;
     try {

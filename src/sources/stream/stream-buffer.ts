@@ -1,15 +1,15 @@
 import type { AudioFormat } from "../../codecs/decoded.ts";
 import type { Clock } from "../../common/clock.ts";
 import { type Feed, FeedCell } from "../../engine/feed/feed.ts";
-import type { Track } from "../track.ts";
+import type { Backlog, Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
 import { CueSheet } from "./cue-sheet.ts";
 import { FeedWriter } from "./feed-writer.ts";
 import type { AudioSink } from "./receiver.ts";
 
 const COMFORTABLE_MS = 2800;
-/** A file is there to be read, and needs only enough to start. */
-const LOCAL_START_MS = 200;
+/** A file is there to be read, and needs only what the audio thread takes at a start. */
+const LOCAL_START_MS = 500;
 /** A stream joined in the middle starts with frames that lack their bit reservoir. */
 const JOIN_SKIP_MS = 100;
 /** A buffer that runs dry with audio this recent was not cut off: the audio comes too slowly. */
@@ -18,6 +18,10 @@ const TRICKLE_GAP_MS = 1500;
 const SLOWEST_FILL = 2.5;
 /** What HLS is assumed to wait between segments, until it has been seen. */
 const FIRST_SEGMENT_GAP_MS = 3000;
+/** With less than this in hand, as just after an encoder's start, HLS would run low before each new segment. */
+const SAFE_SEGMENTS = 1.5;
+/** What a fresh start has in hand. */
+const USUAL_SEGMENTS = 3;
 
 /** A source's decoded audio on its way to the listener, with what is known about it. */
 export class StreamBuffer implements AudioSink {
@@ -33,6 +37,7 @@ export class StreamBuffer implements AudioSink {
   hasTrickled = false;
   hasLevelJumped = false;
   lastAudioMs = Number.NEGATIVE_INFINITY;
+  private isCovered = false;
   private isSameConnection = false;
   private seenDryCount = 0;
   private fillingSinceMs = 0;
@@ -64,18 +69,28 @@ export class StreamBuffer implements AudioSink {
     return this.format?.bitrateKbps ? (bytes * 8) / this.format.bitrateKbps : 0;
   }
 
+  /** All that could be played if the sender made no more. */
+  inHandMs(backlog: Backlog | undefined): number {
+    return this.bufferMs() + this.spanOfBytesMs(backlog?.bytes ?? 0) + (backlog?.listedMs ?? 0);
+  }
+
+  /** While something else is heard, there is time to start with a safe margin. */
+  noteCover(isCovered: boolean): void {
+    this.isCovered = isCovered;
+    this.updateStart();
+  }
+
   beginTrack(track: Track, heldBytes: number | null): void {
     this.track = track;
     this.isSameConnection = false;
     this.cues.beginTrack(track);
     this.feed.set(FeedCell.isEnded, false);
     this.feed.set(FeedCell.isLive, track.pace !== "on-demand");
-    this.feed.set(FeedCell.startMs, track.isLocal ? LOCAL_START_MS : this.streamStartMs);
+    this.updateStart();
     this.skipMs = 0;
     if (heldBytes === null) return;
     // The oldest of the burst is dropped, or the delay would grow with every reconnect.
-    const usualMs = Math.max(this.watch.usualLevelMs, this.streamStartMs);
-    this.skipMs = Math.max(JOIN_SKIP_MS, this.bufferMs() + this.spanOfBytesMs(heldBytes) - usualMs);
+    this.skipMs = Math.max(JOIN_SKIP_MS, this.surplusMs(track.backlog?.(), heldBytes));
     this.writer.blendNext();
     this.forgetLevel();
   }
@@ -99,6 +114,7 @@ export class StreamBuffer implements AudioSink {
     const skippedFrames = Math.min(stereo.length / 2, Math.round((this.skipMs * format.rateHz) / 1000));
     this.skipMs = Math.max(0, this.skipMs - (stereo.length * 500) / format.rateHz);
     if (skippedFrames * 2 === stereo.length) return;
+    if (this.isFilling) this.updateStart();
     const frame = this.writer.write(skippedFrames > 0 ? stereo.subarray(skippedFrames * 2) : stereo, format.rateHz);
     this.cues.noteAudio(frame, format);
     this.watch.noteLevel(this.bufferMs(), nowMs);
@@ -107,6 +123,20 @@ export class StreamBuffer implements AudioSink {
 
   end(): void {
     this.writer.end();
+  }
+
+  private surplusMs(backlog: Backlog | undefined, heldBytes: number): number {
+    if (backlog?.segmentMs)
+      return Math.min(this.bufferMs(), this.inHandMs(backlog) - USUAL_SEGMENTS * backlog.segmentMs);
+    return this.bufferMs() + this.spanOfBytesMs(heldBytes) - Math.max(this.watch.usualLevelMs, this.streamStartMs);
+  }
+
+  private updateStart(): void {
+    const backlog = this.isFilling && this.isCovered ? this.track?.backlog?.() : undefined;
+    const isTooYoung = this.inHandMs(backlog) < SAFE_SEGMENTS * (backlog?.segmentMs ?? 0);
+    const usualMs = this.track?.isLocal ? LOCAL_START_MS : this.streamStartMs;
+    this.feed.set(FeedCell.startMs, isTooYoung ? Number.POSITIVE_INFINITY : usualMs);
+    this.isFilling &&= this.bufferMs() < this.feed.get(FeedCell.startMs);
   }
 
   private noteArrival(nowMs: number): void {

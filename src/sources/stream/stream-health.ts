@@ -1,6 +1,6 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { Condition } from "../source.ts";
-import type { Receiver } from "./receiver.ts";
+import { type Receiver, STARVED } from "./receiver.ts";
 import type { StreamBuffer } from "./stream-buffer.ts";
 
 /** A source with no audio by then has the next one connected; half a second later, that one may go on air. */
@@ -9,10 +9,11 @@ const AWAITED_MS = 1500;
 const STARVED_MS = 2000;
 /** A connection that gives no audio for this long is given up. Segments and disks may be slower than a stream. */
 const GIVE_UP_MS = { live: 8000, segmented: 30_000, "on-demand": 30_000 } as const;
+/** Its last chance to connect another mirror unheard. */
+const LAST_CALL_MS = 1800;
 /** How long a source that trickled is not believed. */
 const PROBATION_MS = 20_000;
 
-const STARVED = new Fault(ErrorCode.timedOut, "audio has stopped arriving");
 const TRICKLING = new Fault(ErrorCode.tooManyDropouts, "audio arrives more slowly than it plays");
 const SILENT = new Fault(ErrorCode.silence, "the programme has been silent for longer than silence_timeout");
 
@@ -26,6 +27,8 @@ export class StreamHealth {
   isReceiving = false;
   /** Why the connection should be given up now, if it should. */
   hopeless: Fault | null = null;
+  /** Its buffer is about to end, and neither its connection nor a new one to the same place gives anything. */
+  isStuck = false;
   private startedMs = 0;
   private probationEndMs = 0;
 
@@ -50,6 +53,8 @@ export class StreamHealth {
     else this.hopeless = isOverdue && buffer.bufferMs() === 0 ? (receiver.fault ?? STARVED) : null;
     this.fault = receiver.isRunning && !receiver.isEnded ? this.findFault(nowMs, idleMs) : null;
     this.condition = this.judge(nowMs);
+    const isRunningOut = !buffer.isFilling && buffer.bufferMs() < LAST_CALL_MS && idleMs > buffer.watch.stallMs;
+    this.isStuck = isRunningOut && receiver.openedLocation === track?.location;
     this.isReceiving = track !== null && !receiver.fault && !isOverdue;
     const isEarly = !this.fault && buffer.isFilling && nowMs - this.startedMs < AWAITED_MS;
     this.isAwaited = this.condition === "off" || this.condition === "starting" || isEarly;

@@ -1,11 +1,11 @@
-import { ErrorCode } from "../../common/fault.ts";
+import { ErrorCode, type Fault } from "../../common/fault.ts";
 import { Feed, FeedCell } from "../../engine/feed/feed.ts";
 import type { FeedSpec } from "../../engine/input-spec.ts";
 import type { Settings } from "../../settings/table.ts";
 import type { Condition, Demand, Source, SourceHost, SourceReport } from "../source.ts";
 import type { Programme } from "../track.ts";
 import { ClockFollower } from "./clock-follower.ts";
-import { type Decode, Receiver } from "./receiver.ts";
+import { type Decode, Receiver, STARVED } from "./receiver.ts";
 import { StreamBuffer } from "./stream-buffer.ts";
 import { StreamHealth } from "./stream-health.ts";
 
@@ -19,7 +19,7 @@ const START_SHARE = 0.9;
 const SHORTEST_RING_MS = 6000;
 const LONGEST_LOOK_AHEAD_MS = 30_000;
 const RING_SPARE_MS = 2000;
-/** How often a list of mirrors that are all silent is stepped through. */
+/** How often a list of mirrors that are all silent or mute is stepped through. */
 const MIRROR_PERIOD_MS = 20_000;
 /** What is still played of a stick that has been pulled: time enough to connect the next source. */
 const AFTER_PULL_MS = 3000;
@@ -89,6 +89,7 @@ export class StreamSource implements Source {
     this.isOnAir = demand.isOnAir;
     // One that was put on air early, as a rescue, will fill no further.
     if (demand.isOnAir) buffer.isFilling = false;
+    buffer.noteCover(!this.host.isOutputSilent());
     buffer.writer.deadAir.timeoutMs = settings.silence_timeout * 1000;
     buffer.writer.deadAir.publish();
     this.followDemand(demand.isWanted);
@@ -156,19 +157,22 @@ export class StreamSource implements Source {
   }
 
   private actOnFault(nowMs: number): void {
-    const { buffer, receiver } = this;
-    const { fault, hopeless } = this.health;
-    const { track } = receiver;
-    if (hopeless) receiver.restart(hopeless);
-    else if (fault?.code === ErrorCode.noMedium) buffer.writer.keepOnly(AFTER_PULL_MS);
-    else if (
-      fault?.code === ErrorCode.silence &&
-      track?.pace === "live" &&
-      nowMs - this.mirrorTriedMs > MIRROR_PERIOD_MS
-    ) {
-      this.mirrorTriedMs = nowMs;
-      if (this.programme.step(track, 1)) receiver.restart(fault);
-    }
+    const { writer } = this.buffer;
+    const { fault, hopeless, isStuck } = this.health;
+    if (hopeless) this.receiver.restart(hopeless);
+    else if (fault?.code === ErrorCode.noMedium) writer.keepOnly(AFTER_PULL_MS);
+    else if (isStuck) this.tryNextMirror(fault ?? STARVED, nowMs);
+    else if (fault?.code === ErrorCode.silence && this.tryNextMirror(fault, nowMs)) writer.dropSilence();
+  }
+
+  /** False if there is none, or one was tried only just now. */
+  private tryNextMirror(fault: Fault, nowMs: number): boolean {
+    const { track } = this.receiver;
+    if (!track || track.pace === "on-demand" || nowMs - this.mirrorTriedMs < MIRROR_PERIOD_MS) return false;
+    this.mirrorTriedMs = nowMs;
+    if (!this.programme.step(track, 1)) return false;
+    this.receiver.restart(fault);
+    return true;
   }
 
   private holdForTrack(mayHold: boolean): void {

@@ -25,7 +25,10 @@ test("a listener who falls behind holds a bounded backlog, and the rest is count
   const station = await new HlsStation().start(({ path }) => !isList(path) && whole(new Uint8Array(600_000)));
   const track = await tuneInHls(`${station.server.url}/live.m3u8`, station.context);
   await station.clock.runFor(4_500);
-  expect([track.pace, track.backlog?.()]).toEqual(["segmented", { bytes: 1_200_000, listedMs: 6_000, full: false }]);
+  expect([track.pace, track.backlog?.()]).toEqual([
+    "segmented",
+    { bytes: 1_200_000, listedMs: 6_000, segmentMs: 2_000, full: false },
+  ]);
   track.reader.close();
 });
 

@@ -23,7 +23,7 @@ function site(pages: Record<string, Page>) {
 }
 
 const endless = (first: Uint8Array) => () =>
-  new Response(new ReadableStream({ start: (stream) => stream.enqueue(first) }));
+  new Response(new ReadableStream({ start: (stream) => stream.enqueue(first) }), { headers: { "icy-pub": "0" } });
 const station = (label: string) => endless(song(label));
 const redirect = (location: string) => () => new Response(null, { status: 302, headers: { location } });
 
