@@ -24,7 +24,7 @@ test.concurrent("a list of files of unstated length plays each once, with its ti
   const card = new VirtualCard();
   using player = play(card, `${server.url}/list`);
   await card.untilPitch(THIRD_HZ);
-  await player.untilOutput(/title: One[^]*title: Two[^]*title: Three/);
+  await player.untilOutput(/title: One.*title: Two.*title: Three/s);
   const songs = server.requests.map(({ path }) => path).filter((path) => path !== "/list");
   expect(songs.slice(0, 3)).toEqual(["/1", "/2", "/3"]);
   expect(player.output).not.toContain("closed");
