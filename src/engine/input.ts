@@ -13,6 +13,10 @@ export interface InputState {
   readonly isHealthy: boolean;
   /** It has only just been started, and is worth a short wait before a lesser input is chosen. */
   readonly isAwaited: boolean;
+  /** It has neither failed nor been on air since it was started, so it has nothing to prove. */
+  readonly isUntried?: boolean;
+  /** No more will come, by design. */
+  readonly hasEnded?: boolean;
   /** How long it should stay on air although a better input is back: the rest of a track, or 0. */
   readonly holdMs: number;
 }

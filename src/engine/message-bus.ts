@@ -27,7 +27,7 @@ export class MessageBus {
       if (this.current === null && channel.input.isPrimed && !channel.isRetired) this.current = channel;
     }
     this.quietMs = this.current?.input.soundAheadMs === 0 ? this.quietMs + blockMs(block) : 0;
-    if (this.quietMs > HANG_OVER_MS) this.current = null;
+    if (this.quietMs > (this.current?.input.hasEnded ? 0 : HANG_OVER_MS)) this.current = null;
     const isHeard = playChannels(channels, this.current, FADE_MS, mix, block);
     this.channels = dropRetired(channels);
     return isHeard;

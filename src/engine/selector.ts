@@ -67,7 +67,8 @@ export class Selector<C extends Candidate> {
     if (current.input.holdMs > crossfadeMs) return current;
     for (let index = 0; index < candidates.length && candidates[index] !== current; index++) {
       const better = candidates[index] as C;
-      if (better.input.isPrimed && better.steadyMs >= RETURN_HOLD_OFF_MS) return better;
+      const isTrusted = better.steadyMs >= RETURN_HOLD_OFF_MS || (better.input.isHealthy && better.input.isUntried);
+      if (better.input.isPrimed && isTrusted) return better;
     }
     return current;
   }

@@ -186,3 +186,37 @@ test("turning repeat on starts a list that has played out", async () => {
   await rig.runTo(4);
   expect(rig.player.status().state).toBe("playing");
 });
+
+test("presses of next and previous in one go each count", async () => {
+  const rig = new Rig([new ModelStick(STICK)]);
+  await rig.runTo(1);
+  for (const [steps, title] of [
+    [[1, 1, 1], "Track 4"],
+    [[-1, -1], "Track 2"],
+    [[1, -1], "Track 2"],
+  ] as const) {
+    for (const by of steps) rig.player.step(by);
+    await rig.runTo(rig.nowMs / 1000 + 2);
+    expect(titleOf(rig)).toBe(title);
+  }
+  expect(rig.card.clicksMs).toEqual([]);
+});
+
+test("the programme is back as soon as a message has ended", async () => {
+  const { rig } = withMessages();
+  await rig.runTo(2);
+  rig.player.playMessage(1);
+  await rig.runTo(7);
+  expect(rig.heard(3).longestSilenceMs()).toBeLessThan(50);
+  expect(rig.heard(6).pitch()).toBeCloseTo(MAIN, 0);
+});
+
+test("a stick that stood in for a slow start is left as soon as the station is ready", async () => {
+  const main = new ModelStation(MAIN);
+  main.set("stalled");
+  const rig = new Rig([main, new ModelStick(STICK)]);
+  await rig.runTo(2.4);
+  main.set("up");
+  await rig.runTo(4);
+  expect([rig.aired, rig.card.clicksMs]).toEqual([[2, 1], []]);
+});

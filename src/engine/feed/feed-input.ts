@@ -15,6 +15,8 @@ export class FeedInput implements Input {
   isPrimed = false;
   isHealthy = false;
   isAwaited = false;
+  isUntried = false;
+  hasEnded = false;
   holdMs = 0;
   private resampler: Resampler | null = null;
   private wasOnAir = false;
@@ -32,7 +34,8 @@ export class FeedInput implements Input {
     const depthFrames = feed.depthFrames;
     const toDeadAirFrames =
       readFrame < feed.get(FeedCell.deadToFrame) ? feed.get(FeedCell.deadFromFrame) - readFrame : depthFrames;
-    const startMs = feed.is(FeedCell.isEnded) ? 0 : feed.get(FeedCell.startMs);
+    this.hasEnded = feed.is(FeedCell.isEnded);
+    const startMs = this.hasEnded ? 0 : feed.get(FeedCell.startMs);
     const depthMs = feed.toMs(depthFrames);
     const isFull = depthFrames > 0 && depthMs >= startMs;
     if (depthFrames === 0 && this.isRunning) feed.set(FeedCell.dryCount, feed.get(FeedCell.dryCount) + 1);
@@ -46,6 +49,7 @@ export class FeedInput implements Input {
     const neededMs = this.isRunning && this.isHealthy ? startMs / 2 : startMs;
     this.isPrimed = this.soundAheadMs > 0 && this.soundAheadMs >= neededMs;
     this.isAwaited = feed.is(FeedCell.isAwaited);
+    this.isUntried = feed.is(FeedCell.isUntried);
     this.holdMs = feed.toMs(Math.max(0, feed.get(FeedCell.holdToFrame) - readFrame));
   }
 

@@ -24,6 +24,7 @@ export const FeedCell = {
   isAwaited: 12,
   /** No more will come, so whatever it holds is enough to start. */
   isEnded: 13,
+  isUntried: 14,
 } as const;
 
 type Cell = (typeof FeedCell)[keyof typeof FeedCell];

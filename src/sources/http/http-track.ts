@@ -44,8 +44,8 @@ function fileName({ requestedUrl }: HttpResponse): string | undefined {
   return icyText(Buffer.from(name.replace(/\.\w{2,4}$/, "")), "utf-8") || undefined;
 }
 
-function callsItselfStation({ headers, protocol }: HttpResponse): boolean {
-  return protocol === "ICY" || [...headers.keys()].some((name) => /^(?:icy|ice|x-audiocast)-/.test(name));
+function callsItselfStation({ headers }: HttpResponse): boolean {
+  return [...headers.keys()].some((name) => /^(?:icy|ice|x-audiocast)-/.test(name));
 }
 
 /** A file loses its length when a CDN sends it in chunks, but keeps its date and its offer of ranges. */

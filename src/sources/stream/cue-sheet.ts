@@ -16,6 +16,10 @@ export class CueSheet {
   title = "";
   format: AudioFormat | null = null;
   track: Track | null = null;
+  /** Set by the owner: the next track cuts in. */
+  isCutPending = false;
+  /** The track that has cut in, until the listener reaches it. */
+  cutTo: Track | null = null;
   private cues: (Cue & { readonly frame: number })[] = [];
   private pending: Cue | null = null;
   private newest: Track | null = null;
@@ -36,6 +40,8 @@ export class CueSheet {
     const isSameStation =
       track.pace !== "on-demand" && this.newest?.pace === track.pace && nameOf(this.newest) === nameOf(track);
     this.newest = track;
+    if (this.isCutPending) this.cutTo = track;
+    this.isCutPending = false;
     if (!isSameStation) this.streamTitle = "";
     this.pending = isSameStation ? { ...this.pending, track } : { track, title: nameOf(track) };
   }
@@ -67,6 +73,7 @@ export class CueSheet {
       this.title = cue.title ?? this.title;
       this.format = cue.format ?? this.format;
       this.track = cue.track ?? this.track;
+      if (cue.track && !this.cues.some(({ track }) => track === this.cutTo)) this.cutTo = null;
       trigger ??= cue.trigger;
     }
     return trigger;

@@ -58,7 +58,8 @@ async function examine(
     // With nothing after the mark, it is either a stalled encoder's old burst or the same file again.
     if (joinByte >= 0 && joinByte < lengthBytes) return { kind: "splice", track: held.release(joinByte) };
     if (held.fault) return held.fault;
-    if (held.isEnded && lengthBytes === 0) return closedFault();
+    // A station that sends its old burst and closes has nothing new, and must not be heard as a loop.
+    if (held.isEnded && (lengthBytes === 0 || (joinByte >= 0 && !track.mayBeFile))) return closedFault();
     if (held.isEnded || held.isFull) {
       return wasClean
         ? { kind: "next", track: held.release(0) }

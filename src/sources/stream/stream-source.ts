@@ -45,6 +45,7 @@ export class StreamSource implements Source {
   private readonly follower: ClockFollower;
   private readonly health: StreamHealth;
   private isOnAir = false;
+  private owedSteps = 0;
   private mirrorTriedMs = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -79,7 +80,8 @@ export class StreamSource implements Source {
 
   get isCalm(): boolean {
     const { buffer, condition } = this;
-    return condition === "off" || (condition === "sound" && buffer.isComfortable() && !buffer.cues.hasTrigger);
+    if (this.owedSteps !== 0 || buffer.cues.hasTrigger) return condition === "off";
+    return condition === "off" || (condition === "sound" && buffer.isComfortable());
   }
 
   tick(demand: Demand): void {
@@ -93,6 +95,7 @@ export class StreamSource implements Source {
     buffer.writer.deadAir.timeoutMs = settings.silence_timeout * 1000;
     buffer.writer.deadAir.publish();
     this.followDemand(demand.isWanted);
+    this.takeStep();
     receiver.tick(buffer.watch.stallMs);
     const trigger = buffer.cues.advance(feed.get(FeedCell.readFrame));
     if (trigger !== undefined && demand.isOnAir) this.host.trigger(trigger);
@@ -102,6 +105,7 @@ export class StreamSource implements Source {
     feed.set(FeedCell.isHealthy, health.condition === "sound" || health.condition === "ended");
     feed.set(FeedCell.isReceiving, health.isReceiving);
     feed.set(FeedCell.isAwaited, health.isAwaited);
+    if (demand.isOnAir || health.fault) feed.set(FeedCell.isUntried, false);
     feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, health.condition === "sound", settings));
     this.holdForTrack(demand.mayFinishTrack && !settings.usb_backup_switch_immediately);
   }
@@ -122,11 +126,8 @@ export class StreamSource implements Source {
   }
 
   step(by: 1 | -1): void {
-    const heard = this.buffer.cues.track;
-    if (!heard || !this.programme.step(heard, by)) return;
-    this.receiver.stop();
-    this.buffer.writer.cutToNext();
-    this.start();
+    this.owedSteps += by;
+    this.takeStep();
   }
 
   retryNow(): void {
@@ -144,7 +145,23 @@ export class StreamSource implements Source {
   private start(): void {
     this.health.noteStart(this.host.clock.nowMs());
     this.buffer.isFilling = this.buffer.bufferMs() === 0;
+    this.feed.set(FeedCell.isUntried, true);
     this.receiver.start();
+  }
+
+  /** A step counts from the track that the step before it led to, and so waits until that is known. */
+  private takeStep(): void {
+    const { cues, writer } = this.buffer;
+    if (this.owedSteps === 0 || (cues.isCutPending && !this.receiver.fault && !this.receiver.isEnded)) return;
+    const by = this.owedSteps > 0 ? 1 : -1;
+    const from = cues.cutTo ?? cues.track;
+    const hasMoved = from !== null && this.programme.step(from, by);
+    this.owedSteps = hasMoved ? this.owedSteps - by : 0;
+    if (!hasMoved) return;
+    this.receiver.stop();
+    writer.cutToNext();
+    cues.isCutPending = true;
+    this.start();
   }
 
   private followDemand(isWanted: boolean): void {
