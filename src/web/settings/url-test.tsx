@@ -15,7 +15,7 @@ const TRYING: Outcome = ["quiet", "Trying it, off air…"];
 async function tryUrl(url: string): Promise<Outcome> {
   try {
     const { format, title, problem } = await api<UrlTest>("POST", "test-url", { url }, DEADLINE_MS);
-    if (problem) return [problem.code === 0 ? "quiet" : "bad", sentence(problem.message)];
+    if (problem) return ["bad", sentence(problem.message)];
     return ["good", `It plays: ${[format && describeFormat(format), title].filter(Boolean).join(" · ")}`];
   } catch (error) {
     return ["bad", sentence(messageOf(error))];
