@@ -17,8 +17,10 @@ const CHARTED: Record<string, FigureName[]> = {
 };
 
 const COLUMNS = 3;
-const [MARGIN, PANEL_WIDTH, HEAD_HEIGHT, ROW_HEIGHT, ROW_GAP] = [20, 290, 42, 19, 22];
-const [LABEL_WIDTH, LONGEST_BAR, FOOT_HEIGHT] = [108, 116, 12];
+/** So that a trifle is not drawn as a full bar where the others have nought. */
+const LEAST_SCALE_TIES = 20;
+const [MARGIN, PANEL_WIDTH, HEAD_HEIGHT, ROW_HEIGHT, ROW_GAP] = [20, 305, 42, 19, 22];
+const [LABEL_WIDTH, LONGEST_BAR, FOOT_HEIGHT] = [122, 116, 12];
 
 /** It brings its own background, since a page's theme need not be the system's. */
 const STYLE = `
@@ -46,8 +48,8 @@ function bar({ player, figures }: Result, figure: FigureName, largest: number, y
 }
 
 function draw({ figure, results }: Panel, x: number, y: number) {
-  const { label, unit } = FIGURES[figure];
-  const largest = Math.max(...results.map(({ figures }) => figures[figure] ?? 0));
+  const { label, unit, tie } = FIGURES[figure];
+  const largest = Math.max(LEAST_SCALE_TIES * tie, ...results.map(({ figures }) => figures[figure] ?? 0));
   const order = Object.keys(PLAYERS);
   const inOrder = results.toSorted((a, b) => order.indexOf(a.player) - order.indexOf(b.player));
   return `<g transform="translate(${x} ${y})">

@@ -1,7 +1,10 @@
 import type { PlayerName } from "./players.ts";
 import type { Trial } from "./trial.ts";
 
-/** Less is better in each. Two that differ by no more than `tie` are level, since runs differ by as much. */
+/**
+ * Less is better. Two that differ by no more than `tie` are level, since runs differ by as much. With no `tie` they are
+ * not compared: a player that never reaches the backup takes nothing from it.
+ */
 export const FIGURES = {
   firstSound: { label: "First sound", unit: "s", digits: 2, tie: 0.02 },
   delay: { label: "Input to ear", unit: "ms", digits: 1, tie: 1 },
@@ -11,7 +14,7 @@ export const FIGURES = {
   jump: { label: "Repeated or skipped", unit: "ms", digits: 0, tie: 2 },
   missed: { label: "Swells missed", unit: "", digits: 0, tie: 0 },
   underruns: { label: "Underruns", unit: "", digits: 0, tie: 0 },
-  backup: { label: "Backup's traffic", unit: "kB", digits: 0, tie: 16 },
+  backup: { label: "Backup's traffic", unit: "kB", digits: 0, tie: null },
   answer: { label: "Slowest 1% of answers", unit: "ms", digits: 1, tie: 1 },
   cpu: { label: "CPU", unit: "% of a core", digits: 2, tie: 0.02 },
   memory: { label: "Resident memory", unit: "MB", digits: 0, tie: 1 },

@@ -2,8 +2,8 @@ import { markdownTable } from "../figures.ts";
 import { isOurs, PLAYERS, type PlayerName } from "./players.ts";
 import { FIGURES, type FigureName, type Result } from "./scenario.ts";
 
-const LEGEND = `Less is better. In brackets is Steadycast's figure over that peer's. **Bold** marks a peer that beats Steadycast.
-A question mark means too little sound to tell.`;
+const LEGEND = `Less is better. In brackets is Steadycast's figure over that peer's, unless either is 0.
+**Bold** marks a peer that beats Steadycast. A question mark means too little sound to tell.`;
 
 export function shown(name: FigureName, value: number | null) {
   return value === null ? "?" : value.toFixed(FIGURES[name].digits);
@@ -11,9 +11,11 @@ export function shown(name: FigureName, value: number | null) {
 
 function cell(name: FigureName, { player, figures }: Result, ours: number | null) {
   const [value, text] = [figures[name], shown(name, figures[name])];
-  if (isOurs(player) || ours === null || value === null) return text;
-  const withRatio = Number(text) > 0 ? `${text} (${(ours / value).toFixed(2)}×)` : text;
-  return ours - value > FIGURES[name].tie ? `**${withRatio}**` : withRatio;
+  const { tie } = FIGURES[name];
+  if (isOurs(player) || tie === null || ours === null || value === null) return text;
+  const withRatio =
+    Number(shown(name, ours)) > 0 && Number(text) > 0 ? `${text} (${(ours / value).toFixed(2)}×)` : text;
+  return ours - value > tie ? `**${withRatio}**` : withRatio;
 }
 
 /** The rows of one scenario. */
