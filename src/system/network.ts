@@ -17,13 +17,15 @@ function linkSettingsText(settings: Settings): string {
   return JSON.stringify(Object.fromEntries(LINK_SETTINGS.map((name) => [name, settings[name]])));
 }
 
-/** The audio starts before the network, so by the time of a lease the station may be in a long wait for its next try. */
-async function retryAtNewAddress({ device, signal }: FeatureContext): Promise<never> {
-  for (let known = device.status().network.address; ; ) {
+/** The program starts before the network, whose port and address may each come at any later time. */
+async function followNetwork({ device, signal }: FeatureContext, onNewMac: () => void): Promise<never> {
+  for (let known = device.status().network; ; ) {
     await sleep(device.clock, LOOK_EVERY_MS, signal);
-    const { address } = device.status().network;
-    if (address !== known) device.audio.retryNow();
-    known = address;
+    const { network } = device.status();
+    // By now the station may be in a long wait for its next try.
+    if (network.address !== known.address) device.audio.retryNow();
+    if (network.mac !== known.mac) onNewMac();
+    known = network;
   }
 }
 
@@ -75,8 +77,10 @@ export async function startNetwork(
   }
 
   let latest = new AbortController();
+  let latestOrigin: string | null = null;
   let queue = Promise.resolve();
   const restart = (origin: string | null): void => {
+    latestOrigin = origin;
     latest.abort();
     latest = new AbortController();
     const signal = AbortSignal.any([latest.signal, context.signal]);
@@ -93,5 +97,6 @@ export async function startNetwork(
   // The subscription does the work, since it also hears of Wi-Fi and of who made the change.
   context.provideHost({ applyNetwork: () => Promise.resolve() });
   restart(null);
-  retryAtNewAddress(context).catch(() => {});
+  // The default host name is made from the MAC address.
+  followNetwork(context, () => restart(latestOrigin)).catch(() => {});
 }

@@ -26,7 +26,7 @@ const board = await loadBoard();
 const base = await baseSystem(board);
 const card = await writeCard(INI);
 const box = new Machine([
-  ...["-M", "virt", "-cpu", "cortex-a53", "-m", "512", "-bios", `${base}/qemu/u-boot.bin`, "-serial", "stdio"],
+  ...["-M", "virt", "-cpu", "cortex-a53", "-smp", "2", "-m", "512", "-bios", `${base}/qemu/u-boot.bin`, "-serial", "stdio"],
   ...["-drive", `file=${card},format=raw,if=none,id=card`, "-device", "virtio-blk-pci,drive=card"],
   ...["-netdev", "tap,id=lan,ifname=tap0,script=no,downscript=no", "-device", "virtio-net-pci,netdev=lan,romfile="],
   ...["-device", "intel-hda", "-device", "hda-output,audiodev=speaker,use-timer=off"],
@@ -63,9 +63,10 @@ const bytesAt = (offset: number, length: number) =>
     .slice(offset, offset + length)
     .bytes();
 
+/** It comes back with the rescue shell, through which later tests freeze it. */
 async function powerCycle() {
   await box.cutPower();
-  box.powerOn();
+  box.powerOn("systemd.debug_shell=ttyAMA0");
   await box.untilHeard(MAIN_HZ);
 }
 
@@ -73,7 +74,6 @@ async function reboot() {
   const from = box.serial.length;
   expect((await request("POST", "/api/commands", { text: "c=99" })).status).toBe(200);
   await box.untilSerial(/booting slot/, from);
-  return from;
 }
 
 test("the compressed image is at most 350 MB", () => {
@@ -93,15 +93,6 @@ test("with only steadycast.ini edited, it gets an address, plays Icecast and ser
   await untilFirmware({ slot: "A", isConfirmed: true, wentBack: false });
 });
 
-test("five minutes of play write nothing to the card", async () => {
-  // Until the first start's own writes have left the page cache.
-  await Bun.sleep(60_000);
-  const [before, startSeconds] = [await cardWrites(), box.playedSeconds()];
-  await eventually(() => box.playedSeconds() > startSeconds + 300, PATIENCE);
-  await box.untilHeard(MAIN_HZ);
-  expect((await cardWrites()).wr_operations).toBe(before.wr_operations);
-});
-
 test("a FAT stick is plugged in, the stream is killed, and the stick is heard", async () => {
   const folder = tempFolder({ "playlist.m3u": "Café.mp3\r\n" });
   const stick = `${folder}/stick.img`;
@@ -114,18 +105,6 @@ test("a FAT stick is plugged in, the stream is killed, and the stick is heard", 
   await box.untilHeard(BACKUP_HZ).finally(() => lan.station.start());
   await box.monitor("device_del", { id: "stick" });
   await box.untilHeard(MAIN_HZ);
-});
-
-test("a fixed address takes effect, and one that cuts the box off is undone", async () => {
-  await request("PATCH", "/api/settings", { ip_address: FIXED, netmask: "255.255.255.0", gateway: ROUTER });
-  await eventually(async () => (await feature("network set-up", FIXED))?.detail === "in effect", PATIENCE);
-  await request("PATCH", "/api/settings", { ip_address: "198.51.100.9", gateway: "198.51.100.1" }, FIXED);
-  await eventually(
-    async () => expect((await feature("network set-up", FIXED))?.detail).toContain("were undone"),
-    PATIENCE,
-  );
-  await request("PATCH", "/api/settings", { ip_address: "0.0.0.0" }, FIXED);
-  await eventually(async () => (await feature("network set-up"))?.detail === "in effect", PATIENCE);
 });
 
 test("power is cut during a save: it comes back playing, with whole settings", async () => {
@@ -146,30 +125,20 @@ test("power is cut during a save: it comes back playing, with whole settings", a
   expect({ snmp_name, url1 }).toEqual({ snmp_name: `save ${channel}`, url1: STATION_URL });
 });
 
-test("an unsigned, cut-off or foreign bundle is refused, and nothing changes", async () => {
-  await untilFirmware({ isConfirmed: true });
-  const folder = tempFolder({ "slot.img": crypto.getRandomValues(new Uint8Array(65_536)) });
-  const bundle = async (name: string, compatible: string, keyFolder?: string) => {
-    await buildBundle(`${folder}/slot.img`, compatible, await signingKeys(keyFolder), `${folder}/${name}`);
-    return Bun.file(`${folder}/${name}`);
-  };
-  const outsideData = async () =>
-    Bun.hash(await bytesAt(0, 8 * 2 ** 20)) + Bun.hash(await bytesAt(PARTITIONS.slotB.offset, 2 ** 20));
-  const before = await outsideData();
-  for (const [body, reason] of [
-    [Bun.file(`${folder}/slot.img`), "no whole, signed bundle"],
-    [new Blob([await Bun.file(BUNDLE).slice(0, 3e6).bytes()]), "no whole, signed bundle"],
-    [await bundle("stranger", "steadycast-rpi", `${folder}/keys`), "not signed with this box's key"],
-    [await bundle("other-board", "steadycast-other"), "another kind of box"],
-  ] as const) {
-    const response = await request("POST", "/api/firmware", body);
-    expect([response.status, await response.text()]).toEqual([400, expect.stringContaining(reason)]);
-  }
-  expect(await outsideData()).toBe(before);
+test("the application is frozen, and the watchdog brings the sound back", async () => {
+  const pid = () => box.shell("systemctl show --property=MainPID --value steadycast | cat");
+  const frozen = await pid();
+  expect(await box.shell(`chrt --all-tasks --pid ${frozen}`)).toContain("SCHED_FIFO");
+  await box.shell(`kill -STOP ${frozen}`);
+  await eventually(async () => ![frozen, "0"].includes(await pid()), PATIENCE);
+  await box.untilHeard(MAIN_HZ);
+  expect(await box.shell("journalctl --unit=steadycast | cat")).toContain("Watchdog timeout");
+  expect(await box.shell("systemctl --failed --no-legend | cat")).toBe("");
 });
 
 test("power is cut during an update: it comes back playing, with whole settings", async () => {
   const before = await settings();
+  await untilFirmware({ isConfirmed: true });
   request("POST", "/api/firmware", Bun.file(BUNDLE)).catch(() => {});
   await eventually(async () => (await bytesAt(PARTITIONS.slotB.offset, 2 ** 20)).some((byte) => byte !== 0), PATIENCE);
   await powerCycle();
@@ -215,6 +184,37 @@ test("an update by FW_URL whose application cannot start is rolled back, and the
   expect((await feature("firmware"))?.detail).toContain("went back");
 });
 
+test("five minutes of play write nothing to the card", async () => {
+  // Until the start's own writes have left the page cache.
+  await Bun.sleep(60_000);
+  const [before, startSeconds] = [await cardWrites(), box.playedSeconds()];
+  await eventually(() => box.playedSeconds() > startSeconds + 300, PATIENCE);
+  await box.untilHeard(MAIN_HZ);
+  expect((await cardWrites()).wr_operations).toBe(before.wr_operations);
+});
+
+test("an unsigned, cut-off or foreign bundle is refused, and nothing changes", async () => {
+  await untilFirmware({ isConfirmed: true });
+  const folder = tempFolder({ "slot.img": crypto.getRandomValues(new Uint8Array(65_536)) });
+  const bundle = async (name: string, compatible: string, keyFolder?: string) => {
+    await buildBundle(`${folder}/slot.img`, compatible, await signingKeys(keyFolder), `${folder}/${name}`);
+    return Bun.file(`${folder}/${name}`);
+  };
+  const outsideData = async () =>
+    Bun.hash(await bytesAt(0, 8 * 2 ** 20)) + Bun.hash(await bytesAt(PARTITIONS.slotA.offset, 2 ** 20));
+  const before = await outsideData();
+  for (const [body, reason] of [
+    [Bun.file(`${folder}/slot.img`), "no whole, signed bundle"],
+    [new Blob([await Bun.file(BUNDLE).slice(0, 3e6).bytes()]), "no whole, signed bundle"],
+    [await bundle("stranger", "steadycast-rpi", `${folder}/keys`), "not signed with this box's key"],
+    [await bundle("other-board", "steadycast-other"), "another kind of box"],
+  ] as const) {
+    const response = await request("POST", "/api/firmware", body);
+    expect([response.status, await response.text()]).toEqual([400, expect.stringContaining(reason)]);
+  }
+  expect(await outsideData()).toBe(before);
+});
+
 test("a wiped data partition is made anew from the spare copy of the settings", async () => {
   await request("PATCH", "/api/settings", { update_url: "", snmp_name: "spare" });
   await Bun.sleep(30_000);
@@ -222,20 +222,20 @@ test("a wiped data partition is made anew from the spare copy of the settings", 
   await box.cutPower();
   const wipe = ["if=/dev/urandom", `of=${card}`, "bs=1M", `seek=${PARTITIONS.data.offset / 2 ** 20}`, "count=16"];
   await run(["dd", ...wipe, "conv=notrunc"]);
-  box.powerOn("systemd.debug_shell=ttyAMA0");
-  await box.untilHeard(MAIN_HZ);
+  await powerCycle();
   expect(await settings()).toEqual(before);
 });
 
-test("the application is frozen, and the watchdog brings the sound back", async () => {
-  const pid = () => box.shell("systemctl show --property=MainPID --value steadycast | cat");
-  const frozen = await pid();
-  expect(await box.shell(`chrt --all-tasks --pid ${frozen}`)).toContain("SCHED_FIFO");
-  await box.shell(`kill -STOP ${frozen}`);
-  await eventually(async () => ![frozen, "0"].includes(await pid()), PATIENCE);
-  await box.untilHeard(MAIN_HZ);
-  expect(await box.shell("journalctl --unit=steadycast | cat")).toContain("Watchdog timeout");
-  expect(await box.shell("systemctl --failed --no-legend | cat")).toBe("");
+test("a fixed address takes effect, and one that cuts the box off is undone", async () => {
+  await request("PATCH", "/api/settings", { ip_address: FIXED, netmask: "255.255.255.0", gateway: ROUTER });
+  await eventually(async () => (await feature("network set-up", FIXED))?.detail === "in effect", PATIENCE);
+  await request("PATCH", "/api/settings", { ip_address: "198.51.100.9", gateway: "198.51.100.1" }, FIXED);
+  await eventually(
+    async () => expect((await feature("network set-up", FIXED))?.detail).toContain("were undone"),
+    PATIENCE,
+  );
+  await request("PATCH", "/api/settings", { ip_address: "0.0.0.0" }, FIXED);
+  await eventually(async () => (await feature("network set-up"))?.detail === "in effect", PATIENCE);
 });
 
 test("the kernel hangs, and the hardware watchdog brings the sound back", async () => {
@@ -245,3 +245,4 @@ test("the kernel hangs, and the hardware watchdog brings the sound back", async 
   await box.untilSerial(/booting slot/, from);
   await box.untilHeard(MAIN_HZ);
 });
+
