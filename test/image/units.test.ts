@@ -9,6 +9,12 @@ import { ROOT } from "../../src/tooling/steps.js";
 import { run } from "../support/background.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 
+/** It wants to make /run/systemd, so where an ordinary user finds none it gets a /run of its own. */
+const ANALYZE =
+  existsSync("/run/systemd") || process.getuid?.() === 0
+    ? ["systemd-analyze"]
+    : ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs run /run && exec systemd-analyze "$@"', "sh"];
+
 const root = tempFolder();
 const UNITS = `${root}/usr/lib/systemd/system`;
 await stageLayer(root, await loadBoard(), "/bin/true");
@@ -23,13 +29,13 @@ test("systemd-analyze finds nothing wrong with the units", async () => {
   for (const tool of ["bin/systemctl", "bin/umount"]) await put(`${root}/usr/${tool}`, "", 0o755);
   const names = ours.map((name) => name.replace("@.", "@sda1."));
   expect(names).toHaveLength(9);
-  const verify = ["systemd-analyze", "verify", `--root=${root}`, "--man=no", "--recursive-errors=no"];
+  const verify = [...ANALYZE, "verify", `--root=${root}`, "--man=no", "--recursive-errors=no"];
   expect(await run([...verify, ...names])).toEqual({ code: 0, stdout: "", stderr: "" });
 });
 
 test("the service's sandbox is rated at most 3 of 10 for exposure", async () => {
   const unit = `${ROOT}systemd/steadycast.service`;
-  const { code, stdout } = await run(["systemd-analyze", "security", "--offline=yes", "--threshold=30", unit]);
+  const { code, stdout } = await run([...ANALYZE, "security", "--offline=yes", "--threshold=30", unit]);
   expect([code, stdout]).toEqual([0, expect.stringContaining("Overall exposure level")]);
 });
 

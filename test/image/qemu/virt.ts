@@ -26,7 +26,20 @@ const board = await loadBoard();
 const base = await baseSystem(board);
 const card = await writeCard(INI);
 const box = new Machine([
-  ...["-M", "virt", "-cpu", "cortex-a53", "-smp", "2", "-m", "512", "-bios", `${base}/qemu/u-boot.bin`, "-serial", "stdio"],
+  ...[
+    "-M",
+    "virt",
+    "-cpu",
+    "cortex-a53",
+    "-smp",
+    "2",
+    "-m",
+    "512",
+    "-bios",
+    `${base}/qemu/u-boot.bin`,
+    "-serial",
+    "stdio",
+  ],
   ...["-drive", `file=${card},format=raw,if=none,id=card`, "-device", "virtio-blk-pci,drive=card"],
   ...["-netdev", "tap,id=lan,ifname=tap0,script=no,downscript=no", "-device", "virtio-net-pci,netdev=lan,romfile="],
   ...["-device", "intel-hda", "-device", "hda-output,audiodev=speaker,use-timer=off"],
@@ -245,4 +258,3 @@ test("the kernel hangs, and the hardware watchdog brings the sound back", async 
   await box.untilSerial(/booting slot/, from);
   await box.untilHeard(MAIN_HZ);
 });
-
