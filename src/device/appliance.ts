@@ -170,7 +170,7 @@ export class Appliance implements Device {
   async close(): Promise<void> {
     this.cancelReboot?.();
     await Promise.all(this.slots.splice(0).map((slot) => slot.stop()));
-    await Promise.all([this.parts.store.flush(), this.audio.close()]);
+    await Promise.all([this.parts.store.close(), this.audio.close()]);
     this.controls.close();
     this.recorder.close();
   }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { messageOf } from "../common/fault.ts";
 import { TextError } from "../formats/text.ts";
 import type { StateFiles } from "./device.ts";
-import { EMPTY_SETTINGS_FILE, parseSettingsFile, type SettingsFile } from "./settings-file.ts";
+import { EMPTY_SETTINGS_FILE, parseSettingsFile, salvageSettingsFile, type SettingsFile } from "./settings-file.ts";
 
 export const SETTINGS_FILE = "settings.json";
 /** A second copy, written after the first, for when the card or an editor damages that one. */
@@ -37,7 +37,7 @@ async function readCopy(files: StateFiles, name: string): Promise<Copy> {
 /** With no good copy, the good values of a bad one are better than none: the password above all. */
 function salvage({ bytes }: Copy): SettingsFile | null {
   try {
-    return bytes && parseSettingsFile(bytes, () => {});
+    return bytes && salvageSettingsFile(bytes);
   } catch {
     return null;
   }

@@ -22,6 +22,10 @@ export function formatSettingsFile({ settings, unknown, savedAtMs }: SettingsFil
 }
 
 const JSON_TOKEN = /\s*(?:("(?:[^"\\\n]|\\["\\/bfnrtu])*")|(-?\d[\d.eE+-]*|true|false|null)|([{}[\]:,]))/y;
+/** Something must follow the value, or else 64 cut off to 6 would pass. */
+const WHOLE_PAIR =
+  /"(\w{1,64})"\s*:\s*("(?:[^"\\\p{Cc}]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*"|-?(?:0|[1-9]\d*)(?:\.\d+)?|true|false)(?=\s*[,}\n])/gu;
+const COMMENT_LINE = /^[ \t]*(\/\/|#).*/gm;
 /** What may come after each token, with `s` for a string and `v` for any other value. */
 const MAY_FOLLOW: Readonly<Record<string, string>> = {
   "": "{",
@@ -52,7 +56,12 @@ function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function parseDocument(text: string): { values: Record<string, unknown>; savedAtMs: number | undefined } {
+interface Document {
+  readonly values: Record<string, unknown>;
+  readonly savedAtMs: number | undefined;
+}
+
+function parseDocument(text: string): Document {
   if (text.trim() === "") throw new TextError("this file is empty", 1);
   let document: unknown;
   try {
@@ -71,19 +80,32 @@ export function atItsLine(error: SettingError, text: string): TextError {
   return new TextError(error.message, line?.number ?? 1);
 }
 
-/** Throws a TextError with the line at fault. With `onBadValue`, a bad value is handed to that and left out. */
-export function parseSettingsFile(bytes: Uint8Array, onBadValue?: (error: TextError) => void): SettingsFile {
+/** Throws a TextError with the line at fault. */
+export function parseSettingsFile(bytes: Uint8Array): SettingsFile {
   const text = readText(bytes);
-  const { values, savedAtMs } = parseDocument(text);
+  return fileOf(parseDocument(text), (error) => {
+    throw atItsLine(error, text);
+  });
+}
+
+/** Every good `"name": value` of a file that is cut off, mistyped or has a bad value. Null if there is none. */
+export function salvageSettingsFile(bytes: Uint8Array): SettingsFile | null {
+  const text = readText(bytes).replace(COMMENT_LINE, "");
+  const pairs = [...text.matchAll(WHOLE_PAIR)].map(([, name = "", value = ""]) => [name, JSON.parse(value)]);
+  const values = Object.fromEntries(pairs.filter(([name]) => isSettingName(name)));
+  const file = fileOf({ values, savedAtMs: undefined }, () => {});
+  return Object.keys(file.settings).length > 0 ? file : null;
+}
+
+/** A bad value is handed to `onBadValue`, and left out. */
+function fileOf({ values, savedAtMs }: Document, onBadValue: (error: SettingError) => void): SettingsFile {
   const settings: Record<string, Settings[SettingName]> = {};
   const attempt = (act: () => void): void => {
     try {
       act();
     } catch (error) {
       if (!(error instanceof SettingError)) throw error;
-      const located = atItsLine(error, text);
-      if (!onBadValue) throw located;
-      onBadValue(located);
+      onBadValue(error);
       delete settings[error.setting];
     }
   };

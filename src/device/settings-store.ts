@@ -14,6 +14,8 @@ const QUIET_MS = 2_000;
 const LONGEST_WAIT_MS = 60_000;
 /** After a burst of 20, one such write in five minutes: a flash card outlasts the box at that rate. */
 const LAZY_WRITES = { burst: 20, perSecond: 1 / 300 };
+/** A disk that was full may have room again. */
+const RETRY_MS = 60_000;
 /** A stored time this far ahead of a clock that looks set came from a clock that had gone wrong. */
 const MAX_TIME_AHEAD_MS = 5 * 365 * 86_400_000;
 
@@ -104,7 +106,14 @@ export class SettingsStore {
     this.unsavedSinceMs = null;
     return this.inTurn(() => this.write(this.file)).catch(() => {
       this.unsavedSinceMs ??= this.options.clock.nowMs();
+      this.saveAfter(RETRY_MS);
     });
+  }
+
+  /** Writes what is left, and tries no more. */
+  async close(): Promise<void> {
+    await this.flush();
+    this.cancelLazySave();
   }
 
   /** Resolves once nothing is left to write. */

@@ -38,6 +38,12 @@ async function replaceFile(path: string, content: string | Uint8Array): Promise<
   await writeAndSync(dirname(path), "r").catch(() => {});
 }
 
+function removeFile(path: string): Promise<void> {
+  return rm(path, { force: true }).catch((error) => {
+    throw new StorageError(`${path} cannot be removed: ${messageOf(error)}`);
+  });
+}
+
 export function stateFiles(folder: string): StateFiles {
   const directory = resolve(folder);
   // One at a time, since two writes of one file would share a draft.
@@ -62,6 +68,6 @@ export function stateFiles(folder: string): StateFiles {
       }
     },
     write: (name, content) => inTurn(() => replaceFile(resolve(directory, name), content)),
-    remove: (name) => inTurn(() => rm(resolve(directory, name), { force: true })),
+    remove: (name) => inTurn(() => removeFile(resolve(directory, name))),
   };
 }

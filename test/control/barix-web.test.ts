@@ -221,3 +221,10 @@ test("P4 is the SNMP community, which no answer or log shows", async () => {
     expect((await b.ask(path))[1]).not.toContain("monitors");
   }
 });
+
+test("a URL posted with a bare & cannot replace the password", async () => {
+  await using box = await startTestBox();
+  const before = box.device.settings();
+  const answer = await box.request("POST", "/setup.cgi", "S700=http://radio.invalid/?user=a&password=b", basic());
+  expect([answer.status, box.device.settings()]).toEqual([400, before]);
+});

@@ -11,7 +11,7 @@ import { VirtualClock } from "../support/virtual-clock.ts";
 const BROWSER = { "user-agent": "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0" };
 const cookieOf = (response: Response) => ({ cookie: response.headers.get("set-cookie").split(";")[0] });
 
-test("the first visit sets the password and signs in; a new password or a long rest signs out", async () => {
+test.concurrent("the first visit sets the password and signs in; a new password or a long rest signs out", async () => {
   const clock = new VirtualClock();
   await using box = await startTestBox({ clock, settings: { password: "" } });
   expect(await (await box.get("/api/session")).json()).toEqual({
@@ -43,7 +43,7 @@ test("the first visit sets the password and signs in; a new password or a long r
   expect(await statuses()).toEqual([401, 401, 401, 401]);
 });
 
-test("a trusted host commands and reads over HTTP, and does nothing else", async () => {
+test.concurrent("a trusted host commands and reads over HTTP, and does nothing else", async () => {
   await using box = await startTestBox({ settings: { trusted_hosts: "127.0.0.0/8" } });
   const status = async (method: string, path: string, body?: unknown) => (await box.request(method, path, body)).status;
   for (const path of ["/rc.cgi?V=5", "/api/status", "/status2", "/realtime_status.txt"])
@@ -62,7 +62,7 @@ test("a trusted host commands and reads over HTTP, and does nothing else", async
   expect(box.device.status().volume).toBe(5);
 });
 
-test.each([
+test.concurrent.each([
   [200, "a controller", {}],
   [200, "a controller that calls itself Mozilla", { "user-agent": "Mozilla/4.0 (compatible; Control 1.0)" }],
   [200, "the box's own name", { host: "shop.local" }],
@@ -87,7 +87,7 @@ test.each([
   expect(box.device.status().volume).toBe(status === 200 ? 5 : 50);
 });
 
-test("wrong passwords are throttled on every interface together, while a session works on", async () => {
+test.concurrent("wrong passwords are throttled on every interface together, while a session works on", async () => {
   await using box = await startTestBox({ clock: new VirtualClock() });
   const session = cookieOf(await box.request("POST", "/api/session", { password: PASSWORD }));
   const tries = [
@@ -106,7 +106,7 @@ test("wrong passwords are throttled on every interface together, while a session
   expect(statuses).toEqual([401, 401, 401, 401, 401, 429, 429, 200]);
 });
 
-test("oversized requests, and too many, are refused", async () => {
+test.concurrent("oversized requests, and too many, are refused", async () => {
   await using box = await startTestBox({ clock: new VirtualClock() });
   const big = "x".repeat(256 * 1024 + 1);
   expect((await box.request("POST", "/setup.cgi", big)).status).toBe(413);
@@ -124,7 +124,7 @@ test("oversized requests, and too many, are refused", async () => {
   expect(statuses.length).toBe(999);
 });
 
-test("slow senders are cut off, and one address cannot take every place", async () => {
+test.concurrent("slow senders are cut off, and one address cannot take every place", async () => {
   await using box = await startTestBox();
   const head = await rawConnection(box.port, "127.0.0.2");
   head.socket.write("GET / HTTP/1.1\r\nHost: 127.0.0.1\r\nSlow: ");
@@ -141,7 +141,7 @@ test("slow senders are cut off, and one address cannot take every place", async 
   expect([answered(408), head.isClosed]).toEqual([96, true]);
 });
 
-test("HTTPS serves with the owner's certificate, and says what is wrong with one", async () => {
+test.concurrent("HTTPS serves with the owner's certificate, and says what is wrong with one", async () => {
   const stateDirectory = tempFolder();
   const request =
     "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=box -addext subjectAltName=IP:127.0.0.1";

@@ -9,7 +9,7 @@ import { PASSWORD } from "../support/test-device.ts";
 
 const browser = await chromium.launch({
   executablePath: Bun.which("chromium"),
-  args: ["--host-resolver-rules=MAP shop.lan 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND", "--no-proxy-server"],
+  args: ["--host-resolver-rules=MAP shop.lan 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND", "--no-proxy-server", "--disable-gpu", "--disable-software-rasterizer"],
 });
 const headers = { "content-type": "text/html", "referrer-policy": "no-referrer" };
 const otherSite = Bun.serve({
@@ -22,14 +22,14 @@ afterAll(() => Promise.all([browser.close(), otherSite.stop(true)]));
 /** Stands for a visitor who types nothing into the password dialog, which would otherwise stay open for ever. */
 const NO_PASSWORD = { httpCredentials: { username: "", password: "" } };
 
-async function visit(settings = {}, context = NO_PASSWORD) {
+async function visit(settings = {}, options = NO_PASSWORD) {
   const stateDirectory = tempFolder({ "web/skin.html": '<a href="rc.cgi?V=33">Louder</a>' });
   const box = await startTestBox({
     stateDirectory,
     settings: { hostname: "shop", tcp_command_port: freePort(), ...settings },
   });
-  const page = await (await browser.newContext(context)).newPage();
-  return { ...box, page, base: `http://shop.lan:${box.port}` };
+  const context = await browser.newContext({ ...options, viewport: { width: 320, height: 240 } });
+  return { ...box, context, base: `http://shop.lan:${box.port}` };
 }
 
 /** Runs in the page: each way in which it can make the browser send something. Returns what it could read. */
@@ -64,8 +64,8 @@ async function tryEveryWay({ base, tcpPort }) {
   return results.map(({ value }) => value).filter((value) => typeof value === "string" && value !== "");
 }
 
-async function expectNoWayIn({ page: first, device, events, base }, site: string, target = base) {
-  const page = await first.context().newPage();
+async function expectNoWayIn({ context, device, events, base }, site: string, target = base) {
+  const page = await context.newPage();
   await page.goto(site);
   expect(await page.evaluate(tryEveryWay, { base: target, tcpPort: device.settings().tcp_command_port })).toEqual([]);
   await Promise.all([
@@ -75,19 +75,20 @@ async function expectNoWayIn({ page: first, device, events, base }, site: string
   expect(events.filter(({ type }) => type === "command" || type === "settings")).toEqual([]);
 }
 
-test("another site cannot drive the box through a browser on a trusted host, nor can a rebound name", async () => {
+test.concurrent("another site cannot drive the box through a browser on a trusted host, nor can a rebound name", async () => {
   await using box = await visit({ trusted_hosts: "127.0.0.1" });
   await expectNoWayIn(box, `http://other.test:${otherSite.port}/`);
   const rebound = `http://rebound.test:${box.port}`;
   await expectNoWayIn(box, `${rebound}/skin.html`, rebound);
 });
 
-test("nor through a browser that is signed in and remembers the password, even from another port of the box's name", async () => {
+test.concurrent("nor through a browser that is signed in and remembers the password, even from another port of the box's name", async () => {
   await using box = await visit({}, {});
-  await box.page.goto(`http://me:${encodeURIComponent(PASSWORD)}@shop.lan:${box.port}/status2`);
-  await box.page.goto(`${box.base}/skin.html`);
-  expect(await box.page.evaluate(async () => (await fetch("/status2")).status)).toBe(200);
-  await box.page.evaluate(
+  const page = await box.context.newPage();
+  await page.goto(`http://me:${encodeURIComponent(PASSWORD)}@shop.lan:${box.port}/status2`);
+  await page.goto(`${box.base}/skin.html`);
+  expect(await page.evaluate(async () => (await fetch("/status2")).status)).toBe(200);
+  await page.evaluate(
     (password) => fetch("/api/session", { method: "POST", body: JSON.stringify({ password }) }),
     PASSWORD,
   );
@@ -95,27 +96,28 @@ test("nor through a browser that is signed in and remembers the password, even f
   await expectNoWayIn(box, `http://shop.lan:${otherSite.port}/`);
 });
 
-test("nor can either set the first password", async () => {
+test.concurrent("nor can either set the first password", async () => {
   await using box = await visit({ password: "" });
   await expectNoWayIn(box, `http://other.test:${otherSite.port}/`);
   const rebound = `http://rebound.test:${box.port}`;
   await expectNoWayIn(box, `${rebound}/skin.html`, rebound);
 });
 
-test("the box's own skin, a confirmed address bar and a listed site can", async () => {
+test.concurrent("the box's own skin, a confirmed address bar and a listed site can", async () => {
   const listed = `http://panel.test:${otherSite.port}`;
   await using box = await visit({ trusted_hosts: "127.0.0.1", allowed_origins: listed });
+  const page = await box.context.newPage();
   for (const [path, volume] of [
     ["/skin.html", 33],
     ["/rc.cgi?V=34", 34],
   ]) {
-    await box.page.goto(box.base + path);
+    await page.goto(box.base + path);
     expect(box.device.status().volume).not.toBe(volume);
-    await box.page.click("a");
+    await page.click("a");
     await eventually(() => box.device.status().volume === volume);
   }
-  await box.page.goto(listed);
+  await page.goto(listed);
   const request = { method: "POST", headers: { "content-type": "application/json" }, body: '{"text": "V=35"}' };
   const send = async ([url, init]) => (await (await fetch(url, init)).json()).volume;
-  expect(await box.page.evaluate(send, [`${box.base}/api/commands`, request])).toBe(35);
+  expect(await page.evaluate(send, [`${box.base}/api/commands`, request])).toBe(35);
 });

@@ -1,5 +1,4 @@
 // Saves numbered settings without pause, and prints each number once its save has been acknowledged.
-import { writeSync } from "node:fs";
 import { systemClock } from "../../src/common/clock.ts";
 import { loadSettings } from "../../src/device/load-settings.ts";
 import { SettingsStore } from "../../src/device/settings-store.ts";
@@ -18,5 +17,5 @@ for (let number = Number.parseInt(store.current.url1 || "0", 10) + 1; ; number++
   // Longer than a page of the disk's cache.
   const text = `${number}`.padEnd(4000, "x");
   await store.set({ url1: text, url2: text, url3: text });
-  writeSync(1, `${number}\n`);
+  console.log(number);
 }

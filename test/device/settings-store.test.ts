@@ -2,7 +2,7 @@ import { afterEach, expect, setSystemTime, spyOn, test } from "bun:test";
 import { mkdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describeSettingsFile } from "../../src/device/describe-settings-file.ts";
-import { parseSettingsFile } from "../../src/device/settings-file.ts";
+import { parseSettingsFile, salvageSettingsFile } from "../../src/device/settings-file.ts";
 import { StorageError } from "../../src/device/state-files.ts";
 import { TextError } from "../../src/formats/text.ts";
 import { eventually } from "../support/eventually.ts";
@@ -73,6 +73,30 @@ test("with no good copy, one bad value does not unlock the box", async () => {
   });
   expect(box.device.status()).toMatchObject({ hasPassword: true, volume: 50, channel: 7 });
   expect(box.device.log()[0].text).toMatch(/^settings.json:8: volume must be/);
+});
+
+test.each([
+  ["is cut off inside a number", FIRST_VERSION.split("4,\n")[0], { volume: 50, channel: 0 }],
+  ["has a comma too many", FIRST_VERSION.replace('.20"', '.20",'), { volume: 64, channel: 7 }],
+  ["has a line commented out", FIRST_VERSION.replace('"channel"', '// "channel"'), { volume: 64, channel: 0 }],
+])("nor does a file that %s", async (_, text, rest) => {
+  await using box = await startTestDevice({ files: { "settings.json": text } });
+  expect(box.device.status()).toMatchObject({ hasPassword: true, ...rest });
+  expect(stored(box.stateDirectory).url2).toBe("rtp://0.0.0.0:4444");
+});
+
+test("a volume that a full disk refused is stored once there is room, with no further command", async () => {
+  const clock = new VirtualClock();
+  await using box = await startTestDevice({ clock });
+  mkdirSync(`${box.stateDirectory}/settings.json.new`);
+  box.device.run([{ type: "volume", value: 9 }], "test");
+  await clock.advance(2000);
+  await eventually(() => box.device.status().features.length === 1);
+  await expect(box.device.files.remove("settings.json.new")).rejects.toBeInstanceOf(StorageError);
+  rmdirSync(`${box.stateDirectory}/settings.json.new`);
+  await clock.advance(60_000);
+  await eventually(() => box.device.status().features.length === 0);
+  expect(stored(box.stateDirectory)).toEqual({ volume: 9 });
 });
 
 test("a disk that refuses a write changes nothing, and commands work on", async () => {
@@ -197,4 +221,11 @@ test.each([
   expect(box.device.settings()).toMatchObject({ bass: 2, [name]: value });
   await box.device.changeSettings({ [name]: "" }, "test");
   await expect(box.device.changeSettings({ [name]: value }, "test")).rejects.toThrow(why);
+});
+
+test("what is salvaged from a file cut off at any byte is never a wrong value", () => {
+  const whole = parseSettingsFile(Buffer.from(FIRST_VERSION)).settings;
+  for (let length = 0; length < FIRST_VERSION.length; length++) {
+    expect(whole).toMatchObject(salvageSettingsFile(Buffer.from(FIRST_VERSION.slice(0, length)))?.settings ?? {});
+  }
 });

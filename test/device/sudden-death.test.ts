@@ -5,16 +5,19 @@ import { stateFiles } from "../../src/device/state-files.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 
 const [FOLDERS, KILLS_EACH] = [4, 50];
+/** Compilers and collector threads only cost a process that lives for milliseconds. */
+const SHORT_LIVED = { BUN_JSC_useJIT: "0", BUN_JSC_numberOfGCMarkers: "1", UV_THREADPOOL_SIZE: "2" };
 
 test("SIGKILL at 200 random moments of saving never loses or tears the settings", async () => {
   const { outputs } = await Bun.build({
     entrypoints: [`${import.meta.dir}/save-for-ever.ts`],
     outdir: tempFolder(),
     target: "bun",
+    minify: true,
   });
   let killedMidWrite = 0;
   async function killOnce(folder: string) {
-    const saver = Bun.spawn([process.execPath, outputs[0].path, folder]);
+    const saver = Bun.spawn([process.execPath, outputs[0].path, folder], { env: SHORT_LIVED });
     let printed = "";
     for await (const bytes of saver.stdout) {
       if (printed === "") setTimeout(() => saver.kill("SIGKILL"), Math.random() * 15);

@@ -10,7 +10,7 @@ import { tempFolder } from "../support/temp-folder.ts";
 import { basic } from "../support/test-box.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
 
-test("an installer sets up a fresh box, and changes reach the ear without a gap", async () => {
+test.concurrent("an installer sets up a fresh box, and changes reach the ear without a gap", async () => {
   const [main, other] = await Promise.all([startStation({ hz: MAIN_HZ }), startStation({ hz: BACKUP_HZ })]);
   const card = new VirtualCard();
   using box = await startServe({ password: "" }, { card });
@@ -39,7 +39,7 @@ test("an installer sets up a fresh box, and changes reach the ear without a gap"
   expect(readFileSync(`${box.state}/settings.json`, "utf8")).not.toContain("first");
 });
 
-test("a reboot answers first and restarts only the program, with volume and channel kept", async () => {
+test.concurrent("a reboot answers first and restarts only the program, with volume and channel kept", async () => {
   using box = await startServe({ volume: 90, treble: 4 });
   expect(
     (await fetch(`${box.url}/rc.cgi?V=37&r=4&r=2&c=1&c=40&c=99&L=uirreboot.html`, { headers: basic() })).status,
@@ -57,13 +57,13 @@ test("a reboot answers first and restarts only the program, with volume and chan
   expect(written()).toEqual(times);
 });
 
-test("a machine's own defaults give way to stored settings", async () => {
+test.concurrent("a machine's own defaults give way to stored settings", async () => {
   const state = tempFolder({ "settings.json": '{"version": 1, "settings": {"bass": 1}}' });
   using box = await startServe({}, { state, env: { STEADYCAST_DEFAULTS: "bass=2 treble=3" } });
   expect(await box.status()).toMatchObject({ bass: 1, treble: 3 });
 });
 
-test.each([
+test.concurrent.each([
   [[], /needs --state DIR/],
   [["--state", "state", "--set", "volume=101"], /volume must be a whole number from 0 to 100/],
   [["--state", "state", "--set", "volume_min=60", "--set", "volume_max=40"], /volume_min must not be above/],

@@ -54,6 +54,8 @@ function changeOf(
   current: Settings,
 ): { change: Partial<Settings>; skipped: string[] } {
   const fields = new Map(form);
+  // The tail of a URL that was sent with a bare "&" must not become the box's password.
+  if (fields.has("password")) throw new SettingError("password", "is set by P1 and P1.1 here");
   const others = form.filter(([name]) => !SPECIAL_FIELD.test(name));
   const { change, skipped } = settingsFromFields(
     current,

@@ -14,9 +14,13 @@ export function snapshotOf(variables: Variables, status: Status): Snapshot {
 export function eventsBetween(before: Snapshot, now: Snapshot): number[] {
   const changed = (...names: (keyof Snapshot)[]): boolean => names.some((name) => before[name] !== now[name]);
   const isEntryBegun = now.isTyping && !before.isTyping;
+  // The sources stop a moment after standby begins, and their news must not wipe its screen.
+  const isAsleep = before.isStandby === 1 && now.isStandby === 1;
+  const hasWoken = before.isStandby > now.isStandby;
+  const hasNewState = !isAsleep && changed("state", "urlNumber", "errorCode", "isPaused");
   const candidates: [boolean, number][] = [
-    [changed("state", "isMessage", "urlNumber", "errorCode", "isPaused"), DisplayEvent.status],
-    [changed("title"), DisplayEvent.title],
+    [hasNewState || changed("isMessage"), DisplayEvent.status],
+    [hasWoken || (!isAsleep && changed("title")), DisplayEvent.title],
     [changed("notice"), DisplayEvent.notice],
     [changed("volume", "isMuted"), DisplayEvent.volume],
     [changed("repeat"), now.repeat ? DisplayEvent.repeatOn : DisplayEvent.repeatOff],

@@ -28,6 +28,17 @@ test("the display greets, gives the address time to be read, and then shows the 
   expect(JSON.parse(JSON.stringify(box.device.status())).sections.display.rows[0]).toBe("na Simone - Feel");
 });
 
+test("an owner's standby screen outlasts the news of the source that stops", async () => {
+  const program = 'F2:P("\\014State");F3:P("\\014");P(s1);F60:P("\\014Asleep");';
+  await using box = await started({ files: { "ex110.ddf": program } });
+  await box.send("c=102");
+  box.player.reportedSource = { fault: new Fault(2, "gone") };
+  await box.clock.advance(6000);
+  expect(box.glass()).toBe("Asleep|");
+  await box.send("c=103");
+  expect(box.glass()).toBe("URL 1|");
+});
+
 test("a key does not wait for the greeting", async () => {
   await using box = await startPanel();
   await box.send("c=19");
