@@ -1,7 +1,7 @@
+import { listenProblem } from "../device/listening.ts";
 import { SettingError } from "../settings/parse.ts";
 import { unhiddenChange } from "../settings/shown.ts";
 import type { Settings } from "../settings/table.ts";
-import { listenProblem } from "./listening.ts";
 
 /** Port 0 tries the address alone. */
 function tryListening(name: string, hostname: string, port: number): void {

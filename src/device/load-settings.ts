@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { messageOf } from "../common/fault.ts";
 import { TextError } from "../formats/text.ts";
 import type { StateFiles } from "./device.ts";
-import { EMPTY_SETTINGS_FILE, parseSettingsFile, salvageSettingsFile, type SettingsFile } from "./settings-file.ts";
+import { EMPTY_SETTINGS_FILE, parseSettingsFile, type SettingsFile, salvageSettingsFile } from "./settings-file.ts";
 
 export const SETTINGS_FILE = "settings.json";
 /** A second copy, written after the first, for when the card or an editor damages that one. */

@@ -91,3 +91,13 @@ export interface Status extends Omit<PlayerStatus, "sources" | "priority" | "out
   readonly features: readonly FeatureStatus[];
   readonly sections: Readonly<StatusSections>;
 }
+
+/** A source other than the best that is set is on air. */
+export function isOnBackup({ onAir, sources }: Status): boolean {
+  return onAir !== 0 && onAir !== sources[0]?.number;
+}
+
+/** Barix counts its buffer in bytes of encoded audio. */
+export function bufferBytes({ bufferMs, format }: Pick<Status, "bufferMs" | "format">): number {
+  return Math.round((bufferMs * (format?.bitrateKbps ?? 0)) / 8);
+}

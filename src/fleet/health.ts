@@ -35,11 +35,6 @@ export function isMeantToSound(health: Health): boolean {
   return !["standby", "stopped", "muted"].includes(health);
 }
 
-/** A source other than the best that is set is on air. */
-export function isOnBackup({ onAir, sources }: Status): boolean {
-  return onAir !== 0 && onAir !== sources[0]?.number;
-}
-
 export function healthResponse(device: Device): Response {
   const health = healthOf(device, device.status());
   return Response.json({ healthy: health === "ok", health }, { status: health === "ok" ? 200 : 503 });

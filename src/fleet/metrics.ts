@@ -1,6 +1,6 @@
 import type { Device } from "../device/device.ts";
-import type { Status } from "../device/status.ts";
-import { healthOf, isMeantToSound, isOnBackup } from "./health.ts";
+import { isOnBackup, type Status } from "../device/status.ts";
+import { healthOf, isMeantToSound } from "./health.ts";
 
 type Labels = Readonly<Record<string, string | number>>;
 type Sample = readonly [labels: Labels, value: number | boolean];

@@ -1,5 +1,5 @@
 import type { FeatureContext } from "../device/feature.ts";
-import type { Status } from "../device/status.ts";
+import { bufferBytes, type Status } from "../device/status.ts";
 import type { PacketCounters } from "../sources/source.ts";
 
 /** A source's number, 0 for none, or the priority port. */
@@ -24,7 +24,7 @@ export function streamFacts(status: Status): StreamFacts {
     [...status.sources, status.priority].reduce((total, source) => total + (source?.packets?.[name] ?? 0), 0);
   return {
     stream: priority ? "prio" : status.onAir,
-    bufferBytes: Math.round((bufferMs * bitrateKbps) / 8),
+    bufferBytes: bufferBytes({ bufferMs, format }),
     bufferMs: Math.round(bufferMs),
     bitrateKbps,
     lost: sum("lost"),

@@ -1,7 +1,7 @@
 import type { udp } from "bun";
 import { RecentMap } from "../common/recent-map.ts";
-import { hostAndPort, listenProblem } from "../control/listening.ts";
 import type { FeatureContext } from "../device/feature.ts";
+import { hostAndPort, listenProblem } from "../device/listening.ts";
 import { type Rate, TokenBucket } from "../device/token-bucket.ts";
 
 const MAX_SENDERS = 256;

@@ -9,7 +9,12 @@ import { PASSWORD } from "../support/test-device.ts";
 
 const browser = await chromium.launch({
   executablePath: Bun.which("chromium"),
-  args: ["--host-resolver-rules=MAP shop.lan 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND", "--no-proxy-server", "--disable-gpu", "--disable-software-rasterizer"],
+  args: [
+    "--host-resolver-rules=MAP shop.lan 127.0.0.1, MAP *.test 127.0.0.1, MAP * ~NOTFOUND",
+    "--no-proxy-server",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+  ],
 });
 const headers = { "content-type": "text/html", "referrer-policy": "no-referrer" };
 const otherSite = Bun.serve({

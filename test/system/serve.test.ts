@@ -2,7 +2,9 @@ import { expect, test } from "bun:test";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { eventually } from "../support/eventually.ts";
 import { freePort } from "../support/free-port.ts";
-import { BACKUP_HZ, MAIN_HZ } from "../support/programme.ts";
+import { BACKUP_HZ, MAIN_HZ, programmeFile, THIRD_HZ } from "../support/programme.ts";
+import { openPty } from "../support/pty.ts";
+import { rawConnection } from "../support/raw-tcp.ts";
 import { startServe } from "../support/serve.ts";
 import { startStation } from "../support/station.ts";
 import { runSteadycast } from "../support/steadycast.ts";
@@ -37,6 +39,40 @@ test.concurrent("an installer sets up a fresh box, and changes reach the ear wit
   await card.untilPitch(BACKUP_HZ);
   expect(box.process.output).not.toContain("first");
   expect(readFileSync(`${box.state}/settings.json`, "utf8")).not.toContain("first");
+});
+
+test.concurrent("what controllers send on each port is heard", async () => {
+  const song = (hz: number, seconds: number) => readFileSync(programmeFile(hz, seconds));
+  const media_dir = tempFolder({
+    "000.mp3": song(MAIN_HZ, 60),
+    "042.mp3": song(BACKUP_HZ, 60),
+    "bells/1.mp3": song(THIRD_HZ, 2),
+  });
+  const [card, pty, port] = [new VirtualCard(), openPty(), freePort()];
+  const ports = { tcp_command_port: port, udp_command_port: port, serial_device: pty.path };
+  const sound = { media_dir, url1: "$NUM$.mp3", triggered_playlist: "bells", volume: 100, priority_volume: 100 };
+  using _ = await startServe({ ...ports, ...sound, volume_min: 60, trusted_hosts: "127.0.0.1" }, { card });
+  const [tcp, udp] = [await rawConnection(port), await Bun.udpSocket({ connect: { hostname: "127.0.0.1", port } })];
+  const hears = (...levelsDb: number[]) =>
+    eventually(() => {
+      const now = card.now();
+      const heard = [0, 1].map((side) => Math.max(-96, Math.round(card.heard(now - 0.2, now, side).levelDb())));
+      expect(heard.map((level, side) => Math.abs(level - levelsDb[side]) <= 1)).toEqual([true, true]);
+    });
+  await card.untilPitch(MAIN_HZ);
+  tcp.socket.write("v=16&b=-10\r");
+  await hears(-22, -96);
+  udp.send("b=0&c=8");
+  await hears(-32, -32);
+  pty.write("V=100&r=4&r=2&c=1\r");
+  await card.untilPitch(BACKUP_HZ);
+  await hears(-12, -12);
+  const start = card.now();
+  udp.send("c=2&m=1");
+  await eventually(() => card.heard(start).levelDb(THIRD_HZ) > -40);
+  await hears(-96, -96);
+  udp.close();
+  pty.close();
 });
 
 test.concurrent("a reboot answers first and restarts only the program, with volume and channel kept", async () => {

@@ -1,17 +1,12 @@
 // The pages that public clients of Barix units fetch.
 import { printable } from "../../common/printable.ts";
-import type { Status } from "../../device/status.ts";
+import { bufferBytes } from "../../device/status.ts";
 import { shownValue } from "../../settings/shown.ts";
 import { HTML, PLAIN_TEXT } from "../http/answers.ts";
 import type { Facts } from "./marks.ts";
 import { relayValue, stateValue } from "./state-values.ts";
 
 const onOff = (isOn: boolean): string => (isOn ? "On" : "Off");
-
-/** Barix counts its buffer in bytes of encoded audio. */
-function bufferBytes({ bufferMs, format }: Status): number {
-  return Math.round((bufferMs * (format?.bitrateKbps ?? 0)) / 8);
-}
 
 /** Clients rely on values 2, 3 and 20, counted from 0. */
 function realtimeStatus({ status }: Facts): string {

@@ -1,9 +1,9 @@
 import type { Socket } from "bun";
 import type { Clock } from "../../common/clock.ts";
 import type { FeatureContext } from "../../device/feature.ts";
+import { hostAndPort, listenProblem } from "../../device/listening.ts";
 import { TokenBucket } from "../../device/token-bucket.ts";
 import { peerAddress } from "../http/visit.ts";
-import { hostAndPort, listenProblem } from "../listening.ts";
 import { ERROR, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine, type Line, LineSplitter } from "./line-splitter.ts";
 

@@ -1,7 +1,7 @@
 import type { FeatureContext } from "../../device/feature.ts";
+import { hostAndPort, listenProblem } from "../../device/listening.ts";
 import { TokenBucket } from "../../device/token-bucket.ts";
 import { peerAddress } from "../http/visit.ts";
-import { hostAndPort, listenProblem } from "../listening.ts";
 import { isAnswer, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine } from "./line-splitter.ts";
 

@@ -1,6 +1,6 @@
 import type { Device } from "../../device/device.ts";
-import type { Problem, Status } from "../../device/status.ts";
-import { type Health, healthOf, isMeantToSound, isOnBackup } from "../health.ts";
+import { isOnBackup, type Problem, type Status } from "../../device/status.ts";
+import { type Health, healthOf, isMeantToSound } from "../health.ts";
 
 type Copied = "state" | "onAir" | "url" | "title" | "message" | "volume" | "isMuted" | "isStandby" | "channel";
 

@@ -1,4 +1,4 @@
-import type { Status } from "../../device/status.ts";
+import { isOnBackup, type Status } from "../../device/status.ts";
 
 /** Longer than a fail-over, which is no fault. */
 const OFF_AIR_MS = 3_000;
@@ -7,10 +7,6 @@ const DEAD_AIR_MS = 10_000;
 
 function isFault({ output, state, silentMs }: Status): boolean {
   return output.fault !== null || silentMs >= (state === "buffering" ? OFF_AIR_MS : DEAD_AIR_MS);
-}
-
-function isOnBackup({ onAir, sources }: Status): boolean {
-  return onAir !== 0 && onAir !== sources[0]?.number;
 }
 
 /** `index` counts from 0. */

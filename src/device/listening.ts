@@ -1,5 +1,5 @@
 import { messageOf } from "../common/fault.ts";
-import { hasErrorCode } from "../device/state-files.ts";
+import { hasErrorCode } from "./state-files.ts";
 
 export function hostAndPort(address: string, port: number): string {
   return `${address.includes(":") ? `[${address}]` : address}:${port}`;
