@@ -175,3 +175,20 @@ test("a control thread that is blocked for two seconds is not heard", async () =
   expect(rig.aired).toEqual([1]);
   expectUnbroken(rig);
 });
+
+for (const burstMs of [0, 6000]) {
+  test(`a backup with a burst of ${burstMs} ms that was dropped a moment ago is ready again in time`, async () => {
+    const [main, backup] = [new ModelStation(210), new ModelStation(330, { burstMs })];
+    const rig = new Rig([main, backup, new ModelStick(470)], { recordSeconds: 40 });
+    await rig.runTo(5);
+    main.set("down");
+    while (rig.aired.length < 2) await rig.runTo(rig.nowMs / 1000 + 0.2);
+    main.set("up");
+    do await rig.runTo(rig.nowMs / 1000 + 0.2);
+    while (rig.player.status().sources[1].condition !== "off");
+    main.set("down");
+    await rig.runTo(35);
+    expect([rig.aired, rig.heard(1).longestSilenceMs(), rig.card.clicksMs]).toEqual([[1, 2, 1, 2], 0, []]);
+    expect(rig.player.status().sources[1].bufferMs).toBeGreaterThan(1500);
+  });
+}

@@ -1,4 +1,7 @@
 import { expect, test } from "bun:test";
+import { sleep } from "../../src/common/clock.ts";
+import { ErrorCode } from "../../src/common/fault.ts";
+import { encodeFrames } from "../simulation/model-codec.ts";
 import { ModelHls } from "../simulation/model-hls.ts";
 import { ModelStation } from "../simulation/model-station.ts";
 import { Rig } from "../simulation/rig.ts";
@@ -46,5 +49,22 @@ test("a server that sends each listener 5 s lumps is not reconnected to for ever
   const connects = main.connects + backup.connects;
   await rig.runTo(90);
   expect([main.connects + backup.connects, rig.decoded.get(210).jumps]).toEqual([connects, 0]);
+  expectUnbroken(rig);
+});
+
+test("a download that is slower than it plays is covered, and named as the reason", async () => {
+  const programme = ({ clock }) => {
+    let frame = 0;
+    const read = async () => {
+      await sleep(clock, frame < 150 ? 0 : 280, new AbortController().signal);
+      frame += 10;
+      return encodeFrames(frame - 10, frame, 210);
+    };
+    const open = async () => ({ reader: { read, close() {} }, pace: "on-demand", isLocal: false, location: "slow" });
+    return { open, finished() {} };
+  };
+  const rig = new Rig([{ url: "http://slow", step() {}, programme }, new ModelStation(330)], { recordSeconds: 25 });
+  await rig.runTo(25);
+  expect([rig.aired, rig.player.status().sources[0].fault?.code]).toEqual([[1, 2], ErrorCode.tooManyDropouts]);
   expectUnbroken(rig);
 });

@@ -70,3 +70,25 @@ test("a title is shown when its audio is heard, and not again after a reconnect"
   expect(titles.map(({ title }) => title)).toEqual([main.url, "News"]);
   expect(titles[1].atMs).toBeWithin(8400, 9400);
 });
+
+class FreezingStation extends ModelStation {
+  frozenAt: number | null = null;
+
+  get liveFrame() {
+    return this.frozenAt ?? super.liveFrame;
+  }
+}
+
+test("the old burst of a server whose encoder has stopped is never played again", async () => {
+  const main = new FreezingStation(MAIN, { burstMs: 30_000 });
+  const rig = new Rig([main, new ModelStation(330)], { recordSeconds: 130, settings: { silence_timeout: 10 } });
+  await rig.runTo(5);
+  main.frozenAt = main.liveFrame;
+  await rig.runTo(110);
+  expect({ aired: rig.aired, jumps: rig.decoded.get(MAIN).jumps }).toEqual({ aired: [1, 2], jumps: 0 });
+  expect(rig.player.status().sources[0].fault.message).toContain("only repeats");
+  expect(main.connections.length).toBeLessThanOrEqual(2);
+  main.frozenAt = null;
+  await rig.runTo(130);
+  expect([rig.aired, rig.heard(2).longestSilenceMs(), rig.card.clicksMs]).toEqual([[1, 2, 1], 0, []]);
+});

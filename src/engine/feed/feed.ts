@@ -12,7 +12,7 @@ export const FeedCell = {
   /** The first span of dead air that is not yet behind the reader. Either end may be Infinity. */
   deadFromFrame: 5,
   deadToFrame: 6,
-  /** What lies before this frame is the end of a skipped track, and is played only if it is already on air. */
+  /** What lies before this frame is no longer wanted, and is played only if it is already on air. */
   skipToFrame: 7,
   /** It should stay on air up to this frame, although a better source is back. */
   holdToFrame: 8,
@@ -25,12 +25,14 @@ export const FeedCell = {
   /** No more will come, so whatever it holds is enough to start. */
   isEnded: 13,
   isUntried: 14,
+  /** It is receiving, and has not held enough to start since it was last empty. */
+  isFilling: 15,
 } as const;
 
 type Cell = (typeof FeedCell)[keyof typeof FeedCell];
 
-const COUNTER_OFFSET_BYTES = 120;
-const HEADER_BYTES = 128;
+const COUNTER_OFFSET_BYTES = 184;
+const HEADER_BYTES = 192;
 const FRAME_BYTES = 8;
 export const MAX_FEED_RATE_HZ = 48_000;
 

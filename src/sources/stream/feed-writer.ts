@@ -41,6 +41,11 @@ export class FeedWriter {
     this.join = "cut";
   }
 
+  /** The audio thread passes over all that is there, as soon as it is off air. */
+  discard(): void {
+    this.feed.set(FeedCell.skipToFrame, this.writeFrame);
+  }
+
   /** Drops all but the next `spanMs`, which must be well above CUT_MARGIN_MS. */
   keepOnly(spanMs: number): void {
     if (this.depthMs <= spanMs) return;

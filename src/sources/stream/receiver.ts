@@ -5,7 +5,7 @@ import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import type { Programme, Track } from "../track.ts";
 import { type RejoinHost, RejoiningReader } from "./rejoining-reader.ts";
 import { RetryPolicy, type Urgency } from "./retry-policy.ts";
-import { closedFault, findSequel, type Sequel } from "./sequel.ts";
+import { closedFault, findSequel, type Sequel, STALE } from "./sequel.ts";
 import { Ticker } from "./ticker.ts";
 
 export type Decode = (reader: ByteReader) => AsyncIterable<Decoded>;
@@ -71,6 +71,9 @@ export class Receiver {
       mayRest: () => sink.isComfortable(),
       canRejoin: () => this.hadAudio,
       failed: (track, fault) => this.finish(track, false, fault),
+      noteStale: () => {
+        this.fault = STALE;
+      },
       stalled: (track) => world.programme.finished(track, { hadAudio: true, fault: STARVED }),
       ended: (track, fault) => this.finish(track, true, fault),
       spliced: (track) => {

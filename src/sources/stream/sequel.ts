@@ -9,6 +9,13 @@ const GIVE_UP_BUFFER_MS = 1200;
 const SHORTEST_SEARCH_MS = 150;
 /** More than a server that does not call itself a station sends as a burst. */
 const FILE_PROOF_BYTES = 256 * 1024;
+/** How long a connection that has nothing new is kept, before a fresh one is asked. */
+const STALE_WAIT_MS = 8000;
+
+export const STALE: Fault = new Fault(
+  ErrorCode.timedOut,
+  "the server only repeats what it has already sent: the station's encoder may be down",
+);
 
 /**
  * What follows a live connection that has ended.
@@ -27,6 +34,8 @@ export interface Line {
   connect(signal: AbortSignal): Promise<Track | null>;
   /** A connection gave nothing to go on with. */
   failed(track: Track, fault: Fault): void;
+  /** The new connection ends where the old one did, and is waited on. */
+  noteStale(): void;
   nextTick(): Promise<void>;
   bufferMs(): number;
 }
@@ -40,6 +49,11 @@ export interface Break {
 
 export function closedFault(): Fault {
   return new Fault(ErrorCode.noHttpResponse, "the server closed the stream");
+}
+
+function unjoined(held: HeldConnection, isFile: boolean, heldBytes: number = held.lengthBytes): Sequel {
+  const track = held.release(0);
+  return isFile ? { kind: "next", track } : { kind: "jump", track, heldBytes };
 }
 
 async function examine(
@@ -58,18 +72,14 @@ async function examine(
     // With nothing after the mark, it is either a stalled encoder's old burst or the same file again.
     if (joinByte >= 0 && joinByte < lengthBytes) return { kind: "splice", track: held.release(joinByte) };
     if (held.fault) return held.fault;
-    // A station that sends its old burst and closes has nothing new, and must not be heard as a loop.
-    if (held.isEnded && (lengthBytes === 0 || (joinByte >= 0 && !track.mayBeFile))) return closedFault();
-    if (held.isEnded || held.isFull) {
-      return wasClean
-        ? { kind: "next", track: held.release(0) }
-        : { kind: "jump", track: held.release(0), heldBytes: 0 };
-    }
+    if (held.isEnded && lengthBytes === 0) return closedFault();
+    if (held.isEnded && joinByte >= 0 && !track.mayBeFile) return STALE;
+    if (held.isEnded || held.isFull) return unjoined(held, wasClean, 0);
     const isOutOfTime = line.bufferMs() < GIVE_UP_BUFFER_MS && line.clock.nowMs() - sinceMs >= SHORTEST_SEARCH_MS;
-    if (joinByte >= 0 || lengthBytes === 0 || !isOutOfTime) continue;
-    return wasClean && track.mayBeFile && lengthBytes >= FILE_PROOF_BYTES
-      ? { kind: "next", track: held.release(0) }
-      : { kind: "jump", track: held.release(0), heldBytes: lengthBytes };
+    if (lengthBytes === 0 || !isOutOfTime) continue;
+    if (joinByte < 0) return unjoined(held, wasClean && track.mayBeFile === true && lengthBytes >= FILE_PROOF_BYTES);
+    if (line.clock.nowMs() - sinceMs > STALE_WAIT_MS) return STALE;
+    line.noteStale();
   }
 }
 

@@ -14,6 +14,8 @@ const LOCAL_START_MS = 500;
 const JOIN_SKIP_MS = 100;
 /** A buffer that runs dry with audio this recent was not cut off: the audio comes too slowly. */
 const TRICKLE_GAP_MS = 1500;
+/** Just above where a fade to the next source begins. */
+const RUNNING_OUT_MS = 600;
 /** A stream that takes this many times as long to fill its buffer as to play it is falling behind. */
 const SLOWEST_FILL = 2.5;
 /** What HLS is assumed to wait between segments, until it has been seen. */
@@ -153,9 +155,16 @@ export class StreamBuffer implements AudioSink {
       this.watch.noteGap(gapMs, nowMs);
       this.hasTrickled ||= (isTooSlow && pace === "live") || (dryCount !== this.seenDryCount && gapMs < TRICKLE_GAP_MS);
     } else if (pace === "segmented") this.watch.noteGap(FIRST_SEGMENT_GAP_MS, nowMs);
+    else if (this.isSameConnection && !this.track?.isLocal) this.hasTrickled ||= this.isRunningOut(gapMs);
     this.isSameConnection = true;
     this.seenDryCount = dryCount;
     this.lastAudioMs = nowMs;
+  }
+
+  /** A download is left before it is dry, and then fills up again, so it has to be caught on the way down. */
+  private isRunningOut(gapMs: number): boolean {
+    const hasSunk = this.bufferMs() < RUNNING_OUT_MS && this.watch.usualLevelMs >= this.streamStartMs;
+    return hasSunk && gapMs < TRICKLE_GAP_MS;
   }
 
   private forgetLevel(): void {

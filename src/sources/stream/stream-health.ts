@@ -1,6 +1,7 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { Condition } from "../source.ts";
 import { type Receiver, STARVED } from "./receiver.ts";
+import { STALE } from "./sequel.ts";
 import type { StreamBuffer } from "./stream-buffer.ts";
 
 /** A source with no audio by then has the next one connected; half a second later, that one may go on air. */
@@ -50,7 +51,10 @@ export class StreamHealth {
     buffer.hasTrickled = false;
     if (hasTrickled) this.probationEndMs = nowMs + PROBATION_MS;
     if (hasTrickled && track?.pace === "live") this.hopeless = TRICKLING;
-    else this.hopeless = isOverdue && buffer.bufferMs() === 0 ? (receiver.fault ?? STARVED) : null;
+    // Starting afresh on a stale server would play its old burst again.
+    else
+      this.hopeless =
+        isOverdue && buffer.bufferMs() === 0 && receiver.fault !== STALE ? (receiver.fault ?? STARVED) : null;
     this.fault = receiver.isRunning && !receiver.isEnded ? this.findFault(nowMs, idleMs) : null;
     this.condition = this.judge(nowMs);
     const isRunningOut = !buffer.isFilling && buffer.bufferMs() < LAST_CALL_MS && idleMs > buffer.watch.stallMs;

@@ -104,6 +104,7 @@ export class StreamSource implements Source {
     this.condition = demand.isWanted ? health.condition : "off";
     feed.set(FeedCell.isHealthy, health.condition === "sound" || health.condition === "ended");
     feed.set(FeedCell.isReceiving, health.isReceiving);
+    feed.set(FeedCell.isFilling, health.isReceiving && buffer.isFilling);
     feed.set(FeedCell.isAwaited, health.isAwaited);
     if (demand.isOnAir || health.fault) feed.set(FeedCell.isUntried, false);
     feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, health.condition === "sound", settings));
@@ -170,7 +171,10 @@ export class StreamSource implements Source {
     if (isWanted && !receiver.isRunning) this.start();
     // A file keeps its place and its buffer, at no cost, for the next outage.
     const mayRest = receiver.isEnded || receiver.track?.pace === "on-demand";
-    if (!isWanted && receiver.isRunning && !mayRest) receiver.stop();
+    if (isWanted || !receiver.isRunning || mayRest) return;
+    receiver.stop();
+    // What is left of a stream would only hold up its next start.
+    if (this.feed.is(FeedCell.isLive)) this.buffer.writer.discard();
   }
 
   private actOnFault(nowMs: number): void {
