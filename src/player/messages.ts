@@ -1,7 +1,7 @@
 import { asFault } from "../common/fault.ts";
 import type { NumberedInput } from "../engine/messages.ts";
 import type { Settings } from "../settings/table.ts";
-import type { SourceHost } from "../sources/source.ts";
+import type { SourceHost, Trigger } from "../sources/source.ts";
 import type { Programme } from "../sources/track.ts";
 import { MessagePlayer } from "./message-player.ts";
 import type { MessageKind, PlayerEvent } from "./player.ts";
@@ -13,6 +13,7 @@ export class Messages {
   priority: Slot | null = null;
   private readonly player: MessagePlayer;
   private list: { readonly url: string; readonly programme: Programme } | null = null;
+  private lastTriggered: Trigger["entry"] | null = null;
   private told: MessageKind | null = null;
 
   constructor(
@@ -43,6 +44,12 @@ export class Messages {
     if (this.priority?.source && this.priority.key === key) return;
     this.priority?.source?.close();
     this.priority = priority_port === 0 ? null : new Slot(key, "", () => this.kinds.createPriority(this.host));
+  }
+
+  /** A title that still stands when a mirror, a backup or a remade source connects has been acted on already. */
+  trigger({ entry, isFirstTitle }: Trigger): void {
+    if (!isFirstTitle || entry !== this.lastTriggered) this.playEntry(entry);
+    this.lastTriggered = entry;
   }
 
   playEntry(entry: number | "next"): boolean {

@@ -197,7 +197,7 @@ export class RunningPlayer implements Player {
       options: () => sourceOptions(this.config.settings, this.config.lastKnownTimeMs),
       warn,
       isOutputSilent: () => this.meter(Meter.silentMs) > 0,
-      trigger: (entry) => this.playMessage(entry),
+      trigger: (trigger) => this.messages.trigger(trigger),
     };
   }
 

@@ -48,12 +48,18 @@ export interface SourceReport {
   readonly packets: PacketCounters | null;
 }
 
+export interface Trigger {
+  readonly entry: number | "next";
+  /** It is the first title of a station, and so may have stood there for a while. */
+  readonly isFirstTitle: boolean;
+}
+
 export interface SourceHost extends SourceContext {
   settings(): Settings;
   /** Nothing at all is on air, so a retry should not wait long. */
   isOutputSilent(): boolean;
   /** A title that calls for a triggered message has reached the listener. */
-  trigger(entry: number | "next"): void;
+  trigger(trigger: Trigger): void;
 }
 
 export interface Demand {

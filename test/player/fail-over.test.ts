@@ -192,3 +192,13 @@ for (const burstMs of [0, 6000]) {
     expect(rig.player.status().sources[1].bufferMs).toBeGreaterThan(1500);
   });
 }
+
+test("a 30 s buffer is covered by the stick while it fills, and its server is not hammered in an outage", async () => {
+  const main = new ModelStation(210);
+  const rig = new Rig([main, new ModelStick(470)], { settings: { buffer_ms: 30_000 }, recordSeconds: 50 });
+  await rig.runTo(30);
+  main.set("down");
+  await rig.runTo(50);
+  expect([rig.aired, rig.heard(6.5).longestSilenceMs(), rig.card.clicksMs]).toEqual([[2, 1], 0, []]);
+  expect(main.connects).toBeLessThan(35);
+});

@@ -220,3 +220,13 @@ test("a stick that stood in for a slow start is left as soon as the station is r
   await rig.runTo(4);
   expect([rig.aired, rig.card.clicksMs]).toEqual([[2, 1], []]);
 });
+
+test("a title that has fired does not fire again when a new buffer size remakes the source", async () => {
+  const { main, rig } = withMessages();
+  main.setTitle("BARIX song 2");
+  await rig.runTo(10);
+  const before = messageTimes(rig);
+  rig.configure({ settings: { buffer_ms: 3000 } });
+  await rig.runTo(20);
+  expect([before.length, messageTimes(rig)]).toEqual([1, before]);
+});

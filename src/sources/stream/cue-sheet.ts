@@ -1,4 +1,5 @@
 import type { AudioFormat } from "../../codecs/decoded.ts";
+import type { Trigger } from "../source.ts";
 import type { Track } from "../track.ts";
 
 interface Cue {
@@ -6,7 +7,7 @@ interface Cue {
   format?: AudioFormat;
   track?: Track;
   /** A title that is a command for the player, and is not shown. */
-  trigger?: number | "next";
+  trigger?: Trigger;
 }
 
 const TRIGGER = /^\s*BARIX song (next|\d{1,6})\s*$/i;
@@ -25,7 +26,7 @@ export class CueSheet {
   private newest: Track | null = null;
   private newestFormat: AudioFormat | null = null;
   /** Outlives a connection, so that the same title after a reconnect is no news. */
-  private streamTitle = "";
+  private streamTitle: string | null = null;
 
   /** Where the track at the listener's ear ends, or Infinity if that is not known yet. */
   get trackEndFrame(): number {
@@ -42,7 +43,7 @@ export class CueSheet {
     this.newest = track;
     if (this.isCutPending) this.cutTo = track;
     this.isCutPending = false;
-    if (!isSameStation) this.streamTitle = "";
+    if (!isSameStation) this.streamTitle = null;
     this.pending = isSameStation ? { ...this.pending, track } : { track, title: nameOf(track) };
   }
 
@@ -50,10 +51,11 @@ export class CueSheet {
   noteTitle(title: string): void {
     const track = this.newest;
     if (!track || title === this.streamTitle || (track.pace === "on-demand" && track.listedTitle)) return;
+    const isFirstTitle = this.streamTitle === null;
     this.streamTitle = title;
     const entry = TRIGGER.exec(title)?.[1]?.toLowerCase();
     if (entry === undefined) this.pending = { ...this.pending, title: title || nameOf(track) };
-    else this.pending = { ...this.pending, trigger: entry === "next" ? entry : Number(entry) };
+    else this.pending = { ...this.pending, trigger: { entry: entry === "next" ? entry : Number(entry), isFirstTitle } };
   }
 
   /** Ties what was noted to the audio that starts at this frame, and forgets what that audio overwrote. */

@@ -4,15 +4,22 @@ const GROWTH = 1.5;
 const JITTER = 0.25;
 /** While the listener still hears the buffer, a quick return is not heard at all. */
 const BRIDGING_WAIT_MS = 200;
+/** A deep buffer is spread over this many tries, since a server may ban a listener who knocks hundreds of times. */
+const BRIDGING_TRIES = 20;
 const SILENT_WAIT_MS = 5000;
 /** Less audio than this, as from a server that accepts and then closes, proves nothing. */
 const PROOF_MS = 3000;
 
 export interface Urgency {
-  /** It is on air from its buffer. */
-  readonly isBridging: boolean;
+  /** How long it can stay on air from its buffer; 0 off air. */
+  readonly bridgeMs: number;
   readonly isOutputSilent: boolean;
   readonly longestWaitMs: number;
+}
+
+function capMs({ bridgeMs, isOutputSilent, longestWaitMs }: Urgency): number {
+  if (bridgeMs > 0) return Math.max(BRIDGING_WAIT_MS, bridgeMs / BRIDGING_TRIES);
+  return isOutputSilent ? SILENT_WAIT_MS : longestWaitMs;
 }
 
 /** When a source may be tried next. It has no clock. */
@@ -25,17 +32,12 @@ export class RetryPolicy {
   constructor(private readonly random: () => number) {}
 
   isDue(nowMs: number, urgency: Urgency): boolean {
-    const capMs = urgency.isBridging
-      ? BRIDGING_WAIT_MS
-      : urgency.isOutputSilent
-        ? SILENT_WAIT_MS
-        : urgency.longestWaitMs;
-    return nowMs - this.fromMs >= Math.min(this.waitMs, capMs, urgency.longestWaitMs) * this.share;
+    return nowMs - this.fromMs >= Math.min(this.waitMs, capMs(urgency), urgency.longestWaitMs) * this.share;
   }
 
   /** Every try counts as failed until audio proves otherwise. Tries while bridging do not lengthen the wait. */
   noteTry(nowMs: number, urgency: Urgency): void {
-    const grownMs = urgency.isBridging ? this.waitMs : this.waitMs * GROWTH;
+    const grownMs = urgency.bridgeMs > 0 ? this.waitMs : this.waitMs * GROWTH;
     this.waitMs = Math.min(urgency.longestWaitMs, Math.max(FIRST_WAIT_MS, grownMs));
     this.share = 1 - JITTER * this.random();
     this.fromMs = nowMs;

@@ -66,7 +66,7 @@ export class StreamSource implements Source {
       random: () => host.random(),
       warn: (fault) => host.warn(fault),
       urgency: () => ({
-        isBridging: this.isOnAir && this.buffer.bufferMs() > 0,
+        bridgeMs: this.isOnAir ? this.buffer.bufferMs() : 0,
         isOutputSilent: host.isOutputSilent(),
         longestWaitMs: host.settings().max_check_period * 1000,
       }),
