@@ -7,7 +7,7 @@ import { startServe } from "../support/serve.ts";
 import { startStation } from "../support/station.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
 import { markdownTable } from "./figures.ts";
-import { growth, medians, RESOURCES, RULE, type Sample } from "./soak/growth.ts";
+import { floors, growth, RESOURCES, RULE, type Sample } from "./soak/growth.ts";
 import { Tally } from "./soak/tally.ts";
 import { Weather } from "./soak/weather.ts";
 
@@ -28,7 +28,7 @@ const wanted = Math.round(minutes * WANTED_A_MINUTE);
 const isEnough = () => Math.min(tally.reconnects(), tally.titles()) >= wanted;
 let minute = 0;
 
-/** Prints each row as it is known, with the medians of its stretch. A busy machine gets longer to reach the counts. */
+/** Prints each row as it is known, with the levels of its stretch. A busy machine gets longer to reach the counts. */
 async function watchResources() {
   console.log(markdownTable(["Minute", "Reconnects", "Title changes", ...RESOURCES.map(({ name }) => name)], []));
   const startMs = performance.now();
@@ -39,7 +39,7 @@ async function watchResources() {
       await Bun.sleep(SAMPLE_MS);
       samples.push(RESOURCES.map(({ read }) => read(box.process.pid)));
     }
-    const levels = medians(samples.slice(first)).map((level) => Number(level.toFixed(1)));
+    const levels = floors(samples.slice(first)).map((level) => Number(level.toFixed(1)));
     console.log(`| ${[minute, tally.reconnects(), tally.titles(), ...levels].join(" | ")} |`);
   }
   weather.isOver = true;
@@ -69,6 +69,7 @@ console.log(`
 Reconnects by codec: ${listed(weather.codecs.map((codec) => [codec, tally.reconnects(`/${codec}?`)]))}.
 The box logged ${tally.logged(" is on air: ")} changes of source and ${tally.logged("message begins")} pages.
 Done to it: ${listed(Object.entries(weather.done))}.
+Its memory peaked at ${Math.round(Math.max(...samples.map(([mb]) => mb)))} MB.
 ${RULE}`);
 const counts = `${minute} min, ${tally.reconnects()} reconnects, ${tally.titles()} title changes`;
 console.log(problems.length > 0 ? `FAIL: ${counts}: ${problems.join("; ")}` : `PASS: ${counts}, and nothing grew`);

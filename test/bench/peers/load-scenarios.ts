@@ -3,6 +3,7 @@ import { startServe } from "../../support/serve.ts";
 import { startStation } from "../../support/station.ts";
 import { basic } from "../../support/test-box.ts";
 import { VirtualCard } from "../../support/virtual-card.ts";
+import { quantile } from "../figures.ts";
 import type { Scenario } from "./scenario.ts";
 import { playSteadily, prepareStations } from "./stream-scenarios.ts";
 import { SETTLED_SECONDS, type Trial } from "./trial.ts";
@@ -48,8 +49,7 @@ function clients(name: string, count: number): Scenario {
     if (pages.some((page) => page.readyState !== WebSocket.OPEN)) throw new Error("a WebSocket was closed");
     return () => {
       const heard = trial.heard(SETTLED_SECONDS, END_SECONDS - 1);
-      const answersMs = answers.flat().sort((a, b) => a - b);
-      const answer = answersMs[Math.floor(0.99 * answersMs.length)];
+      const answer = quantile(answers.flat(), 0.99);
       return { silence: heard.longestSilenceMs(), clicks: heard.clicks(MAIN_HZ), answer, ...cost };
     };
   }

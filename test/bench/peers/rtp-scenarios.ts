@@ -1,7 +1,7 @@
 import { Background } from "../../support/background.ts";
 import { freePort } from "../../support/free-port.ts";
 import { MAIN_HZ, SWELLS } from "../../support/programme.ts";
-import { median } from "../figures.ts";
+import { quantile } from "../figures.ts";
 import { exactWallMs, type Network, type Plan } from "./rtp-sender.ts";
 import type { Scenario } from "./scenario.ts";
 import { SETTLED_SECONDS, type Trial } from "./trial.ts";
@@ -29,7 +29,7 @@ function delaysOf(trial: Trial, sendStart: number, end: number) {
     return heard === undefined ? [] : 1000 * (heard - sent);
   });
   const wander = delaysMs.length > 0 ? Math.max(...delaysMs) - Math.min(...delaysMs) : null;
-  return { delay: median(delaysMs) ?? null, wander, missed: sentAt.length - delaysMs.length };
+  return { delay: quantile(delaysMs, 0.5) ?? null, wander, missed: sentAt.length - delaysMs.length };
 }
 
 function overRtp({ bufferMs, seconds = 40, ppm = 0, paths = 1, hasCost, ...network }: Conditions) {
