@@ -13,7 +13,8 @@ export function bundlePage(): Record<string, string> {
     names.map((name) => [name, readFileSync(join(from, name), "utf8")]);
   try {
     const command = [process.execPath, "build", "--production", `--outdir=${folder}`, ...ENTRY_POINTS];
-    const result = Bun.spawnSync(command, { cwd: WEB });
+    // BUN_OPTIONS goes in before `build`, which would then name the package's script, and start this again without end.
+    const result = Bun.spawnSync(command, { cwd: WEB, env: { ...process.env, BUN_OPTIONS: undefined } });
     if (!result.success) throw new Error(`cannot bundle the web page:\n${result.stderr}`);
     return Object.fromEntries([...read(WEB, COPIED), ...read(folder, readdirSync(folder))]);
   } finally {

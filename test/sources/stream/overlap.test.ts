@@ -20,7 +20,7 @@ async function follow(broken, bytes: Uint8Array, pieceBytes = 4000) {
     at += pieceBytes;
     return at < bytes.length ? bytes.slice(at, at + pieceBytes) : null;
   };
-  const connect = async () => ({ pace: "live", reader: { read, close() {} } });
+  const connect = async () => ({ pace: "live", mayBeFile: true, reader: { read, close() {} } });
   const line = { connect, clock: { nowMs: () => 0 }, nextTick: () => new Promise(() => {}), bufferMs: () => 4000 };
   const { kind, track } = await findSequel(broken, line, new AbortController().signal);
   const pieces = [];
