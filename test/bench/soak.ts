@@ -19,6 +19,9 @@ const SAMPLE_MS = 500;
 const minutes = Number(parseArgs({ options: { minutes: { type: "string", default: "30" } } }).values.minutes);
 if (!(minutes >= 1)) giveUp("--minutes must be a number from 1 up");
 
+// Exiting is what stops the box and removes its folders.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
 const card = new VirtualCard();
 const weather = await Weather.prepare(card);
 const box = await startServe({}, { card });
