@@ -1,4 +1,3 @@
-import { isTerminal } from "../../native/libc.ts";
 import { Fault, messageOf } from "../common/fault.ts";
 import type { Player } from "../player/player.ts";
 import { startPlayer } from "../player/start-player.ts";
@@ -6,7 +5,8 @@ import { checkTogether, SettingError } from "../settings/parse.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { checkUrls } from "./check-urls.ts";
-import { logLine, STANDARD_OUTPUT } from "./log-line.ts";
+import { logLine } from "./log-line.ts";
+import { onStopSignal } from "./stop-signals.ts";
 import { showPlayer } from "./terminal.ts";
 
 const END_CHECK_MS = 200;
@@ -33,9 +33,7 @@ async function readArguments(args: readonly string[]): Promise<{ urls: readonly 
 
 function untilStopped(player: Player, { repeat }: Settings): Promise<void> {
   return new Promise((resolve) => {
-    process.on("SIGTERM", () => resolve()).on("SIGINT", () => resolve());
-    // A handler would undo `nohup`, which takes the output off the terminal.
-    if (isTerminal(STANDARD_OUTPUT)) process.on("SIGHUP", () => resolve());
+    onStopSignal(() => resolve());
     // Only with repeat off can every list play out. A short clip may do so without any event.
     if (repeat) return;
     setInterval(() => {

@@ -16,6 +16,7 @@ import type { Settings } from "../settings/table.ts";
 import { SYSTEM_FEATURES } from "../system/features.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { logLine } from "./log-line.ts";
+import { onStopSignal } from "./stop-signals.ts";
 
 /** A restless controller must not flood the system's log. The event log on the page has no such limit. */
 const PRINTED_COMMANDS = { burst: 100, perSecond: 0.2 };
@@ -97,12 +98,10 @@ export async function serve(options: ServeOptions): Promise<number> {
   await prepareStateFolder(options.state);
   let isStopping = false;
   let endRun = (): void => {};
-  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"] as const) {
-    process.on(signal, () => {
-      isStopping = true;
-      endRun();
-    });
-  }
+  onStopSignal(() => {
+    isStopping = true;
+    endRun();
+  });
   while (!isStopping) {
     const run = Promise.withResolvers<void>();
     endRun = run.resolve;

@@ -29,6 +29,11 @@ const SAMPLE_BYTES = 512;
 /** Besides spaces: what comes unseen with text pasted from a web page, and the marks of files joined together. */
 const UNSEEN = /[\s\u200b\u200e\u200f\u202a-\u202e\u2060]/;
 
+/** In Windows-1252, the UTF-8 bytes of these accents and quotes spell nothing that anybody writes. */
+const SURELY_UTF8 = /[\u00c0-\u00ff\u2010-\u2027]/;
+const UTF8_SEQUENCE_OR_STRAY =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
 
 function decode(bytes: Uint8Array, charset: string): string {
@@ -64,6 +69,13 @@ function utf16Charset(bytes: Uint8Array): string | null {
   return big > little * 4 ? "utf-16be" : null;
 }
 
+/** UTF-8 in which a byte here and there is Windows-1252. */
+function decodeAroundStrays(line: Uint8Array): string {
+  return Buffer.from(line)
+    .toString("latin1")
+    .replace(UTF8_SEQUENCE_OR_STRAY, (run) => decodeLoose(Buffer.from(run, "latin1")));
+}
+
 /** Line by line, since a file that two programs have added to can hold two encodings. */
 function decodeMixed(bytes: Uint8Array, fallbackCharset: string | undefined): string {
   const fallback = new TextDecoder((fallbackCharset ?? "windows-1252") as ConstructorParameters<typeof TextDecoder>[0]);
@@ -74,7 +86,9 @@ function decodeMixed(bytes: Uint8Array, fallbackCharset: string | undefined): st
     while (bytes[end] === LF || bytes[end] === CR) end++;
     const line = bytes.subarray(start, end);
     const guess = utf8.decode(line);
-    text += guess.includes("\ufffd") ? fallback.decode(line) : guess;
+    if (!guess.includes("\ufffd")) text += guess;
+    else if (fallback.encoding === "windows-1252" && SURELY_UTF8.test(guess)) text += decodeAroundStrays(line);
+    else text += fallback.decode(line);
   }
   return text;
 }

@@ -60,3 +60,8 @@ test("any bytes give numbered lines or a TextError", () => {
     propertyRuns(),
   );
 });
+
+test("one stray Windows byte in a line of UTF-8 leaves its other accents alone", () => {
+  const line = Buffer.concat([Buffer.from("Café – "), Buffer.from("Zo\xeb", "latin1"), Buffer.from(" 노래")]);
+  expect(readText(line)).toBe("Café – Zoë 노래");
+});

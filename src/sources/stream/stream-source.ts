@@ -116,7 +116,7 @@ export class StreamSource implements Source {
     return {
       condition: this.condition,
       title: buffer.cues.title,
-      format: buffer.cues.format,
+      format: buffer.cues.format ?? buffer.format,
       bufferMs: buffer.bufferMs(),
       driftPpm: this.feed.get(FeedCell.speedPpm),
       fault: this.health.fault,
