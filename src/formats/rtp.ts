@@ -5,10 +5,13 @@ const FIXED_HEADER_BYTES = 12;
 /** RTCP's packet types fall here when read as payload types (RFC 5761, section 4). */
 const FIRST_RTCP_TYPE = 64;
 const LAST_RTCP_TYPE = 95;
+/** RFC 3389: it announces a pause, and is never the audio itself. */
+export const COMFORT_NOISE_TYPE = 13;
 
 /** RFC 3550, section 5.1. One record is reused for every packet. */
 export interface RtpHeader {
   payloadType: number;
+  isMarked: boolean;
   sequence: number;
   timestamp: number;
   ssrc: number;
@@ -17,7 +20,7 @@ export interface RtpHeader {
 }
 
 export function emptyRtpHeader(): RtpHeader {
-  return { payloadType: 0, sequence: 0, timestamp: 0, ssrc: 0, payloadStart: 0, payloadEnd: 0 };
+  return { payloadType: 0, isMarked: false, sequence: 0, timestamp: 0, ssrc: 0, payloadStart: 0, payloadEnd: 0 };
 }
 
 export function isRtcpType(payloadType: number): boolean {
@@ -34,6 +37,7 @@ export function parseRtp(bytes: Uint8Array, start: number, end: number, header: 
   const paddingBytes = flags & 0x20 ? u8(bytes, end - 1) : 0;
   if ((flags & 0x20 && paddingBytes === 0) || payloadStart >= end - paddingBytes) return false;
   header.payloadType = payloadType;
+  header.isMarked = u8(bytes, start + 1) > 0x7f;
   header.sequence = bigEndian(bytes, start + 2, 2);
   // Signed, so that the difference of two, cut to 32 bits, is right across the wrap.
   header.timestamp = bigEndian(bytes, start + 4, 4) | 0;

@@ -5,6 +5,8 @@ const HOLD_MS = 60;
 /** A loss that lasts fades out over this time, since a held sound soon turns into a buzz. */
 const FADE_MS = 140;
 export const CONCEAL_MS: number = HOLD_MS + FADE_MS;
+/** Where nothing was lost, the sound is only rounded off: it dies away this many times as fast. */
+const ENDING_PACE = 8;
 /** Every pitch down to 50 Hz has a whole number of periods between these two. */
 const MIN_CYCLE_MS = 5;
 const MAX_CYCLE_MS = 20;
@@ -32,6 +34,8 @@ export class Concealer {
   private framesPerMs = 48;
   private cycleFrames = 1;
   private concealedFrames = Number.MAX_SAFE_INTEGER / 2;
+  /** Of the concealed frames, how many more count towards the fade than were played. */
+  private hastenedFrames = 0;
   /** How far real audio has been faded back in: 0 while concealing, and 1 or more once it plays alone. */
   private recovered = 0;
 
@@ -44,22 +48,25 @@ export class Concealer {
   }
 
   get isSilent(): boolean {
-    return this.recovered === 0 && this.concealedFrames >= CONCEAL_MS * this.framesPerMs;
+    return this.recovered === 0 && this.fadedFrames >= CONCEAL_MS * this.framesPerMs;
   }
 
   /** What comes next does not continue what went before, and has to be faded in over it. */
   interrupt(): void {
     if (this.recovered === 0) return;
     this.cutCycle(this.bestCycleFrames());
-    this.concealedFrames = 0;
+    this.concealedFrames = this.hastenedFrames = 0;
     this.recovered = 0;
   }
 
   /** Writes made-up audio between two frames of `stereo`. */
-  conceal(stereo: Float32Array, from: number, to: number): void {
+  conceal(stereo: Float32Array, from: number, to: number, isEnding: boolean = false): void {
     this.interrupt();
     stereo.fill(0, from * 2, to * 2);
-    for (let frame = from; frame < to && !this.isSilent; frame++) this.addSubstitute(stereo, frame, 1);
+    for (let frame = from; frame < to && !this.isSilent; frame++) {
+      this.addSubstitute(stereo, frame, 1);
+      if (isEnding) this.hastenedFrames += ENDING_PACE - 1;
+    }
     this.remember(stereo, from, to);
   }
 
@@ -75,8 +82,12 @@ export class Concealer {
     this.remember(stereo, from, to);
   }
 
+  private get fadedFrames(): number {
+    return this.concealedFrames + this.hastenedFrames;
+  }
+
   private addSubstitute(stereo: Float32Array, frame: number, share: number): void {
-    const gain = share * fadeOut((this.concealedFrames / this.framesPerMs - HOLD_MS) / FADE_MS);
+    const gain = share * fadeOut((this.fadedFrames / this.framesPerMs - HOLD_MS) / FADE_MS);
     const at = (this.concealedFrames++ % this.cycleFrames) * 2;
     stereo[frame * 2] = (stereo[frame * 2] ?? 0) + gain * (this.cycle[at] ?? 0);
     stereo[frame * 2 + 1] = (stereo[frame * 2 + 1] ?? 0) + gain * (this.cycle[at + 1] ?? 0);

@@ -10,6 +10,8 @@ const READY_AHEAD_MS = 20;
 const AWAIT_MS = 500;
 /** With nothing for this long beyond a packet's own length, the stream has stopped. */
 const MIN_PAUSE_MS = 150;
+/** How long a sender that is known to pause may send nothing, where silence has no time-out. */
+const MAX_SENDER_PAUSE_MS = 10_000;
 /** A stream that is concealed for more than the first share is left, until it is under the second. */
 const TOO_BROKEN_SHARE = 0.35;
 const MENDED_SHARE = 0.15;
@@ -87,9 +89,13 @@ export class LiveInput implements Input {
     const isDue = queue.frames > 0 && leadInMs <= concealLeftMs + blockMs(block) + READY_AHEAD_MS;
     const realMs = isDue ? Math.max(0, playout.toMs(queue.endFrame - readFrame)) : 0;
     const waitingMs = isDue || concealLeftMs > 0 ? playout.waitingMs : 0;
-    this.audioAheadMs = realMs + waitingMs + (isDue ? CONCEAL_MS : concealLeftMs);
+    const pauseLeftMs = this.pauseLeftMs(block);
+    const pausedAheadMs = Math.min(pauseLeftMs, playout.bufferMs + CONCEAL_MS);
+    this.audioAheadMs = Math.max(pausedAheadMs, realMs + waitingMs + (isDue ? CONCEAL_MS : concealLeftMs));
 
-    const { silentMs, hasSounded } = playout.silence;
+    const { hasSounded } = playout.silence;
+    const sinceArrivalMs = block.nowMs - playout.lastArrivalMs;
+    const silentMs = playout.silence.silentMs + (pauseLeftMs > 0 ? sinceArrivalMs : 0);
     const isJudged = block.silenceTimeoutMs > 0;
     const isUnproven = isJudged && !hasSounded && !isPaging;
     const isDead = isJudged && silentMs >= block.silenceTimeoutMs;
@@ -98,13 +104,20 @@ export class LiveInput implements Input {
     else this.soundAheadMs = isDead ? Math.max(0, realMs - (silentMs - block.silenceTimeoutMs)) : this.audioAheadMs;
 
     const pauseMs = playout.packetMs + Math.max(MIN_PAUSE_MS, playout.bufferMs / 2);
-    const isFlowing = block.nowMs - playout.lastArrivalMs < pauseMs;
+    const isFlowing = sinceArrivalMs < pauseMs || pauseLeftMs > 0;
     this.isPrimed = this.soundAheadMs > 0 && !isDead && (isPaging ? isDue : isFlowing);
     this.isHealthy = this.isPrimed;
     const isStarting = isWanted && block.nowMs - this.wantedSinceMs < playout.bufferMs + AWAIT_MS;
     this.isAwaited = isStarting && !this.isPrimed && this.status.get(Field.isOpen) === 1;
     const ownFault = !isFlowing || isPaging ? null : isDead ? SILENCE : this.isTooBroken ? DROPOUTS : null;
     this.status.setFault(isWanted ? (ownFault ?? this.intake.fault(isFlowing || this.isAwaited)) : null);
+  }
+
+  /** How much longer a lack of packets can be the sender's own pause. A message ends with its packets. */
+  private pauseLeftMs(block: Block): number {
+    const { playout } = this;
+    if (this.isPaging || !playout.mayPause(block.nowMs)) return 0;
+    return Math.max(0, playout.lastArrivalMs + (block.silenceTimeoutMs || MAX_SENDER_PAUSE_MS) - block.nowMs);
   }
 
   private publish(block: Block): void {

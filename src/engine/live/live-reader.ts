@@ -24,6 +24,8 @@ export class LiveReader {
   /** Audio that came too late for its turn. */
   overdueFrames = 0;
   isOnAir = false;
+  /** A gap is taken for the sender's pause or a message's end: it is not a loss, and is faded into quickly. */
+  isGapMeant = false;
   private readonly concealer = new Concealer();
   private readonly piece = new Float32Array(PIECE_FRAMES * 2);
   private readonly tail = new Float32Array(TAIL_FRAMES * 2);
@@ -108,7 +110,7 @@ export class LiveReader {
     else if (isReal) {
       queue.take(piece, 0, frames);
       concealer.pass(piece, 0, frames);
-    } else concealer.conceal(piece, 0, frames);
+    } else concealer.conceal(piece, 0, frames, this.isGapMeant);
     this.readFrame += frames;
     this.account(isReal, (frames * 1000) / this.rateHz);
     return frames;
@@ -122,7 +124,7 @@ export class LiveReader {
 
   private account(isReal: boolean, elapsedMs: number): void {
     this.dryMs = isReal ? 0 : this.dryMs + elapsedMs;
-    const isConcealed = !isReal && this.dryMs < CONCEAL_MS;
+    const isConcealed = !isReal && !this.isGapMeant && this.dryMs < CONCEAL_MS;
     this.concealedShare += ((Number(isConcealed) - this.concealedShare) * elapsedMs) / LOSS_WINDOW_MS;
   }
 

@@ -4,6 +4,7 @@ import { SilenceDetector } from "../silence-detector.ts";
 import { CardClock } from "./card-clock.ts";
 import { CONCEAL_MS } from "./concealer.ts";
 import { LiveReader } from "./live-reader.ts";
+import { PauseHabit } from "./pause-habit.ts";
 import { SenderClock } from "./sender-clock.ts";
 import { Steering } from "./steering.ts";
 
@@ -14,6 +15,8 @@ const MIN_SPLICE_MS = 6;
 const SPLICE_SHARE = 1 / 3;
 /** Reordering by more than this is rare. */
 const MAX_SETTLE_MS = 50;
+/** After a longer pause the programme is back, and what follows is another message. */
+const MAX_PAUSE_IN_MESSAGE_MS = 1000;
 
 /**
  * Plays live audio a fixed time after it was sent. With packets of 5 ms and a buffer of 20, a sample is heard 5 + 20 + 8
@@ -22,6 +25,7 @@ const MAX_SETTLE_MS = 50;
 export class Playout {
   readonly reader: LiveReader;
   readonly silence: SilenceDetector = new SilenceDetector();
+  readonly pauses: PauseHabit = new PauseHabit(this.silence);
   readonly steering: Steering = new Steering();
   /** Audio that is held behind a gap short enough to conceal. */
   waitingMs = 0;
@@ -42,7 +46,7 @@ export class Playout {
 
   constructor(
     readonly bufferMs: number,
-    private readonly skipsNothing: boolean,
+    readonly skipsNothing: boolean,
     fillGap: (untilFrame: number) => void = () => {},
   ) {
     this.reader = new LiveReader(fillGap);
@@ -62,6 +66,12 @@ export class Playout {
   /** How long the first packet after a silence waits to be decoded, in case it overtook another. */
   get settleMs(): number {
     return Math.min(MAX_SETTLE_MS, this.bufferMs / 2);
+  }
+
+  /** A gap now may be the sender's own pause. */
+  mayPause(nowMs: number): boolean {
+    const { queue, readFrame } = this.reader;
+    return this.pauses.allowsPause(nowMs, queue.frames > 0 && queue.startFrame > readFrame);
   }
 
   toMs(frames: number): number {
@@ -108,6 +118,13 @@ export class Playout {
   /** Audio is still coming, though it may not be its turn to be decoded. */
   noteArrival(arrivalMs: number): void {
     this.lastArrivalMs = Math.max(this.lastArrivalMs, arrivalMs);
+  }
+
+  /** The sender left out this much after what was appended. It counts as silence. */
+  notePause(nowMs: number, pauseMs: number): void {
+    this.pauses.note(nowMs);
+    if (this.skipsNothing && pauseMs > MAX_PAUSE_IN_MESSAGE_MS) this.silence.reset();
+    else this.silence.silentMs += pauseMs;
   }
 
   /** Once a block, after what has arrived was appended. */

@@ -33,6 +33,7 @@ export class PacketQueue {
   private readonly offsets = new Float64Array(SLOTS);
   private readonly lengths = new Uint16Array(SLOTS);
   private readonly marks = new Uint8Array(SLOTS);
+  private readonly markerBits = new Uint8Array(SLOTS);
   private readonly pair: PathPair;
   /** Counts that wait until it is known whether this sender will be played. Indexed by Field. */
   private readonly counts = new Float64Array(Field.pathLost + 2);
@@ -76,6 +77,7 @@ export class PacketQueue {
     if ((marks & ~SKIPPED) !== 0) return true;
     this.count(Field.received);
     this.timestamps[slot] = packet.timestamp;
+    this.markerBits[slot] = Number(packet.isMarked);
     if (sequence < this.next) this.count(Field.late);
     else this.store(slot, packet);
     return true;
@@ -94,6 +96,12 @@ export class PacketQueue {
 
   timestamp(sequence: number): number {
     return this.timestamps[sequence & MASK] ?? 0;
+  }
+
+  /** Its marker bit begins a talkspurt. Some senders set the bit in every packet, or in each that ends a frame. */
+  isTalkspurt(sequence: number): boolean {
+    const isNewlyMarked = this.markerBits[sequence & MASK] === 1 && this.markerBits[(sequence - 1) & MASK] === 0;
+    return isNewlyMarked && this.timestamp(sequence) !== this.timestamp(sequence - 1);
   }
 
   arrivalMs(sequence: number): number {

@@ -1,3 +1,4 @@
+import { MIN_SENDER_PAUSE_MS } from "../live/pause-habit.ts";
 import type { Playout } from "../live/playout.ts";
 import { MAX_SLOPE } from "../live/sender-clock.ts";
 
@@ -27,10 +28,17 @@ export class Placement {
     return timestamp === this.timestamp;
   }
 
+  /** Its timestamp leaps ahead, and it comes that much later. */
+  followsPause(timestamp: number, arrivalMs: number): boolean {
+    const frames = this.gapByTimestamp(timestamp);
+    const isLong = this.packetFrames > 0 && this.playout.toMs(frames) >= MIN_SENDER_PAUSE_MS;
+    return isLong && frames > this.packetFrames && this.isPossible(frames, arrivalMs);
+  }
+
   gapFrames(missingPackets: number, timestamp: number, arrivalMs: number): number {
     if (this.packetFrames === 0) return 0;
     const byTimestamp = this.gapByTimestamp(timestamp);
-    if (this.oddTimestamps < 2) {
+    if (this.oddTimestamps < 2 || this.followsPause(timestamp, arrivalMs)) {
       if (this.isNil(byTimestamp)) return 0;
       if (byTimestamp > 0 && this.isPossible(byTimestamp, arrivalMs)) return byTimestamp;
     }
@@ -40,7 +48,10 @@ export class Placement {
 
   placed(missingPackets: number, timestamp: number, startFrame: number, endFrame: number): void {
     if (missingPackets === 0 && this.packetFrames > 0) {
-      this.oddTimestamps = this.isNil(this.gapByTimestamp(timestamp)) ? 0 : this.oddTimestamps + 1;
+      const isAsStamped =
+        this.isNil(this.gapByTimestamp(timestamp)) ||
+        this.playout.toMs(startFrame - this.endFrame) >= MIN_SENDER_PAUSE_MS;
+      this.oddTimestamps = isAsStamped ? 0 : this.oddTimestamps + 1;
     }
     this.timestamp = timestamp;
     this.startFrame = startFrame;

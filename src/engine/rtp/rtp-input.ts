@@ -3,6 +3,7 @@ import type { Input } from "../input.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
 import { Field, LiveStatus } from "../live/live-status.ts";
 import type { Packet } from "./packet.ts";
+import { rehearse } from "./rehearsal.ts";
 import { RtpReceiver } from "./rtp-receiver.ts";
 import type { PathSpec, RtpSpec } from "./rtp-spec.ts";
 import { UdpPath } from "./udp-path.ts";
@@ -98,6 +99,11 @@ function openUdpPath(path: PathSpec, index: number, spec: RtpSpec): Path {
 }
 
 export function createRtpInput(spec: RtpSpec, openPath: OpenPath = openUdpPath): Input {
+  rehearse(spec, assemble);
+  return assemble(spec, openPath);
+}
+
+function assemble(spec: RtpSpec, openPath: OpenPath): Input {
   const status = new LiveStatus(spec.memory);
   const receiver = new RtpReceiver(spec, status);
   const paths = spec.paths.map((path, index) => openPath(path, index, spec));

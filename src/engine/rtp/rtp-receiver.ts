@@ -1,10 +1,11 @@
 import { listIncludes } from "../../common/address-list.ts";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { formatAddress } from "../../common/ip-address.ts";
-import { parseRtp } from "../../formats/rtp.ts";
+import { COMFORT_NOISE_TYPE, parseRtp } from "../../formats/rtp.ts";
 import { bytesPerTick, describeRtpFormat, type RtpFormat } from "../../formats/rtp-format.ts";
 import { Field, type LiveStatus } from "../live/live-status.ts";
 import { Playout } from "../live/playout.ts";
+import { isComfortNoiseOf } from "./comfort-noise.ts";
 import { hashSender, type Packet } from "./packet.ts";
 import { PacketQueue } from "./packet-queue.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
@@ -17,7 +18,6 @@ const QUIET_MS = 100;
 const FORGET_MS = 1000;
 /** How long a reason for refusing packets is shown, and how long a refused type is not tried again. */
 const REFUSAL_MS = 2000;
-const COMFORT_NOISE_TYPE = 13;
 
 /** Chooses one sender among all that reach the port, and plays it. It has no clock and does no I/O. */
 export class RtpReceiver {
@@ -95,14 +95,16 @@ export class RtpReceiver {
       return false;
     const isAllowed = spec.allowed.length === 0 || listIncludes(spec.allowed, packet.senderAddress);
     const isFree = this.nowMs > this.refusedUntilMs;
+    if (isComfortNoiseOf(this.current, packet, spec.formats[this.current.payloadType]?.clockHz ?? 0)) {
+      // It takes one of the stream's sequence numbers, so it is queued as a packet without audio.
+      packet.payloadType = this.current.payloadType;
+      packet.payloadEnd = packet.payloadStart;
+    }
     const type = packet.payloadType;
     if (isAllowed && spec.formats[type]) return isFree || type !== this.refusedType;
     if (!isFree || type === COMFORT_NOISE_TYPE || !this.sightings.confirms(packet, spec.isBare)) return false;
     if (isAllowed)
-      this.refuse(
-        -1,
-        new Fault(ErrorCode.format, `the payload type ${type} is not known: name it with ?codec= or an SDP file`),
-      );
+      this.refuse(-1, new Fault(ErrorCode.format, `the payload type ${type} is not known: ${typeAdvice(spec)}`));
     else
       this.refuse(
         -1,
@@ -119,6 +121,7 @@ export class RtpReceiver {
   /** A sender that has shown two packets keeps the place, so that strays cannot push it out. */
   private offerAsNewcomer(packet: Packet): boolean {
     const { newcomer } = this;
+    if (packet.payloadEnd === packet.payloadStart) return false;
     const isKnown = this.sightings.confirms(packet, this.spec.isBare);
     if (this.offer(newcomer, packet)) return true;
     const isTaken = newcomer.isInUse && (newcomer.heldPackets > 1 || this.wasNewcomerSeen);
@@ -142,7 +145,7 @@ export class RtpReceiver {
     while (first < newcomer.highest && !(newcomer.has(first) && newcomer.has(first + 1))) first++;
     const format = spec.formats[newcomer.payloadType];
     if (first === newcomer.highest || !format) return;
-    const misfit = misfitOf(format, newcomer, first);
+    const misfit = misfitOf(spec, format, newcomer, first);
     if (misfit !== null) {
       this.refuse(newcomer.payloadType, misfit);
       newcomer.clear(this.status);
@@ -151,6 +154,7 @@ export class RtpReceiver {
     this.endStream();
     this.newcomer = this.current;
     this.current = newcomer;
+    this.playout.pauses.reset();
     this.stream = new RtpStream(newcomer, format, spec.isBare, this.playout, this.status);
     this.status.add(Field.streams);
     this.stream.poll(this.nowMs);
@@ -183,14 +187,21 @@ export class RtpReceiver {
   }
 }
 
+/** The priority port has no URL in which to name a codec. */
+function typeAdvice(spec: RtpSpec): string {
+  return spec.isPaging
+    ? "send a standard type, such as 8 kHz G.711 or 44.1 kHz L16"
+    : "name it with ?codec= or an SDP file";
+}
+
 /** ffmpeg and GStreamer put anything on types 96 and 97, which in Barix's table are PCM, and would play as noise. */
-function misfitOf(format: RtpFormat, queue: PacketQueue, first: number): Fault | null {
+function misfitOf(spec: RtpSpec, format: RtpFormat, queue: PacketQueue, first: number): Fault | null {
   const ticks = (queue.timestamp(first + 1) - queue.timestamp(first)) | 0;
   const tickBytes = bytesPerTick(format);
   if (!format.isAssumed || tickBytes === 0 || ticks * tickBytes === queue.length(first)) return null;
   const name = describeRtpFormat(format);
   return new Fault(
     ErrorCode.format,
-    `the payload type ${queue.payloadType} does not hold Barix's ${name}: name it with ?codec= or an SDP file`,
+    `the payload type ${queue.payloadType} does not hold Barix's ${name}: ${typeAdvice(spec)}`,
   );
 }

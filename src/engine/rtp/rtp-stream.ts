@@ -3,6 +3,7 @@ import { adtsFrameBytes } from "../../formats/adts.ts";
 import type { RtpFormat } from "../../formats/rtp-format.ts";
 import { CONCEAL_MS } from "../live/concealer.ts";
 import { Field, type LiveStatus } from "../live/live-status.ts";
+import { MIN_SENDER_PAUSE_MS } from "../live/pause-habit.ts";
 import { type Playout, SPARE_MS } from "../live/playout.ts";
 import { AacClock } from "./aac-clock.ts";
 import type { PacketQueue } from "./packet-queue.ts";
@@ -18,6 +19,8 @@ const MAX_OWN_CONCEALMENT_MS = 120;
 const OWN_CONCEALMENT_STEP_MS = 10;
 /** As Barix counts soft errors. */
 const DROPOUT_PACKETS = 5;
+/** An Opus packet this short holds no audio: the encoder has begun a pause. */
+const OPUS_DTX_BYTES = 2;
 const BITRATE_WINDOW_MS = 3000;
 /** Room for the most that any decoder gives at once. */
 const scratch = new Float32Array(2 * 16_384);
@@ -57,6 +60,9 @@ export class RtpStream implements FrameSink {
     if (this.aacClock !== null && !this.followAacClock(this.aacClock)) return;
     this.drain();
     this.countOverdue();
+    const { queue, playout } = this;
+    const isPause = playout.mayPause(nowMs) && (queue.heldPackets === 0 || queue.has(queue.next));
+    playout.reader.isGapMeant = isPause || (playout.skipsNothing && queue.heldPackets === 0);
   }
 
   /** The playout has nothing left: a gap that ends before this frame is given up, and Opus conceals one that does not. */
@@ -68,7 +74,8 @@ export class RtpStream implements FrameSink {
     if (startFrame < untilFrame) {
       this.play(sequence, startFrame);
       this.drain();
-    } else if (this.reader.decoder?.recover) this.concealByCodec(this.reader.decoder, sequence, startFrame);
+    } else if (this.reader.decoder?.recover && !this.playout.reader.isGapMeant)
+      this.concealByCodec(this.reader.decoder, sequence, startFrame);
   }
 
   decode(decoder: Decoder, bytes: Uint8Array, start: number, end: number, spoiltFrames: number): number {
@@ -136,6 +143,7 @@ export class RtpStream implements FrameSink {
       this.rateHz > 0 && playout.reader.readFrame - startFrame > DROPOUT_PACKETS * placement.packetFrames;
     if ((isLoss && missing > DROPOUT_PACKETS) || (isOverdue && !this.wasOverdue)) this.status.add(Field.dropouts);
     this.wasOverdue = isOverdue;
+    if (missing === 0 && this.rateHz > 0 && !this.isBare) this.notePause(sequence, startFrame);
     queue.take(sequence, this.nowMs, isLoss);
     if (this.rateHz > 0) playout.reader.restartAt(startFrame);
     this.decodedFrames = 0;
@@ -149,6 +157,17 @@ export class RtpStream implements FrameSink {
     const { pendingFrames } = this.reader;
     playout.observe(queue.arrivalMs(sequence), this.decodedFrames + pendingFrames - pendingBefore, pendingFrames);
     this.lastAudioMs = Math.max(this.lastAudioMs, queue.arrivalMs(sequence));
+  }
+
+  /** For a packet that follows on by its number: it may announce a pause of the sender, or end one. */
+  private notePause(sequence: number, startFrame: number): void {
+    const { queue, placement, playout } = this;
+    const arrivalMs = queue.arrivalMs(sequence);
+    const waitedMs = arrivalMs - queue.arrivalMs(sequence - 1) - playout.packetMs;
+    const isMarked = queue.isTalkspurt(sequence) && waitedMs >= MIN_SENDER_PAUSE_MS;
+    const isAnnounced = queue.length(sequence) <= (this.format.encoding === "OPUS" ? OPUS_DTX_BYTES : 0);
+    if (!isMarked && !isAnnounced && !placement.followsPause(queue.timestamp(sequence), arrivalMs)) return;
+    playout.notePause(arrivalMs, isMarked ? waitedMs : playout.toMs(startFrame - placement.endFrame));
   }
 
   /** The packet just before one that is at hand is rebuilt from that one's redundancy. */

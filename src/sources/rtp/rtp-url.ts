@@ -2,7 +2,7 @@ import { type AddressList, parseAddressList } from "../../common/address-list.ts
 import { ErrorCode, messageOf } from "../../common/fault.ts";
 import { isIpv4, isMulticast, isUnspecified, parseAddress } from "../../common/ip-address.ts";
 import { splitCredentials } from "../../common/redact.ts";
-import { isRtcpType } from "../../formats/rtp.ts";
+import { COMFORT_NOISE_TYPE, isRtcpType } from "../../formats/rtp.ts";
 import { parseAacConfig, parseRtpFormat, type RtpFormat, standardFormats } from "../../formats/rtp-format.ts";
 import { bufferOption, parseUrlOptions, type UrlOptions, urlFault, wholeOption } from "../live-url.ts";
 import { type LiveLocation, percentDecode } from "../location.ts";
@@ -13,8 +13,6 @@ const OPTIONS: Readonly<Record<string, readonly string[]>> = {
   brtp: ["buffer", "allow", "also", ...FORMAT_OPTIONS, "pt", "config"],
   udp: ["buffer", "allow", "source", "interface", ...FORMAT_OPTIONS],
 };
-/** RFC 3389: never the audio itself, whatever the URL says. */
-const COMFORT_NOISE_TYPE = 13;
 
 export interface Endpoint {
   /** A name, an address without brackets, or empty for every address of this box. */

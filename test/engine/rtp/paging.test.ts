@@ -42,6 +42,19 @@ test.each([
   expect(Math.abs(lostStartMs(heard))).toBeLessThan(3);
 });
 
+test("a message of 300 ms is heard to its end, and its last sound is not drawn out", () => {
+  const { heard } = listen(sender({ beginsMs: 500, seconds: 0.3 }), { ...PORT, seconds: 1.5 });
+  const message = heard.between(heard.firstSound());
+  expect(message.between(0.28, 0.298).levelDb()).toBeCloseTo(-12, 0);
+  expect(message.between(0.33).firstSound()).toBeNull();
+  expect(heard.clicks(MAIN_HZ)).toBe(0);
+});
+
+test.each([97, 115])("a message on the wrong type %d gets advice that the priority port can follow", (type) => {
+  const { report } = listen(sender({ type, seconds: 1 }), { ...PORT, seconds: 1 });
+  expect(report.fault.message).toContain("send a standard type");
+});
+
 test("a sender that is stuck sending silence gives the programme back, and a quiet port is no fault", () => {
   const { stateAt, report } = listen(sender({ hz: 0, seconds: 3 }), PORT);
   expect(stateAt(500).isPrimed).toBe(true);
