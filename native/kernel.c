@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -158,6 +159,13 @@ void wait_while(int32_t *word, int32_t value, double timeout_ms) {
 }
 
 void wake(int32_t *word) { syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, INT32_MAX); }
+
+/* Gives the whole pages inside a block back to the system. They read as zeros afterwards. */
+void release_pages(char *block, int bytes) {
+    uintptr_t page = sysconf(_SC_PAGESIZE), from = ((uintptr_t)block + page - 1) / page * page;
+    uintptr_t to = ((uintptr_t)block + bytes) / page * page;
+    if (to > from) madvise((void *)from, to - from, MADV_DONTNEED);
+}
 
 /* ALSA prints to stderr unless it is given a handler, and that handler is variadic, which bun:ffi cannot make. */
 static void ignore(const char *file, int line, const char *function, int error, const char *format, ...) {

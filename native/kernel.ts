@@ -12,6 +12,7 @@ const SYMBOLS = {
   pack_24: { args: ["ptr", "i32", "ptr", "i32", "i32", "i32"], returns: "void" },
   wait_while: { args: ["ptr", "i32", "f64"], returns: "void" },
   wake: { args: ["ptr"], returns: "void" },
+  release_pages: { args: ["ptr", "i32"], returns: "void" },
   quiet_alsa_handler: { args: [], returns: "ptr" },
 } as const;
 

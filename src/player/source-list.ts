@@ -12,6 +12,9 @@ const LINGER_MS = 3000;
 /** With less than this left, there is no time to try the others one by one. */
 const URGENT_BELOW_MS = 1000;
 
+/** When this many in a row have failed, the rest of a long list is tried at once. */
+const FAILURES_BEFORE_ALL = 3;
+
 function isAboutToEnd({ condition, bufferMs, fault }: SourceReport): boolean {
   return condition === "trouble" && (bufferMs < URGENT_BELOW_MS || fault?.code === ErrorCode.silence);
 }
@@ -58,6 +61,7 @@ export class SourceList {
     const isStopped = config.transport === "stop";
     let isNeeded = true;
     let isUrgent = false;
+    let failures = 0;
     let mayFinishTrack = true;
     for (const [index, slot] of this.slots.entries()) {
       isNeeded ||= index <= onAirIndex;
@@ -70,6 +74,7 @@ export class SourceList {
       if (isOnAir && wasSound && report.condition === "trouble") this.retryFailed();
       const wantsStandby = slot.source?.needsStandby === true || (isOnAir && config.settings.hot_standby);
       if (isOnAir) isUrgent = isAboutToEnd(report);
+      if (isNeeded && index > onAirIndex && report.fault && ++failures >= FAILURES_BEFORE_ALL) isUrgent = true;
       isNeeded &&=
         wantsStandby ||
         (isUrgent && slot.condition === "starting") ||

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { decodeLoose, looksLikeText, readLines, TextError } from "../../src/formats/text.ts";
+import { decodeLoose, looksLikeText, readLines, readText, TextError } from "../../src/formats/text.ts";
 import { propertyRuns } from "../support/property.ts";
 
 const CLEAN = "name=Café\n\nprice=5 €\n";

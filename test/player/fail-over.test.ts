@@ -202,3 +202,11 @@ test("a 30 s buffer is covered by the stick while it fills, and its server is no
   expect([rig.aired, rig.heard(6.5).longestSilenceMs(), rig.card.clicksMs]).toEqual([[2, 1], 0, []]);
   expect(main.connects).toBeLessThan(35);
 });
+
+test("the one live source behind 29 dead ones sounds within two seconds", async () => {
+  const stations = Array.from({ length: 30 }, (_, n) => new ModelStation(500 - 10 * n));
+  for (const station of stations.slice(0, -1)) station.set("down");
+  const rig = new Rig(stations, { recordSeconds: 3 });
+  await rig.runTo(3);
+  expect(rig.heard(0).firstSound()).toBeWithin(0.1, 2);
+});

@@ -1,3 +1,4 @@
+import { kernel } from "../../../native/kernel.ts";
 import type { Block, Input } from "../input.ts";
 import { Resampler } from "../resampler.ts";
 import { type Feed, FeedCell } from "./feed.ts";
@@ -96,7 +97,10 @@ export class FeedInput implements Input {
     }
   }
 
-  close(): void {}
+  /** The ring is freed only once both threads have collected it, and this one hardly ever collects. */
+  close(): void {
+    kernel.release_pages(this.feed.samples, this.feed.samples.byteLength);
+  }
 
   private advance(frames: number): void {
     const feed = this.feed;
