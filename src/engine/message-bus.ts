@@ -21,15 +21,17 @@ export class MessageBus {
   /** False if nothing was heard, in which case `mix` holds nothing of use. */
   render(mix: Float32Array, block: Block): boolean {
     const channels = this.channels;
-    for (let index = 0; index < channels.length; index++) {
-      const channel = channels[index] as Channel;
-      channel.input.poll(block);
-      if (this.current === null && channel.input.isPrimed && !channel.isRetired) this.current = channel;
-    }
+    for (let index = 0; index < channels.length; index++) (channels[index] as Channel).input.poll(block);
     this.quietMs = this.current?.input.soundAheadMs === 0 ? this.quietMs + blockMs(block) : 0;
     if (this.quietMs > (this.current?.input.hasEnded ? 0 : HANG_OVER_MS)) this.current = null;
+    // In the same block, so that the programme does not blurt between two messages.
+    this.current ??= channels.find(isReady) ?? null;
     const isHeard = playChannels(channels, this.current, FADE_MS, mix, block);
     this.channels = dropRetired(channels);
     return isHeard;
   }
+}
+
+function isReady(channel: Channel): boolean {
+  return channel.input.isPrimed && !channel.isRetired;
 }

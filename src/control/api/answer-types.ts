@@ -22,6 +22,6 @@ export interface UrlTest {
   /** Null when no audio came. */
   readonly format: AudioFormat | null;
   readonly title: string;
-  /** Null when it plays. The code is 0 for a kind of URL that cannot be tried off air. */
+  /** Null when it plays. */
   readonly problem: Problem | null;
 }
