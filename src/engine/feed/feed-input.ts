@@ -64,7 +64,8 @@ export class FeedInput implements Input {
     }
     const resampler = this.resamplerFor(block.rateHz);
     resampler.steer(feed.get(FeedCell.speedPpm));
-    const aheadFrames = ((depthFrames + resampler.pendingFrames) * block.rateHz) / resampler.inputRateHz;
+    // What the resampler still holds is not counted: it is never played once the ring is empty.
+    const aheadFrames = (depthFrames * block.rateHz) / resampler.inputRateHz;
     const neededFrames = resampler.framesNeeded(block.frames);
     const frames = Math.min(neededFrames, depthFrames);
     const start = feed.get(FeedCell.readFrame) % feed.capacityFrames;
