@@ -58,7 +58,7 @@ export class Machine {
           this.serial.includes(text, this.serial.length - bytes.length - text.length + 1);
         this.serial += Buffer.from(bytes).toString("latin1");
         if (added && hasNew("stop autoboot")) await this.type(" ");
-        if (added && hasNew("\n=> ")) await this.type(`setenv extra_args ${added}; boot\n`);
+        if (added && ["\n=> ", "\nU-Boot> "].some(hasNew)) await this.type(`setenv extra_args ${added}; boot\n`);
         appendFileSync(SERIAL_LOG, bytes);
       }
     })();
