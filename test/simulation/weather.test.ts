@@ -5,7 +5,7 @@ import { Judge } from "./judge.ts";
 import { simulate } from "./simulate.ts";
 import { Weather } from "./weather.ts";
 
-for (const seed of [1, 4, 6, 9]) {
+for (const seed of [1, 4, 6, 9, 43]) {
   test(`the weather of seed ${seed} is not heard`, async () => {
     const result = await simulate(seed, 320);
     expect(result.violation).toBeNull();

@@ -76,7 +76,8 @@ export class FeedInput implements Input {
     resampler.pull(out, block.frames);
     this.advance(frames);
     this.fadeEdge(out, block, aheadFrames);
-    this.wasOnAir = true;
+    // Whatever comes after the padding has to fade in anew.
+    this.wasOnAir = frames === neededFrames;
   }
 
   idle(block: Block): void {
