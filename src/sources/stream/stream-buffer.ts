@@ -42,7 +42,8 @@ export class StreamBuffer implements AudioSink {
   private isCovered = false;
   private isSameConnection = false;
   private seenDryCount = 0;
-  private fillingSinceMs = 0;
+  /** When the first audio of the present fill came. */
+  fillingSinceMs = 0;
   private skipMs = 0;
 
   /** `streamStartMs` is what anything from the network must hold before it starts. */

@@ -9,6 +9,8 @@ const START_GRACE_MS = 1000;
 const AWAITED_MS = 1500;
 /** A buffer that takes longer to fill is not worth the silence, if something else can play meanwhile. */
 const LONGEST_FILL_WAIT_MS = 4000;
+/** A stream that fills at less than this share of real time is a trickle, and not worth the wait. */
+const SLOWEST_AWAITED_SHARE = 0.7;
 const STARVED_MS = 2000;
 /** A connection that gives no audio for this long is given up. Segments and disks may be slower than a stream. */
 const GIVE_UP_MS = { live: 8000, segmented: 30_000, "on-demand": 30_000 } as const;
@@ -82,7 +84,8 @@ export class StreamHealth {
     const isThreatened = buffer.writer.deadAir.isThreatening;
     if (!buffer.isFilling && !isThreatened) return buffer.watch.isLow(buffer.bufferMs()) ? "trouble" : "sound";
     // A server with no burst fills the buffer in real time, and is waited for while it does.
-    const isArriving = !isThreatened && nowMs - buffer.lastAudioMs < START_GRACE_MS;
+    const isInTime = buffer.bufferMs() >= (nowMs - buffer.fillingSinceMs - START_GRACE_MS / 2) * SLOWEST_AWAITED_SHARE;
+    const isArriving = !isThreatened && isInTime && nowMs - buffer.lastAudioMs < START_GRACE_MS;
     const graceMs = isArriving ? Math.min(buffer.streamStartMs, LONGEST_FILL_WAIT_MS) + AWAITED_MS : START_GRACE_MS;
     return nowMs - this.startedMs < graceMs ? "starting" : "trouble";
   }
