@@ -13,10 +13,27 @@ beforeAll(() => {
   programmeFile(MAIN_HZ, PROGRAMME_SECONDS, "aac");
 });
 
+/** Judging a recording blocks this process and so its stations. It waits until no test is listening any more. */
+const listening = new Set<VirtualCard>();
+
+function newCard() {
+  const card = new VirtualCard();
+  listening.add(card);
+  return card;
+}
+
+async function recording(card: VirtualCard, start: number) {
+  const end = card.now();
+  listening.delete(card);
+  // A test that has failed never stops listening, and must not hold up the rest for long.
+  while (listening.size > 0 && card.now() < end + 45) await Bun.sleep(100);
+  return card.heard(start, end);
+}
+
 async function onAir({ mainBurstSeconds = 4, backupBurstSeconds = 4 } = {}) {
   const main = await startStation({ burstSeconds: mainBurstSeconds });
   const backup = await startStation({ hz: BACKUP_HZ, burstSeconds: backupBurstSeconds });
-  const card = new VirtualCard();
+  const card = newCard();
   const player = play(card, main.url, backup.url, "--set", "silence_timeout=2");
   const start = await card.untilPitch(MAIN_HZ);
   await Bun.sleep(3000);
@@ -26,14 +43,15 @@ async function onAir({ mainBurstSeconds = 4, backupBurstSeconds = 4 } = {}) {
 async function expectUnheardChange(card: VirtualCard, start: number, hz: number) {
   await card.untilPitch(hz);
   await Bun.sleep(2000);
-  const heard = card.heard(start);
+  const underruns = card.underruns(start);
+  const heard = await recording(card, start);
   const faults = {
     silenceMs: heard.longestSilenceMs(),
     clicks: heard.clicks(MAIN_HZ, BACKUP_HZ),
-    underruns: card.underruns(start),
+    underruns,
   };
   expect(faults).toEqual({ silenceMs: 0, clicks: 0, underruns: 0 });
-  expect(card.latest(1).pitch()).toBeCloseTo(hz, -1);
+  expect(heard.between(heard.seconds - 1).pitch()).toBeCloseTo(hz, -1);
 }
 
 describe.concurrent("a listener hears no gap and no click", () => {
@@ -69,7 +87,7 @@ describe.concurrent("a listener hears no gap and no click", () => {
     using box = await onAir();
     await blip(box.main, 800);
     await Bun.sleep(8000);
-    const heard = box.card.heard(box.start);
+    const heard = await recording(box.card, box.start);
     expect([heard.longestSilenceMs(), heard.clicks(MAIN_HZ)]).toEqual([0, 0]);
     expect(heard.levelDb(BACKUP_HZ)).toBeLessThan(-70);
   });
@@ -85,13 +103,13 @@ describe.concurrent("a listener hears no gap and no click", () => {
 
   test.each(["mp3", "aac"] as const)("and no jump when the only %s station drops and repeats itself", async (codec) => {
     const station = await startStation({ codec });
-    const card = new VirtualCard();
+    const card = newCard();
     using _player = play(card, station.url);
     const start = await card.untilPitch(MAIN_HZ);
     await Bun.sleep(2000);
     await blip(station);
     await Bun.sleep(8000);
-    const heard = card.heard(start);
+    const heard = await recording(card, start);
     expect(station.connections).toBeGreaterThan(1);
     expect([heard.longestSilenceMs(), heard.clicks(MAIN_HZ)]).toEqual([0, 0]);
     expect(heard.largestJumpMs()).toBeLessThanOrEqual(1);
@@ -102,6 +120,7 @@ test.concurrent("a healthy main station costs no backup traffic", async () => {
   using box = await onAir();
   const sentBytes = box.backup.sentBytes;
   await Bun.sleep(8000);
+  listening.delete(box.card);
   expect([box.backup.listenerCount, box.backup.sentBytes - sentBytes]).toEqual([0, 0]);
 });
 

@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { copyFileSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
+import { copyFile } from "node:fs/promises";
 import { version } from "../../package.json";
 import { ROOT } from "../../src/tooling/steps.js";
 import { Background } from "../support/background.ts";
@@ -115,7 +116,7 @@ describe.concurrent("playing", () => {
       "bunfig.toml": 'preload = ["./quit.js"]\n',
       "quit.js": "process.exit(9);",
     });
-    copyFileSync(executable(), `${cwd}/copy`);
+    await copyFile(executable(), `${cwd}/copy`);
     const before = readdirSync(cwd);
     const card = new VirtualCard();
     const env = { ...card.env, PATH: "", HOME: cwd, TMPDIR: cwd };
