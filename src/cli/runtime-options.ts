@@ -1,3 +1,5 @@
+import { IS_COMPILED } from "../common/is-compiled.ts";
+
 /** Each was measured. One that the owner has set is left alone. */
 const OPTIONS = {
   // The audio thread must never wait for a collector thread of ordinary priority.
@@ -24,7 +26,7 @@ const LOW_DELAY_ARGUMENT = /^(b?rtp|udp|line):|\.sdp$|priority_port=/i;
  * once, under the same process id. Returns where that has been done already, or cannot be.
  */
 export function restartWithRuntimeOptions(args: readonly string[]): void {
-  if (!Bun.main.startsWith("/$bunfs/") || process.env.BUN_JSC_useConcurrentGC !== undefined) return;
+  if (!IS_COMPILED || process.env.BUN_JSC_useConcurrentGC !== undefined) return;
   const options = args.some((word) => LOW_DELAY_ARGUMENT.test(word)) ? OPTIONS : { ...OPTIONS, ...LATE_OPTIMISATION };
   process.execve?.(process.execPath, [process.argv0, ...args], { ...options, ...process.env });
 }

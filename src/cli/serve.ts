@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { systemClock } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
+import { IS_COMPILED } from "../common/is-compiled.ts";
 import { COMMAND_FEATURES, webFeatures } from "../control/features.ts";
 import type { WebOptions } from "../control/http/front-door.ts";
 import type { Appliance } from "../device/appliance.ts";
@@ -87,8 +88,7 @@ async function startFeatures(device: Appliance, options: ServeOptions): Promise<
 
 /** Starts the program anew under the same process id, so that nothing of this run is left. Returns only if it cannot. */
 function replaceProcess(): void {
-  const isCompiled = Bun.main.startsWith("/$bunfs/");
-  const args = [...(isCompiled ? [] : [...process.execArgv, Bun.main]), ...process.argv.slice(2)];
+  const args = [...(IS_COMPILED ? [] : [...process.execArgv, Bun.main]), ...process.argv.slice(2)];
   // A failed execve ends the process, and the executable may have been removed since the start.
   if (existsSync(process.execPath)) process.execve?.(process.execPath, [process.execPath, ...args], process.env);
 }

@@ -1,5 +1,6 @@
 import { kernel } from "../../native/kernel.ts";
 import { ErrorCode } from "../common/fault.ts";
+import { IS_COMPILED } from "../common/is-compiled.ts";
 import type { FromAudioThread, ToAudioThread } from "../engine/audio-thread.ts";
 import type { EngineConfig, OutputReport } from "../engine/messages.ts";
 
@@ -12,7 +13,7 @@ export interface AudioLink {
 }
 
 /** In the executable, entry points lie under the root of its own file system. */
-const ENTRY_POINT = Bun.main.startsWith("/$bunfs/")
+const ENTRY_POINT = IS_COMPILED
   ? "/$bunfs/root/engine/audio-thread.js"
   : `${import.meta.dir}/../engine/audio-thread.ts`;
 /** Keeps a thread that fails at once from spinning. */

@@ -1,4 +1,5 @@
 import { asFault, ErrorCode, Fault } from "../common/fault.ts";
+import { stereoSpanMs } from "../common/stereo-span.ts";
 import { Feed, FeedCell } from "../engine/feed/feed.ts";
 import type { NumberedInput } from "../engine/messages.ts";
 import { FeedWriter } from "../sources/stream/feed-writer.ts";
@@ -89,7 +90,7 @@ export class MessagePlayer {
       for await (const item of this.decode(track.reader)) {
         if (item.kind !== "audio") continue;
         await this.write(item.samples, item.format.rateHz, signal);
-        playedMs += (item.samples.length * 500) / item.format.rateHz;
+        playedMs += stereoSpanMs(item.samples, item.format.rateHz);
         if (track.mayBeFile && playedMs > LONGEST_UNSIZED_MS)
           throw new Fault(ErrorCode.playlist, `${track.location} does not end, and seems to be a live stream`);
       }
@@ -101,7 +102,7 @@ export class MessagePlayer {
   }
 
   private async write(stereo: Float32Array, rateHz: number, signal: AbortSignal): Promise<void> {
-    await this.ticker.until(() => this.writer.hasRoomFor((stereo.length * 500) / rateHz), signal);
+    await this.ticker.until(() => this.writer.hasRoomFor(stereoSpanMs(stereo, rateHz)), signal);
     this.writer.write(stereo, rateHz);
     this.progressMs = this.context.clock.nowMs();
   }

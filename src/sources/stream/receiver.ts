@@ -2,6 +2,7 @@ import type { AudioFormat, Decoded } from "../../codecs/decoded.ts";
 import type { ByteReader } from "../../common/byte-reader.ts";
 import type { Clock } from "../../common/clock.ts";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
+import { stereoSpanMs } from "../../common/stereo-span.ts";
 import type { Programme, Track } from "../track.ts";
 import { type RejoinHost, RejoiningReader } from "./rejoining-reader.ts";
 import { RetryPolicy, type Urgency } from "./retry-policy.ts";
@@ -190,7 +191,7 @@ export class Receiver {
         this.sink.title(item.title);
         continue;
       }
-      const spanMs = (item.samples.length * 500) / item.format.rateHz;
+      const spanMs = stereoSpanMs(item.samples, item.format.rateHz);
       if (!this.sink.hasRoomFor(spanMs)) await this.waitForRoom(spanMs, signal);
       this.fault = null;
       this.hadAudio = true;

@@ -1,5 +1,6 @@
 import type { AudioFormat } from "../../codecs/decoded.ts";
 import type { Clock } from "../../common/clock.ts";
+import { stereoSpanMs } from "../../common/stereo-span.ts";
 import { type Feed, FeedCell } from "../../engine/feed/feed.ts";
 import type { Backlog, Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
@@ -115,7 +116,7 @@ export class StreamBuffer implements AudioSink {
     this.noteArrival(nowMs);
     this.format = format;
     const skippedFrames = Math.min(stereo.length / 2, Math.round((this.skipMs * format.rateHz) / 1000));
-    this.skipMs = Math.max(0, this.skipMs - (stereo.length * 500) / format.rateHz);
+    this.skipMs = Math.max(0, this.skipMs - stereoSpanMs(stereo, format.rateHz));
     if (skippedFrames * 2 === stereo.length) return;
     if (this.isFilling) this.updateStart();
     const frame = this.writer.write(skippedFrames > 0 ? stereo.subarray(skippedFrames * 2) : stereo, format.rateHz);
