@@ -1,6 +1,6 @@
-import { hasPlaylistName } from "../formats/playlist/file-names.ts";
-import { playlistKind } from "../formats/playlist/playlist.ts";
 import { isSettingName } from "../settings/table.ts";
+import { hasPlaylistName } from "../text/playlist/file-names.ts";
+import { playlistKind } from "../text/playlist/playlist.ts";
 
 /** Returns the lines to print, or throws a TextError. */
 type Checker = (bytes: Uint8Array, path: string) => string[];
@@ -72,6 +72,6 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     label: "a settings file",
     names: /\.json$/i,
     holds: (text) => /"settings"\s*:\s*\{/.test(text),
-    load: async () => (await import("../device/describe-settings-file.ts")).describeSettingsFile,
+    load: async () => (await import("../device/store/describe-settings-file.ts")).describeSettingsFile,
   },
 ];

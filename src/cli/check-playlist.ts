@@ -1,10 +1,10 @@
 import { Fault } from "../common/fault.ts";
 import { redactUrl } from "../common/redact.ts";
-import type { PlaylistEntry } from "../formats/playlist/entry.ts";
-import { isHls, parsePlaylist, playlistKind } from "../formats/playlist/playlist.ts";
-import { readText, TextError } from "../formats/text.ts";
 import { unwrap } from "../sources/location.ts";
-import { entryLocation } from "../sources/programme/entry-location.ts";
+import { entryLocation } from "../sources/playlists/entry-location.ts";
+import { readText, TextError } from "../text/encoding.ts";
+import type { PlaylistEntry } from "../text/playlist/entry.ts";
+import { isHls, parsePlaylist, playlistKind } from "../text/playlist/playlist.ts";
 
 function describe({ target, alternates = [], title, line = 1 }: PlaylistEntry): string {
   const shown = [target, ...alternates].map((written) => {

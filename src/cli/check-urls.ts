@@ -1,11 +1,11 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
 import type { Settings } from "../settings/table.ts";
 import { type FileLocation, parseLocation } from "../sources/location.ts";
+import { offAirHost } from "../sources/probe/off-air-host.ts";
 import { expandVariables } from "../sources/url-variables.ts";
-import { offAirHost } from "./off-air-host.ts";
 
 async function whyMissing(location: FileLocation, settings: Settings): Promise<Fault | null> {
-  const { findLocal } = await import("../sources/programme/open-local.ts");
+  const { findLocal } = await import("../sources/playlists/open-local.ts");
   try {
     await findLocal(
       location,

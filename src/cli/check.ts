@@ -3,8 +3,8 @@ import { basename } from "node:path";
 import { messageOf } from "../common/fault.ts";
 import { printable } from "../common/printable.ts";
 import { redactUrl } from "../common/redact.ts";
-import { MAX_LIST_FILE_BYTES } from "../formats/playlist/playlist.ts";
-import { looksLikeText, readText, TextError } from "../formats/text.ts";
+import { looksLikeText, readText, TextError } from "../text/encoding.ts";
+import { MAX_LIST_FILE_BYTES } from "../text/playlist/playlist.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
 import { CHECK_KINDS, type CheckKind } from "./check-kinds.ts";
 

@@ -3,12 +3,12 @@ import { asFault, ErrorCode, Fault } from "../common/fault.ts";
 import { redactUrl } from "../common/redact.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
 import { parseLocation } from "../sources/location.ts";
-import { createProgramme } from "../sources/programme/programme.ts";
+import { createProgramme } from "../sources/playlists/programme.ts";
+import { offAirHost } from "../sources/probe/off-air-host.ts";
+import { ProbeListener } from "../sources/probe/probe-listener.ts";
 import type { SourceHost } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
-import { offAirHost } from "./off-air-host.ts";
-import { ProbeListener } from "./probe-listener.ts";
 import { WavFile } from "./probe-wav.ts";
 
 /** Keeps the report short for a folder of bad files. */
@@ -24,7 +24,7 @@ function parseSeconds(text: string | undefined): number | undefined {
 async function hearAll(url: string, listener: ProbeListener, context: SourceHost, signal: AbortSignal): Promise<void> {
   const location = parseLocation(url);
   if (location.kind !== "http" && location.kind !== "file") {
-    return (await import("./probe-live.ts")).hearLive(location, listener, context, signal);
+    return (await import("../sources/probe/probe-live.ts")).hearLive(location, listener, context, signal);
   }
   const programme = createProgramme(location, context);
   // A station that has failed would be tried for ever, and only another mirror is worth a try.

@@ -3,10 +3,10 @@ import { asFault, ErrorCode, Fault } from "../common/fault.ts";
 import type { UrlTest } from "../control/api/answer-types.ts";
 import type { Settings } from "../settings/table.ts";
 import { parseLocation } from "../sources/location.ts";
-import { createProgramme } from "../sources/programme/programme.ts";
+import { createProgramme } from "../sources/playlists/programme.ts";
+import { offAirHost } from "../sources/probe/off-air-host.ts";
+import { ProbeListener } from "../sources/probe/probe-listener.ts";
 import { expandVariables } from "../sources/url-variables.ts";
-import { offAirHost } from "./off-air-host.ts";
-import { ProbeListener } from "./probe-listener.ts";
 
 /** Past the first title of most stations, and quick where the server sends a burst. */
 const LISTEN_SECONDS = 3;
@@ -24,7 +24,7 @@ async function hearFirstTrack(
   const location = parseLocation(expandVariables(url, settings));
   const host = offAirHost({ ...settings, repeat: false }, () => {});
   if (location.kind !== "http" && location.kind !== "file") {
-    return (await import("./probe-live.ts")).hearLive(location, listener, host, signal);
+    return (await import("../sources/probe/probe-live.ts")).hearLive(location, listener, host, signal);
   }
   const programme = createProgramme(location, host);
   let fault = new Fault(ErrorCode.format, `${location.shown} holds no audio`);

@@ -12,3 +12,14 @@ export interface ByteReader {
   /** Frees everything and settles a pending read at once. May be called twice. */
   close(): void;
 }
+
+/** Audio that has arrived but has not been read yet. */
+export interface Backlog {
+  readonly bytes: number;
+  /** Audio that the server has ready and that is not counted in `bytes`, such as listed HLS segments. */
+  readonly listedMs: number;
+  /** How much audio comes at once, where the sender says so. */
+  readonly segmentMs?: number | undefined;
+  /** The sender is being held back, so its clock cannot be seen. */
+  readonly full: boolean;
+}

@@ -1,4 +1,4 @@
-import type { Feature } from "../device/feature.ts";
+import type { Feature } from "../device/features/feature.ts";
 import { FrontDoor, type WebOptions } from "./http/front-door.ts";
 import { listenForHttp } from "./http/web-server.ts";
 

@@ -6,20 +6,20 @@ import type { Player, PlayerConfig, PlayerEvent } from "../player/player.ts";
 import { NETWORK_SETTINGS } from "../settings/network.ts";
 import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
 import { URL_NAMES } from "../settings/urls.ts";
-import type { Access } from "./access.ts";
-import { AccessControl } from "./access-control.ts";
-import { buildStatus } from "./build-status.ts";
-import type { Command } from "./command.ts";
-import { Controls } from "./controls.ts";
+import type { Access } from "./access/access.ts";
+import { AccessControl } from "./access/access-control.ts";
+import type { Passwords } from "./access/password.ts";
+import type { Command } from "./commands/command.ts";
+import { Controls } from "./commands/controls.ts";
 import type { Device, Host, StateFiles } from "./device.ts";
-import type { LogEntry, Severity } from "./event.ts";
-import { EventHub } from "./event-hub.ts";
-import type { Feature, Route } from "./feature.ts";
-import { FeatureSet } from "./feature-set.ts";
-import { type History, HistoryRecorder } from "./history.ts";
-import type { Passwords } from "./password.ts";
-import type { SettingsStore } from "./settings-store.ts";
-import type { FeatureStatus, NetworkStatus, Status } from "./status.ts";
+import type { Feature, Route } from "./features/feature.ts";
+import { FeatureSet } from "./features/feature-set.ts";
+import { buildStatus } from "./status/build-status.ts";
+import type { LogEntry, Severity } from "./status/event.ts";
+import { EventHub } from "./status/event-hub.ts";
+import { type History, HistoryRecorder } from "./status/history.ts";
+import type { FeatureStatus, NetworkStatus, Status } from "./status/status.ts";
+import type { SettingsStore } from "./store/settings-store.ts";
 
 /** Time for the answer to get out, and for the display to say so. */
 const REBOOT_DELAY_MS = 500;
@@ -132,7 +132,7 @@ export class Appliance implements Device {
 
   readonly changeSettings = (change: Partial<Settings>, origin: string): Promise<void> =>
     this.changes.take(async () => {
-      const news = (await import("./check-change.ts")).checkChange(change, this.settings());
+      const news = (await import("./commands/check-change.ts")).checkChange(change, this.settings());
       if (Object.keys(news).length === 0) return;
       await this.parts.store.set(await this.parts.passwords.hashed(news));
       this.apply(origin, false);

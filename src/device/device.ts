@@ -1,11 +1,11 @@
 import type { Clock } from "../common/clock.ts";
 import type { Player } from "../player/player.ts";
 import type { Settings } from "../settings/table.ts";
-import type { Access } from "./access.ts";
-import type { Command } from "./command.ts";
-import type { DeviceEvent, FeatureEvent, LogEntry } from "./event.ts";
-import type { History } from "./history.ts";
-import type { Status } from "./status.ts";
+import type { Access } from "./access/access.ts";
+import type { Command } from "./commands/command.ts";
+import type { DeviceEvent, FeatureEvent, LogEntry } from "./status/event.ts";
+import type { History } from "./status/history.ts";
+import type { Status } from "./status/status.ts";
 
 /** The owner's files in the state folder, such as `remote.ini`. Names are the product's own, never a caller's. */
 export interface StateFiles {

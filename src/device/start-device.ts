@@ -2,12 +2,12 @@ import type { Clock } from "../common/clock.ts";
 import type { Player, PlayerConfig } from "../player/player.ts";
 import { checkTogether } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
+import { Passwords } from "./access/password.ts";
 import { Appliance, playerConfig } from "./appliance.ts";
-import type { LogEntry } from "./event.ts";
-import { loadSettings } from "./load-settings.ts";
-import { Passwords } from "./password.ts";
-import { SettingsStore } from "./settings-store.ts";
-import { stateFiles } from "./state-files.ts";
+import type { LogEntry } from "./status/event.ts";
+import { loadSettings } from "./store/load-settings.ts";
+import { SettingsStore } from "./store/settings-store.ts";
+import { stateFiles } from "./store/state-files.ts";
 
 export interface DeviceOptions {
   readonly stateDirectory: string;

@@ -2,7 +2,7 @@
 import { kernel } from "../../native/kernel.ts";
 import { takeRealTimePriority } from "../../native/libc.ts";
 import { Engine } from "./engine.ts";
-import { createInput, loadInputKinds } from "./input-kinds.ts";
+import { createInput, loadInputKinds } from "./inputs/input-kinds.ts";
 import type { EngineConfig, OutputReport } from "./messages.ts";
 import { openCard } from "./output/open-card.ts";
 

@@ -1,8 +1,8 @@
-import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./input.ts";
-import type { InputSpec } from "./input-spec.ts";
+import { Ramp } from "./dsp/ramp.ts";
+import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
+import type { InputSpec } from "./inputs/input-spec.ts";
 import type { NumberedInput } from "./messages.ts";
 import type { Candidate } from "./selector.ts";
-import { Ramp } from "./sound/ramp.ts";
 
 export type CreateInput = (spec: InputSpec) => Input;
 

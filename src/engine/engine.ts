@@ -1,6 +1,6 @@
 import { Fault } from "../common/fault.ts";
 import type { CreateInput } from "./channel.ts";
-import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./input.ts";
+import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { type EngineConfig, Meter, type OutputReport } from "./messages.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";

@@ -1,5 +1,5 @@
 import { type Channel, type CreateInput, dropRetired, playChannels, reconcile } from "./channel.ts";
-import { type Block, blockMs } from "./input.ts";
+import { type Block, blockMs } from "./inputs/input.ts";
 import type { NumberedInput } from "./messages.ts";
 
 /** Short enough to keep the first consonant. */

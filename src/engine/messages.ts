@@ -1,4 +1,4 @@
-import type { InputSpec } from "./input-spec.ts";
+import type { InputSpec } from "./inputs/input-spec.ts";
 
 /** An input keeps running for as long as its id stays in the configuration. Ids start at 1. */
 export interface NumberedInput {

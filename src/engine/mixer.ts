@@ -1,10 +1,10 @@
 import { addInto, type Channel, type CreateInput } from "./channel.ts";
-import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./input.ts";
+import { Gain } from "./dsp/gain.ts";
+import { OutputStage } from "./dsp/output-stage.ts";
+import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { MessageBus } from "./message-bus.ts";
 import { type EngineConfig, Meter } from "./messages.ts";
 import { ProgrammeBus } from "./programme-bus.ts";
-import { Gain } from "./sound/gain.ts";
-import { OutputStage } from "./sound/output-stage.ts";
 import { Tap } from "./tap.ts";
 
 /** The stages of the audio, wired in order. It has no clock and no card. */

@@ -1,5 +1,5 @@
 import { type Channel, type CreateInput, dropRetired, playChannels, reconcile } from "./channel.ts";
-import { type Block, blockMs } from "./input.ts";
+import { type Block, blockMs } from "./inputs/input.ts";
 import type { EngineConfig } from "./messages.ts";
 import { Selector } from "./selector.ts";
 

@@ -1,4 +1,4 @@
-import type { InputState } from "./input.ts";
+import type { InputState } from "./inputs/input.ts";
 
 /** Longer than a Wi-Fi roam, so that a flapping link is not put back on air. */
 const RETURN_HOLD_OFF_MS = 5000;

@@ -1,7 +1,7 @@
 import { Fault } from "../common/fault.ts";
 import { compactMac } from "../common/host-identity.ts";
-import type { FeatureContext } from "../device/feature.ts";
-import type { Status } from "../device/status.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
+import type { Status } from "../device/status/status.ts";
 import { retryingOutbox } from "./outbox.ts";
 import { onStreamChange, type StreamNumber, streamFacts } from "./stream-facts.ts";
 import { jitteredPeriodMs } from "./timing.ts";

@@ -1,4 +1,4 @@
-import type { Feature, FeatureContext } from "../device/feature.ts";
+import type { Feature, FeatureContext } from "../device/features/feature.ts";
 import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
 
 function namesLike(pattern: RegExp): SettingName[] {

@@ -1,5 +1,5 @@
 import type { Device } from "../device/device.ts";
-import type { Status } from "../device/status.ts";
+import type { Status } from "../device/status/status.ts";
 
 /** Longer than a pause in speech or the gap between two tracks. */
 const SILENT_MS = 3_000;

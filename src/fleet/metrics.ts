@@ -1,5 +1,5 @@
 import type { Device } from "../device/device.ts";
-import { isOnBackup, type Status } from "../device/status.ts";
+import { isOnBackup, type Status } from "../device/status/status.ts";
 import { healthOf, isMeantToSound } from "./health.ts";
 
 type Labels = Readonly<Record<string, string | number>>;

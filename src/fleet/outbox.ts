@@ -1,6 +1,6 @@
 import { sleep } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
-import type { FeatureContext } from "../device/feature.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
 import { BackOff } from "./timing.ts";
 
 /** Hours of periodic reports, in a few dozen kilobytes. */

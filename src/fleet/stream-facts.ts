@@ -1,5 +1,5 @@
-import type { FeatureContext } from "../device/feature.ts";
-import { bufferBytes, type Status } from "../device/status.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
+import { bufferBytes, type Status } from "../device/status/status.ts";
 import type { PacketCounters } from "../sources/source.ts";
 
 /** A source's number, 0 for none, or the priority port. */

@@ -1,9 +1,9 @@
 import type { udp } from "bun";
 import { peerAddress } from "../common/ip-address.ts";
 import { RecentMap } from "../common/recent-map.ts";
-import type { FeatureContext } from "../device/feature.ts";
-import { hostAndPort, listenProblem } from "../device/listening.ts";
-import { type Rate, TokenBucket } from "../device/token-bucket.ts";
+import { type Rate, TokenBucket } from "../common/token-bucket.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
+import { hostAndPort, listenProblem } from "../device/features/listening.ts";
 
 const MAX_SENDERS = 256;
 /** In milliseconds, for all senders together: the decoders share this thread, however slow the board. */

@@ -1,10 +1,10 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
-import { downloadContext } from "../device/download-context.ts";
-import type { FeatureContext } from "../device/feature.ts";
+import { downloadContext } from "../device/features/download-context.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
+import type { Header } from "../net/http/exchange.ts";
+import { type HttpResponse, httpGet } from "../net/http/http-get.ts";
 import { webUrl } from "../settings/fleet.ts";
 import type { Settings } from "../settings/table.ts";
-import type { Header } from "../sources/http/exchange.ts";
-import { type HttpResponse, httpGet } from "../sources/http/http-get.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 
 export function expandedUrl(text: string, settings: Settings): URL {

@@ -1,4 +1,4 @@
-import type { Feature } from "../device/feature.ts";
+import type { Feature } from "../device/features/feature.ts";
 import { INPUT_NAMES } from "../settings/panel.ts";
 import { hasUsbBus } from "./usb/has-usb-bus.ts";
 

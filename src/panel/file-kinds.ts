@@ -1,4 +1,4 @@
-import { linesOf, readText, TextError } from "../formats/text.ts";
+import { linesOf, readText, TextError } from "../text/encoding.ts";
 import type { Program } from "./dill/language.ts";
 import { parseDill } from "./dill/parse.ts";
 import { buttonFields, type KeyMap, parseRemoteIni } from "./ir/remote-ini.ts";

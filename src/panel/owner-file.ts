@@ -1,8 +1,8 @@
 import { watch } from "node:fs";
 import { messageOf } from "../common/fault.ts";
-import { CommandError } from "../device/command.ts";
-import type { FeatureContext } from "../device/feature.ts";
-import { readText, TextError } from "../formats/text.ts";
+import { CommandError } from "../device/commands/command.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
+import { readText, TextError } from "../text/encoding.ts";
 import type { Problems } from "./problems.ts";
 
 /** An editor saves in several steps. */

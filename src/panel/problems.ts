@@ -1,6 +1,6 @@
 import { sleep } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
-import type { FeatureContext } from "../device/feature.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
 
 /** A device that keeps coming and going is called well only after this long, so that it cannot flood the log. */
 const STEADY_MS = 60_000;

@@ -1,5 +1,5 @@
 import { messageOf } from "../common/fault.ts";
-import type { Command } from "../device/command.ts";
+import type { Command } from "../device/commands/command.ts";
 import type { Device } from "../device/device.ts";
 
 /** Runs commands for a button, which has nobody to hand an error to. A held button logs its refusal once. */

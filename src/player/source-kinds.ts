@@ -1,8 +1,8 @@
-import { decodeStream } from "../codecs/decode-stream.ts";
 import { ErrorCode, Fault } from "../common/fault.ts";
 import { mayBeLive } from "../common/may-be-live.ts";
+import { decodeStream } from "../media/decode-stream.ts";
 import { parseLocation } from "../sources/location.ts";
-import { createProgramme } from "../sources/programme/programme.ts";
+import { createProgramme } from "../sources/playlists/programme.ts";
 import type { Source, SourceHost } from "../sources/source.ts";
 import type { Decode } from "../sources/stream/receiver.ts";
 import { StreamSource } from "../sources/stream/stream-source.ts";

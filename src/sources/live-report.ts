@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
-import { Field, LiveStatus, liveStatusMemory } from "../engine/live/live-status.ts";
+import { Field, LiveStatus, liveStatusMemory } from "../engine/inputs/live/live-status.ts";
 import type { Condition, SourceHost, SourceReport } from "./source.ts";
 
 /** A card is filled far ahead for a moment when a low delay is first asked for. This is longer than that lasts. */

@@ -1,7 +1,7 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
 import { printable } from "../common/printable.ts";
 import { redactUrl, splitCredentials } from "../common/redact.ts";
-import { decodeLoose, trimUnseen } from "../formats/text.ts";
+import { decodeLoose, trimUnseen } from "../text/encoding.ts";
 
 interface Named {
   /** As given, trimmed, with its scheme in lower case. It may hold a password. */

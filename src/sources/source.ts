@@ -1,6 +1,6 @@
-import type { AudioFormat } from "../codecs/decoded.ts";
 import type { Fault } from "../common/fault.ts";
-import type { InputSpec } from "../engine/input-spec.ts";
+import type { InputSpec } from "../engine/inputs/input-spec.ts";
+import type { AudioFormat } from "../media/decoded.ts";
 import type { Settings } from "../settings/table.ts";
 import type { SourceContext } from "./track.ts";
 

@@ -1,6 +1,6 @@
-import type { ByteReader } from "../common/byte-reader.ts";
-import type { Clock } from "../common/clock.ts";
+import type { Backlog, ByteReader } from "../common/byte-reader.ts";
 import type { Fault } from "../common/fault.ts";
+import type { NetContext, NetOptions } from "../net/context.ts";
 
 /**
  * Whose clock the audio follows.
@@ -9,17 +9,6 @@ import type { Fault } from "../common/fault.ts";
  * - `on-demand`: a file, a download or finished HLS, which waits for us.
  */
 export type Pace = "live" | "segmented" | "on-demand";
-
-/** Audio that has arrived but has not been read yet. */
-export interface Backlog {
-  readonly bytes: number;
-  /** Audio that the server has ready and that is not counted in `bytes`, such as listed HLS segments. */
-  readonly listedMs: number;
-  /** How much audio comes at once, where the sender says so. */
-  readonly segmentMs?: number | undefined;
-  /** The sender is being held back, so its clock cannot be seen. */
-  readonly full: boolean;
-}
 
 /** One run of encoded audio: a file, a download or a connection to a station. A programme knows it by its identity. */
 export interface Track {
@@ -42,22 +31,16 @@ export interface Track {
 }
 
 /** What opening a URL depends on. Read afresh at each use, since settings change while a source plays. */
-export interface SourceOptions {
-  readonly proxyUrl: string;
+export interface SourceOptions extends NetOptions {
   /** For ICY titles that are not valid UTF-8. */
   readonly titleCharset: string;
-  /** A PEM file of further certificate authorities, or empty. */
-  readonly caFile: string;
-  /** The latest wall-clock time known to have passed, for boxes without a clock battery. */
-  readonly timeFloorMs: number;
   /** What a relative path is relative to. */
   readonly mediaDir: string;
   readonly shuffle: boolean;
   readonly repeat: boolean;
 }
 
-export interface SourceContext {
-  readonly clock: Clock;
+export interface SourceContext extends NetContext {
   /** Uniform in [0, 1). */
   random(): number;
   options(): SourceOptions;

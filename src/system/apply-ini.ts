@@ -1,9 +1,9 @@
-import { checkChange } from "../device/check-change.ts";
-import type { FeatureContext } from "../device/feature.ts";
-import { guessedLinesOf, guessWarning } from "../formats/guessed-lines.ts";
-import { TextError } from "../formats/text.ts";
+import { checkChange } from "../device/commands/check-change.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
+import { TextError } from "../text/encoding.ts";
+import { guessedLinesOf, guessWarning } from "../text/guessed-lines.ts";
 import { type Ini, MAX_INI_BYTES, parseIni } from "./ini.ts";
 
 export const INI_ORIGIN = "steadycast.ini";

@@ -1,4 +1,4 @@
-import type { Feature, FeatureContext } from "../device/feature.ts";
+import type { Feature, FeatureContext } from "../device/features/feature.ts";
 
 /** A feature that is on wherever the service's unit sets this variable. */
 function setUpBy(

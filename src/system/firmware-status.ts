@@ -10,7 +10,7 @@ export interface FirmwareSection {
   readonly wentBack: boolean;
 }
 
-declare module "../device/status.ts" {
+declare module "../device/status/status.ts" {
   interface StatusSections {
     firmware?: FirmwareSection;
   }

@@ -1,10 +1,10 @@
 import type { ByteReader } from "../common/byte-reader.ts";
 import { messageOf } from "../common/fault.ts";
-import { CommandError } from "../device/command.ts";
-import { downloadContext } from "../device/download-context.ts";
-import type { FeatureContext } from "../device/feature.ts";
-import { Download } from "../sources/http/download.ts";
-import { httpGet } from "../sources/http/http-get.ts";
+import { CommandError } from "../device/commands/command.ts";
+import { downloadContext } from "../device/features/download-context.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
+import { Download } from "../net/http/download.ts";
+import { httpGet } from "../net/http/http-get.ts";
 import { type Admin, AdminRefusal } from "./admin.ts";
 import type { FirmwareSection } from "./firmware-status.ts";
 import { expectOfUpdate, untilHealthy } from "./health.ts";

@@ -1,7 +1,7 @@
 import { sleep } from "../common/clock.ts";
 import { NO_ADDRESS } from "../common/host-identity.ts";
 import type { Device } from "../device/device.ts";
-import type { Status } from "../device/status.ts";
+import type { Status } from "../device/status/status.ts";
 
 /** A program that dies of its first stream or its first request has done so by then. */
 export const HEALTHY_AFTER_MS = 20_000;

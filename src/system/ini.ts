@@ -1,8 +1,8 @@
-import { looksLikeText, readLines, TextError, type TextLine, trimUnseen } from "../formats/text.ts";
 import { NETWORK_SETTINGS } from "../settings/network.ts";
 import { parseSetting, SettingError } from "../settings/parse.ts";
 import { SYSTEM_SETTINGS } from "../settings/system.ts";
 import type { Settings } from "../settings/table.ts";
+import { looksLikeText, readLines, TextError, type TextLine, trimUnseen } from "../text/encoding.ts";
 
 /** Every setting at its longest needs less. */
 export const MAX_INI_BYTES: number = 256 * 1024;

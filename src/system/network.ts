@@ -1,5 +1,5 @@
 import { sleep } from "../common/clock.ts";
-import type { FeatureContext } from "../device/feature.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
 import type { Settings } from "../settings/table.ts";
 import type { Admin } from "./admin.ts";
 import { INI_ORIGIN, PROVEN_NETWORK_FILE } from "./apply-ini.ts";

@@ -1,5 +1,5 @@
 import { checked, DATAGRAM_SOCKET, sockets } from "../../native/socket.ts";
-import type { FeatureContext } from "../device/feature.ts";
+import type { FeatureContext } from "../device/features/feature.ts";
 
 const AF_UNIX = 1;
 /** So that several looks in a row may find no progress, as when a card is reopened, before the time is up. */

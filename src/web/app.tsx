@@ -1,7 +1,7 @@
 import { computed, effect, signal } from "@preact/signals";
 import type { VNode } from "preact";
 import type { SessionState } from "../control/api/answer-types.ts";
-import type { Status } from "../device/status.ts";
+import type { Status } from "../device/status/status.ts";
 import { api } from "./box/api.ts";
 import { isReachable, session, status, takeSession } from "./box/link.ts";
 import { stopListening } from "./listen/listen.ts";

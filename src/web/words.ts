@@ -1,4 +1,4 @@
-import type { AudioFormat, CodecName } from "../codecs/decoded.ts";
+import type { AudioFormat, CodecName } from "../media/decoded.ts";
 
 export type Tone = "good" | "warning" | "bad" | "quiet";
 

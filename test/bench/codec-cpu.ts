@@ -1,8 +1,8 @@
 // CPU for each codec, beside FFmpeg on the same file: `npx bun test/bench/codec-cpu.ts [SECONDS_OF_AUDIO]`.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { decodeStream } from "../../src/codecs/decode-stream.ts";
-import { encode, folder } from "../codecs/support/encode.ts";
+import { decodeStream } from "../../src/media/decode-stream.ts";
+import { encode, folder } from "../media/support/encode.ts";
 
 const seconds = Number(process.argv[2] ?? 120);
 /** As a live station sends them. */

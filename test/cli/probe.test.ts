@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { ProbeListener } from "../../src/cli/probe-listener.ts";
+import { ProbeListener } from "../../src/sources/probe/probe-listener.ts";
 import { atEnd } from "../support/clean-up.ts";
 import { Heard } from "../support/heard.ts";
 import { MAIN_HZ, programmeFile } from "../support/programme.ts";

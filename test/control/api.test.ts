@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { Fault } from "../../src/common/fault.ts";
-import type { Feature } from "../../src/device/feature.ts";
+import type { Feature } from "../../src/device/features/feature.ts";
 import { SETTING_NAMES } from "../../src/settings/table.ts";
 import { Background } from "../support/background.ts";
 import { eventually } from "../support/eventually.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { CommandError, checkCommand } from "../../src/device/command.ts";
-import { parseCommandText } from "../../src/device/command-text.ts";
+import { CommandError, checkCommand } from "../../src/device/commands/command.ts";
+import { parseCommandText } from "../../src/device/commands/command-text.ts";
 import { propertyRuns } from "../support/property.ts";
 import { startTestDevice } from "../support/test-device.ts";
 import { VirtualClock } from "../support/virtual-clock.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { Fault } from "../../src/common/fault.ts";
-import type { Feature, FeatureContext } from "../../src/device/feature.ts";
+import type { Feature, FeatureContext } from "../../src/device/features/feature.ts";
 import { startTestDevice } from "../support/test-device.ts";
 import { settle, VirtualClock } from "../support/virtual-clock.ts";
 

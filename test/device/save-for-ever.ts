@@ -1,8 +1,8 @@
 // Saves numbered settings without pause, and prints each number once its save has been acknowledged.
 import { systemClock } from "../../src/common/clock.ts";
-import { loadSettings } from "../../src/device/load-settings.ts";
-import { SettingsStore } from "../../src/device/settings-store.ts";
-import { stateFiles } from "../../src/device/state-files.ts";
+import { loadSettings } from "../../src/device/store/load-settings.ts";
+import { SettingsStore } from "../../src/device/store/settings-store.ts";
+import { stateFiles } from "../../src/device/store/state-files.ts";
 
 const files = stateFiles(process.argv[2]);
 const store = new SettingsStore({

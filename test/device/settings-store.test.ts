@@ -1,10 +1,10 @@
 import { afterEach, expect, setSystemTime, spyOn, test } from "bun:test";
 import { mkdirSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
-import { describeSettingsFile } from "../../src/device/describe-settings-file.ts";
-import { parseSettingsFile, salvageSettingsFile } from "../../src/device/settings-file.ts";
-import { StorageError } from "../../src/device/state-files.ts";
-import { TextError } from "../../src/formats/text.ts";
+import { describeSettingsFile } from "../../src/device/store/describe-settings-file.ts";
+import { parseSettingsFile, salvageSettingsFile } from "../../src/device/store/settings-file.ts";
+import { StorageError } from "../../src/device/store/state-files.ts";
+import { TextError } from "../../src/text/encoding.ts";
 import { eventually } from "../support/eventually.ts";
 import { propertyRuns } from "../support/property.ts";
 import { tempFolder } from "../support/temp-folder.ts";

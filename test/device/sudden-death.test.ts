@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
-import { loadSettings } from "../../src/device/load-settings.ts";
-import { stateFiles } from "../../src/device/state-files.ts";
+import { loadSettings } from "../../src/device/store/load-settings.ts";
+import { stateFiles } from "../../src/device/store/state-files.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 
 const [FOLDERS, KILLS_EACH] = [4, 50];

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { Feed, FeedCell } from "../../src/engine/feed/feed.ts";
-import { FeedInput } from "../../src/engine/feed/feed-input.ts";
+import { Feed, FeedCell } from "../../src/engine/inputs/feed/feed.ts";
+import { FeedInput } from "../../src/engine/inputs/feed/feed-input.ts";
 
 test("a closed feed gives its pages back without waiting for a collection, and keeps its header", () => {
   const feed = Feed.create(8000);

@@ -1,15 +1,15 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { CommandError } from "../../src/device/command.ts";
+import { CommandError } from "../../src/device/commands/command.ts";
 import { parseAnswer } from "../../src/fleet/discovery/protocol.ts";
 import { parsePayload } from "../../src/fleet/mqtt/commands.ts";
 import { readUpdateFile } from "../../src/fleet/update/assignments.ts";
 import { isRunningVersion } from "../../src/fleet/update/firmware-lines.ts";
 import { planUpdate } from "../../src/fleet/update/plan.ts";
 import { parseUpdateIni } from "../../src/fleet/update/update-ini.ts";
-import { TextError } from "../../src/formats/text.ts";
 import { parseSetting } from "../../src/settings/parse.ts";
 import { DEFAULT_SETTINGS, SETTING_NAMES } from "../../src/settings/table.ts";
+import { TextError } from "../../src/text/encoding.ts";
 import { propertyRuns } from "../support/property.ts";
 import { runSteadycast } from "../support/steadycast.ts";
 import { tempFolder } from "../support/temp-folder.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { createServer } from "node:net";
 import { compactMac } from "../../src/common/host-identity.ts";
-import type { Feature } from "../../src/device/feature.ts";
+import type { Feature } from "../../src/device/features/feature.ts";
 import { jitteredPeriodMs } from "../../src/fleet/timing.ts";
 import { privateAuthority } from "../sources/http/certificates.ts";
 import { atEnd } from "../support/clean-up.ts";

@@ -1,5 +1,5 @@
 import { parseAddress } from "../../src/common/ip-address.ts";
-import { emptyPacket } from "../../src/engine/rtp/packet.ts";
+import { emptyPacket } from "../../src/engine/inputs/rtp/packet.ts";
 import { fade, toneCycle } from "./model-codec.ts";
 
 const PACKET_MS = 10;

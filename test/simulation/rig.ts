@@ -1,6 +1,6 @@
 import { Engine } from "../../src/engine/engine.ts";
-import { createInput } from "../../src/engine/input-kinds.ts";
-import { createRtpInput } from "../../src/engine/rtp/rtp-input.ts";
+import { createInput } from "../../src/engine/inputs/input-kinds.ts";
+import { createRtpInput } from "../../src/engine/inputs/rtp/rtp-input.ts";
 import { RunningPlayer } from "../../src/player/running-player.ts";
 import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
 import { createLiveSource } from "../../src/sources/live-sources.ts";

@@ -1,4 +1,4 @@
-import type { Status } from "../../src/device/status.ts";
+import type { Status } from "../../src/device/status/status.ts";
 import type { Settings } from "../../src/settings/table.ts";
 import { freePort } from "./free-port.ts";
 import { type Options, startSteadycast } from "./steadycast.ts";

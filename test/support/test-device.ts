@@ -2,9 +2,9 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Clock, systemClock } from "../../src/common/clock.ts";
-import type { DeviceEvent } from "../../src/device/event.ts";
-import type { Feature } from "../../src/device/feature.ts";
+import type { Feature } from "../../src/device/features/feature.ts";
 import { startDevice } from "../../src/device/start-device.ts";
+import type { DeviceEvent } from "../../src/device/status/event.ts";
 import type { Settings } from "../../src/settings/table.ts";
 import { FakePlayer } from "./fake-player.ts";
 

@@ -1,6 +1,7 @@
 // Types only, so that the page can import them without the server's code.
-import type { AudioFormat } from "../../codecs/decoded.ts";
-import type { Problem } from "../../device/status.ts";
+
+import type { Problem } from "../../device/status/status.ts";
+import type { AudioFormat } from "../../media/decoded.ts";
 import type { Settings } from "../../settings/table.ts";
 
 export interface SessionState {

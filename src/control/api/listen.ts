@@ -1,5 +1,5 @@
 import type { Device } from "../../device/device.ts";
-import { wavHeader } from "../../formats/wav-header.ts";
+import { wavHeader } from "../../media/containers/pcm/write-wav-header.ts";
 import { Refusal } from "../http/refusal.ts";
 
 /** Each takes 1.5 Mbit/s of a link that the station needs too. */

@@ -1,7 +1,7 @@
 import { toOpenAPISchema } from "@elysiajs/openapi/openapi";
 import type { AnyElysia } from "elysia";
 import { version } from "../../../package.json";
-import type { Route } from "../../device/feature.ts";
+import type { Route } from "../../device/features/feature.ts";
 import { operation } from "./operation.ts";
 
 const LIVE = {

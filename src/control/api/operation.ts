@@ -1,5 +1,5 @@
 import type { DocumentDecoration, TSchema } from "elysia";
-import type { Route } from "../../device/feature.ts";
+import type { Route } from "../../device/features/feature.ts";
 import type { Web } from "../http/front-door.ts";
 import type { Visit } from "../http/visit.ts";
 import { ERROR } from "./schemas.ts";

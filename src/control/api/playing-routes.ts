@@ -1,6 +1,6 @@
 import { type Elysia, t } from "elysia";
-import { type Command, checkCommand, permissionFor } from "../../device/command.ts";
-import { parseCommandText } from "../../device/command-text.ts";
+import { type Command, checkCommand, permissionFor } from "../../device/commands/command.ts";
+import { parseCommandText } from "../../device/commands/command-text.ts";
 import { Refusal } from "../http/refusal.ts";
 import { Listeners } from "./listen.ts";
 import { type ApiContext, operation } from "./operation.ts";

@@ -1,9 +1,9 @@
 // What the API takes and gives, for validation and for the OpenAPI document.
 import { type Static, type TSchema, t } from "elysia";
-import { COMMAND_FIELDS } from "../../device/command.ts";
-import type { LogEntry } from "../../device/event.ts";
-import type { History } from "../../device/history.ts";
-import type { Status } from "../../device/status.ts";
+import { COMMAND_FIELDS } from "../../device/commands/command.ts";
+import type { LogEntry } from "../../device/status/event.ts";
+import type { History } from "../../device/status/history.ts";
+import type { Status } from "../../device/status/status.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { MAX_TEXT_LENGTH } from "../../settings/parse.ts";
 import { SETTING_NAMES, SETTINGS } from "../../settings/table.ts";

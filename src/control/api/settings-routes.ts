@@ -1,6 +1,5 @@
 import { type Elysia, t } from "elysia";
-import { formatSettingsFile, parseSettingsFile, type SettingsFile } from "../../device/settings-file.ts";
-import { TextError } from "../../formats/text.ts";
+import { formatSettingsFile, parseSettingsFile, type SettingsFile } from "../../device/store/settings-file.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
 import { shownSettings, unhiddenChange } from "../../settings/shown.ts";
@@ -12,6 +11,7 @@ import {
   type SettingName,
   type Settings,
 } from "../../settings/table.ts";
+import { TextError } from "../../text/encoding.ts";
 import { Refusal } from "../http/refusal.ts";
 import type { Visit } from "../http/visit.ts";
 import { ownerChange } from "../owner-change.ts";

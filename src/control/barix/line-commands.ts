@@ -1,9 +1,9 @@
 import { messageOf } from "../../common/fault.ts";
-import type { Permission } from "../../device/access.ts";
-import { parseCommandText } from "../../device/command-text.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
+import type { Permission } from "../../device/access/access.ts";
+import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
-import { decodeLoose } from "../../formats/text.ts";
+import { decodeLoose } from "../../text/encoding.ts";
 import { VERDICT_REASONS } from "../http/refusal.ts";
 import type { Line } from "./line-splitter.ts";
 import { runSequence } from "./sequence.ts";

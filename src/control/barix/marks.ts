@@ -1,4 +1,4 @@
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import type { Settings } from "../../settings/table.ts";
 import { formatC } from "./c-format.ts";
 import { type Protector, protectorFor } from "./protect-text.ts";

@@ -1,4 +1,4 @@
-import { parseCommandText } from "../../device/command-text.ts";
+import { parseCommandText } from "../../device/commands/command-text.ts";
 import { percentDecode } from "../../sources/location.ts";
 import { HTML } from "../http/answers.ts";
 import { readBody } from "../http/body.ts";

@@ -1,6 +1,6 @@
-import type { Permission } from "../../device/access.ts";
-import { permissionFor } from "../../device/command.ts";
-import type { CommandSequence } from "../../device/command-text.ts";
+import type { Permission } from "../../device/access/access.ts";
+import { permissionFor } from "../../device/commands/command.ts";
+import type { CommandSequence } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
 import type { Page } from "./marks.ts";
 import { findWebFile } from "./web-files.ts";

@@ -1,6 +1,6 @@
 import { Turns } from "../../common/turns.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { openSerialPort } from "../../device/serial-port.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { openSerialPort } from "../../device/features/serial-port.ts";
 import { isAnswer, LineCommands } from "./line-commands.ts";
 import { LineSplitter } from "./line-splitter.ts";
 

@@ -1,5 +1,5 @@
-import { decodeLoose } from "../../formats/text.ts";
 import { percentDecode } from "../../sources/location.ts";
+import { decodeLoose } from "../../text/encoding.ts";
 import { readBody } from "../http/body.ts";
 import { Refusal } from "../http/refusal.ts";
 import type { Visit } from "../http/visit.ts";

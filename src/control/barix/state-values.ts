@@ -1,5 +1,5 @@
-import type { CodecName } from "../../codecs/decoded.ts";
-import { barixHardwareType, type Status } from "../../device/status.ts";
+import { barixHardwareType, type Status } from "../../device/status/status.ts";
+import type { CodecName } from "../../media/decoded.ts";
 
 const FIRST_RELAY = 51;
 const LAST_RELAY = 66;

@@ -1,10 +1,10 @@
 import type { Socket } from "bun";
 import type { Clock } from "../../common/clock.ts";
 import { peerAddress } from "../../common/ip-address.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import { Turns } from "../../common/turns.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { hostAndPort, listenProblem } from "../../device/listening.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
 import { percentDecode } from "../../sources/location.ts";
 import { ERROR, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine, type Line, LineSplitter } from "./line-splitter.ts";

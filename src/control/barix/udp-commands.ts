@@ -1,8 +1,8 @@
 import { peerAddress } from "../../common/ip-address.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import { Turns } from "../../common/turns.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { hostAndPort, listenProblem } from "../../device/listening.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
 import { isAnswer, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine } from "./line-splitter.ts";
 

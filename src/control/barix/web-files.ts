@@ -1,9 +1,9 @@
 import { realpath } from "node:fs/promises";
 import { join } from "node:path";
 import type { BunFile } from "bun";
-import type { Permission } from "../../device/access.ts";
+import type { Permission } from "../../device/access/access.ts";
 import type { Device } from "../../device/device.ts";
-import { decodeLoose, linesOf, looksLikeText, readText } from "../../formats/text.ts";
+import { decodeLoose, linesOf, looksLikeText, readText } from "../../text/encoding.ts";
 import { HTML } from "../http/answers.ts";
 import { Refusal } from "../http/refusal.ts";
 import { DYNAMIC_WINDOW_BYTES, dynamicLevel, type Facts, type Page, renderDynamic } from "./marks.ts";

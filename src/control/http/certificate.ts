@@ -3,9 +3,9 @@ import { resolve } from "node:path";
 import type { TLSOptions } from "bun";
 import { messageOf } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
-import { every } from "../../device/every.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { readText } from "../../formats/text.ts";
+import { every } from "../../device/features/every.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { readText } from "../../text/encoding.ts";
 
 /** Polled, since renewal tools swap links in other folders, which a watch on the file would miss. */
 const RENEWAL_LOOK_MS = 30_000;

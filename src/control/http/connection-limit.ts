@@ -1,6 +1,6 @@
 import { connectionOn, hangUp, openDescriptors, type TcpConnection } from "../../../native/tcp-connections.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 
 /** Above all the requests, WebSockets and listeners that are served at once. With an unfinished head each, 4 MB. */
 export const MAX_HTTP_CONNECTIONS = 256;

@@ -2,7 +2,7 @@ import type { Server } from "bun";
 import { messageOf } from "../../common/fault.ts";
 import type { Demo } from "../../demo/demo.ts";
 import type { Device } from "../../device/device.ts";
-import type { Route } from "../../device/feature.ts";
+import type { Route } from "../../device/features/feature.ts";
 import type { Settings } from "../../settings/table.ts";
 import type { UrlTest } from "../api/answer-types.ts";
 import { preflightAnswer, refusalAnswer, withCommonHeaders } from "./answers.ts";

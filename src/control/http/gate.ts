@@ -1,4 +1,4 @@
-import type { Caller, Permission } from "../../device/access.ts";
+import type { Caller, Permission } from "../../device/access/access.ts";
 import type { Device } from "../../device/device.ts";
 import type { Settings } from "../../settings/table.ts";
 import { Refusal, VERDICT_REASONS } from "./refusal.ts";

@@ -1,7 +1,7 @@
 import type { ServerWebSocket, WebSocketHandler } from "bun";
 import type { Device } from "../../device/device.ts";
-import type { DeviceEvent, LogEntry } from "../../device/event.ts";
-import type { Status } from "../../device/status.ts";
+import type { DeviceEvent, LogEntry } from "../../device/status/event.ts";
+import type { Status } from "../../device/status/status.ts";
 
 export const MAX_LIVE_CLIENTS = 32;
 /** Often enough for a level meter. */

@@ -1,6 +1,6 @@
-import type { Verdict } from "../../device/access.ts";
-import { CommandError } from "../../device/command.ts";
-import { StorageError } from "../../device/state-files.ts";
+import type { Verdict } from "../../device/access/access.ts";
+import { CommandError } from "../../device/commands/command.ts";
+import { StorageError } from "../../device/store/state-files.ts";
 import { SettingError } from "../../settings/parse.ts";
 
 const STATUSES = {

@@ -1,6 +1,6 @@
 import type { Clock } from "../../common/clock.ts";
 import { RecentMap } from "../../common/recent-map.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import { Refusal } from "./refusal.ts";
 
 /** For each address: twice what 50 pollers behind one router send. */

@@ -1,9 +1,9 @@
 import { hostname as machineName } from "node:os";
 import { parseAddress, peerAddress } from "../../common/ip-address.ts";
 import type { Device } from "../../device/device.ts";
-import { decodeLoose } from "../../formats/text.ts";
 import { listEntries } from "../../settings/control.ts";
 import type { Settings } from "../../settings/table.ts";
+import { decodeLoose } from "../../text/encoding.ts";
 
 /**
  * Where a request was made.

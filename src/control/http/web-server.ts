@@ -1,6 +1,6 @@
 import type { Server, TLSOptions } from "bun";
-import type { FeatureContext } from "../../device/feature.ts";
-import { hostAndPort, listenProblem } from "../../device/listening.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
 import { limitConnections } from "./connection-limit.ts";
 import type { FrontDoor } from "./front-door.ts";
 import type { LiveClient } from "./live-status.ts";

@@ -1,5 +1,5 @@
 import { kernel } from "../../../native/kernel.ts";
-import { MAX_BLOCK_FRAMES } from "../input.ts";
+import { MAX_BLOCK_FRAMES } from "../inputs/input.ts";
 import type { SampleFormat } from "./pcm-device.ts";
 
 const BYTES_PER_SAMPLE: Readonly<Record<SampleFormat, number>> = { S16_LE: 2, S24_3LE: 3, S24_LE: 4, S32_LE: 4 };

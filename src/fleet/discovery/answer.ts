@@ -1,6 +1,6 @@
 import { NO_ADDRESS } from "../../common/host-identity.ts";
 import type { Device } from "../../device/device.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { DISCOVERY_PORT } from "../../settings/fleet.ts";
 import { type Asker, serveUdp } from "../udp-service.ts";
 import { BROADCAST, ownNetworks } from "./networks.ts";

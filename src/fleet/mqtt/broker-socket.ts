@@ -2,7 +2,7 @@ import { connect, isIP, type Socket } from "node:net";
 import { resolve } from "node:path";
 import { messageOf } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
-import { authorities } from "../../sources/http/authorities.ts";
+import { authorities } from "../../net/authorities.ts";
 
 const PORTS: Readonly<Record<string, number>> = { "mqtt:": 1883, "mqtts:": 8883 };
 

@@ -1,6 +1,6 @@
 import { messageOf } from "../../common/fault.ts";
-import { type Command, CommandError, checkCommand, permissionFor } from "../../device/command.ts";
-import { parseCommandText } from "../../device/command-text.ts";
+import { type Command, CommandError, checkCommand, permissionFor } from "../../device/commands/command.ts";
+import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
 import { POLL_REQUESTS } from "../update/poll-request.ts";
 

@@ -1,4 +1,4 @@
-import { LAST_CHANNEL } from "../../device/command.ts";
+import { LAST_CHANNEL } from "../../device/commands/command.ts";
 import type { Device } from "../../device/device.ts";
 import type { Summary } from "./summary.ts";
 import type { Topics } from "./topics.ts";

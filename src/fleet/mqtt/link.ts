@@ -2,7 +2,7 @@ import type { Socket } from "node:net";
 import { Duplex } from "node:stream";
 import { MqttClient } from "mqtt";
 import type { Clock } from "../../common/clock.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import { percentDecode } from "../../sources/location.ts";
 import type { Topics } from "./topics.ts";
 

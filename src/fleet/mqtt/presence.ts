@@ -1,5 +1,5 @@
-import type { FeatureContext } from "../../device/feature.ts";
-import { TokenBucket } from "../../device/token-bucket.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { Outbox } from "../outbox.ts";
 import { runPayload } from "./commands.ts";
 import { discoveryMessages } from "./home-assistant.ts";

@@ -1,7 +1,7 @@
 import { sleep } from "../../common/clock.ts";
 import { messageOf } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { brokerUrl } from "../../settings/fleet.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
 import { BackOff } from "../timing.ts";

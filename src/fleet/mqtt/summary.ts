@@ -1,5 +1,5 @@
 import type { Device } from "../../device/device.ts";
-import { isOnBackup, type Problem, type Status } from "../../device/status.ts";
+import { isOnBackup, type Problem, type Status } from "../../device/status/status.ts";
 import { type Health, healthOf, isMeantToSound } from "../health.ts";
 
 type Copied = "state" | "onAir" | "url" | "title" | "message" | "volume" | "isMuted" | "isStandby" | "channel";

@@ -1,6 +1,6 @@
 /// <reference path="./net-snmp.d.ts" />
 import snmp, { type Agent, type Message, type Peer, type Sender } from "net-snmp";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { type Asker, serveUdp } from "../udp-service.ts";
 import { engineBootsOf, engineNow, stampTime } from "./engine.ts";
 import { type MessageCounts, mib2Objects } from "./mib-2.ts";

@@ -1,6 +1,6 @@
 import type { Varbind } from "net-snmp";
 import { type HostSystem, hostIdentity, ownIpv4Addresses, thisSystem } from "../../common/host-identity.ts";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import type { Settings } from "../../settings/table.ts";
 import { STREAMING_CLIENT } from "./stream-objects.ts";
 import { counter, gauge, integer, ipAddress, objectId, objectsAt, octets, text, ticks, type Value } from "./values.ts";

@@ -1,6 +1,6 @@
 import type { Varbind } from "net-snmp";
 import type { Device } from "../../device/device.ts";
-import { isOnBackup, type Status } from "../../device/status.ts";
+import { isOnBackup, type Status } from "../../device/status/status.ts";
 import { healthOf } from "../health.ts";
 import { type StreamNumber, streamFacts } from "../stream-facts.ts";
 import { counter, gauge, integer, objectsAt, text, ticks, type Value } from "./values.ts";

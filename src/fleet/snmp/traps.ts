@@ -1,11 +1,11 @@
 import snmp, { type Engine, type Options, type Sender, type Session, type User, type Varbind } from "net-snmp";
 import { messageOf } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { systemResolver } from "../../net/resolve-host.ts";
 import { listEntries } from "../../settings/control.ts";
 import { trapReceiver } from "../../settings/fleet.ts";
 import type { Settings } from "../../settings/table.ts";
-import { systemResolver } from "../../sources/http/resolve-host.ts";
 import { type Outbox, retryingOutbox } from "../outbox.ts";
 import { onStreamChange, type StreamNumber, streamFacts } from "../stream-facts.ts";
 import { engineBootsOf, engineNow, stampTime } from "./engine.ts";

@@ -1,6 +1,6 @@
-import { guessedLinesOf } from "../../formats/guessed-lines.ts";
-import { looksLikeText, TextError, type TextLine, trimUnseen, unquoted } from "../../formats/text.ts";
 import { MAX_UPDATE_VERSION } from "../../settings/fleet.ts";
+import { looksLikeText, TextError, type TextLine, trimUnseen, unquoted } from "../../text/encoding.ts";
+import { guessedLinesOf } from "../../text/guessed-lines.ts";
 import { meaningfulLines, NAME } from "./update-ini.ts";
 
 /** A file that names every setting is under a tenth of this. */

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { redactUrl } from "../../common/redact.ts";
-import { TextError } from "../../formats/text.ts";
 import { shownValue } from "../../settings/shown.ts";
 import { DEFAULT_SETTINGS, type SettingName } from "../../settings/table.ts";
+import { TextError } from "../../text/encoding.ts";
 import { readUpdateFile } from "./assignments.ts";
 import { planUpdate } from "./plan.ts";
 import { type FieldNames, parseUpdateIni, UPDATE_INI } from "./update-ini.ts";

@@ -1,7 +1,7 @@
-import type { FeatureContext } from "../../device/feature.ts";
-import { barixHardwareType } from "../../device/status.ts";
-import { readText } from "../../formats/text.ts";
-import { readWhole } from "../../sources/http/body.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { barixHardwareType } from "../../device/status/status.ts";
+import { readWhole } from "../../net/http/body.ts";
+import { readText } from "../../text/encoding.ts";
 import { expandedUrl, webGet } from "../web-get.ts";
 import { MAX_UPDATE_BYTES } from "./assignments.ts";
 

@@ -1,5 +1,5 @@
-import { TextError } from "../../formats/text.ts";
 import { webUrl } from "../../settings/fleet.ts";
+import { TextError } from "../../text/encoding.ts";
 import type { Assignment } from "./assignments.ts";
 
 export interface Firmware {

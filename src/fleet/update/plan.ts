@@ -1,12 +1,12 @@
-import { checkChange } from "../../device/check-change.ts";
-import { type Command, CommandError } from "../../device/command.ts";
-import { isCommandLetter, parseCommandText } from "../../device/command-text.ts";
-import { GUESSED_LINE } from "../../formats/guessed-lines.ts";
-import { TextError } from "../../formats/text.ts";
+import { checkChange } from "../../device/commands/check-change.ts";
+import { type Command, CommandError } from "../../device/commands/command.ts";
+import { isCommandLetter, parseCommandText } from "../../device/commands/command-text.ts";
 import { parseField, settingsFromFields } from "../../settings/barix-fields.ts";
 import { checkTogether, parseSetting, SettingError } from "../../settings/parse.ts";
 import { unhiddenChange } from "../../settings/shown.ts";
 import { isSettingName, type Settings } from "../../settings/table.ts";
+import { TextError } from "../../text/encoding.ts";
+import { GUESSED_LINE } from "../../text/guessed-lines.ts";
 import { type Assignment, COMMENT_IN_VALUE, type UpdateFile, withCommentHint } from "./assignments.ts";
 import { type Firmware, firmwareOf } from "./firmware-lines.ts";
 import type { FieldNames } from "./update-ini.ts";

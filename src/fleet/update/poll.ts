@@ -1,6 +1,6 @@
 import { messageOf } from "../../common/fault.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { TextError } from "../../formats/text.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import { TextError } from "../../text/encoding.ts";
 import { BackOff, jitteredPeriodMs } from "../timing.ts";
 import { writeJournal } from "./journal.ts";
 import { POLL_REQUESTS } from "./poll-request.ts";

@@ -1,7 +1,7 @@
 import { sleep } from "../../common/clock.ts";
 import { messageOf } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { NETWORK_SETTINGS } from "../../settings/network.ts";
 import type { SettingName, Settings } from "../../settings/table.ts";
 import { readUpdateFile } from "./assignments.ts";

@@ -1,5 +1,5 @@
-import { readLines, TextError, type TextLine, unquoted } from "../../formats/text.ts";
 import { parseField } from "../../settings/barix-fields.ts";
+import { readLines, TextError, type TextLine, unquoted } from "../../text/encoding.ts";
 
 export const UPDATE_INI = "update.ini";
 /** Short enough that what is taken for a name cannot be a line of something else. */

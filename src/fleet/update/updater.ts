@@ -1,9 +1,9 @@
 import { messageOf } from "../../common/fault.ts";
-import type { Command } from "../../device/command.ts";
+import type { Command } from "../../device/commands/command.ts";
 import type { Device } from "../../device/device.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import { TextError } from "../../formats/text.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
+import { TextError } from "../../text/encoding.ts";
 import { BackOff } from "../timing.ts";
 import { readUpdateFile, type UpdateFile } from "./assignments.ts";
 import { confirmWhole, type Download, downloadUpdate } from "./download.ts";

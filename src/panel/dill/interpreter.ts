@@ -1,5 +1,5 @@
 import type { Clock } from "../../common/clock.ts";
-import { TextError } from "../../formats/text.ts";
+import { TextError } from "../../text/encoding.ts";
 import type { Grid } from "../display/grid.ts";
 import { Terminal } from "../display/terminal.ts";
 import { holds, integerOf, lineOf, type Scope, stringOf } from "./evaluate.ts";

@@ -1,4 +1,4 @@
-import { readLines, TextError } from "../../formats/text.ts";
+import { readLines, TextError } from "../../text/encoding.ts";
 import { type Action, COMMAND_LETTERS, type Program, type Statement, type Test } from "./language.ts";
 import { parseFileLine, parseInteger, parseNextInteger, parseString, parseTest } from "./parse-arguments.ts";
 import { Scanner } from "./scanner.ts";

@@ -1,4 +1,4 @@
-import { TextError, type TextLine } from "../../formats/text.ts";
+import { TextError, type TextLine } from "../../text/encoding.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\", '"': '"', n: "\n" };
 

@@ -1,5 +1,5 @@
-import type { DeviceEvent } from "../../device/event.ts";
-import type { Status } from "../../device/status.ts";
+import type { DeviceEvent } from "../../device/status/event.ts";
+import type { Status } from "../../device/status/status.ts";
 import { DisplayEvent, type Variables } from "../dill/language.ts";
 
 /** All whose change is an event for the display. */

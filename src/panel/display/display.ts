@@ -1,4 +1,4 @@
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import type { Program, Variables } from "../dill/language.ts";
 import { readNames, readProgram } from "../file-kinds.ts";
 import { describeFileFault, OwnerFile, watchStateFiles } from "../owner-file.ts";

@@ -1,4 +1,4 @@
-import { openSerialPort } from "../../device/serial-port.ts";
+import { openSerialPort } from "../../device/features/serial-port.ts";
 import type { Settings } from "../../settings/table.ts";
 import { romCode } from "./character-rom.ts";
 import type { Frame } from "./grid.ts";

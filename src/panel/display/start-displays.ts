@@ -1,5 +1,5 @@
-import { every } from "../../device/every.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import { every } from "../../device/features/every.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { DisplayEvent } from "../dill/language.ts";
 import { readNames } from "../file-kinds.ts";
 import lcdProgram from "../files/ex110.ddf" with { type: "text" };

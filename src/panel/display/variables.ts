@@ -1,5 +1,5 @@
 import { NO_ADDRESS } from "../../common/host-identity.ts";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import type { Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import type { Variables } from "../dill/language.ts";

@@ -1,4 +1,4 @@
-import { isOnBackup, type Status } from "../../device/status.ts";
+import { isOnBackup, type Status } from "../../device/status/status.ts";
 
 /** Longer than a fail-over, which is no fault. */
 const OFF_AIR_MS = 3_000;

@@ -1,9 +1,9 @@
 import { watchInput } from "../../../native/gpio.ts";
 import type { Clock } from "../../common/clock.ts";
 import { messageOf } from "../../common/fault.ts";
-import type { Command } from "../../device/command.ts";
-import { parseCommandText } from "../../device/command-text.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { Command } from "../../device/commands/command.ts";
+import { parseCommandText } from "../../device/commands/command-text.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { INPUT_NAMES, parsePins } from "../../settings/panel.ts";
 import { Problems } from "../problems.ts";
 import { commandRunner } from "../run-commands.ts";

@@ -1,5 +1,5 @@
-import { every } from "../../device/every.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import { every } from "../../device/features/every.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { parsePins, RELAY_NAMES } from "../../settings/panel.ts";
 import { Problems } from "../problems.ts";
 import { OutputPin } from "./output-pin.ts";

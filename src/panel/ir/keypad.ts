@@ -1,5 +1,5 @@
 import type { Clock } from "../../common/clock.ts";
-import type { Command } from "../../device/command.ts";
+import type { Command } from "../../device/commands/command.ts";
 import type { KeyMap } from "./remote-ini.ts";
 
 /** Barix's figure. */

@@ -1,5 +1,5 @@
 import type { Clock } from "../../common/clock.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import type { Problems } from "../problems.ts";
 import type { KeyPress } from "./keypad.ts";
 import { listenToLircd } from "./lircd.ts";

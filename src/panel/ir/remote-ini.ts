@@ -1,7 +1,7 @@
 import { messageOf } from "../../common/fault.ts";
-import type { Command } from "../../device/command.ts";
-import { parseCommandText } from "../../device/command-text.ts";
-import { readLines, readText, TextError, type TextLine, trimUnseen } from "../../formats/text.ts";
+import type { Command } from "../../device/commands/command.ts";
+import { parseCommandText } from "../../device/commands/command-text.ts";
+import { readLines, readText, TextError, type TextLine, trimUnseen } from "../../text/encoding.ts";
 
 /** What a button does at one level. `text` is as the file has it, and empty where it does nothing. */
 export type KeyAction = { readonly text: string } & (

@@ -1,5 +1,5 @@
-import { CommandError, permissionFor } from "../../device/command.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import { CommandError, permissionFor } from "../../device/commands/command.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import type { OwnerFile } from "../owner-file.ts";
 import { BARIX_BUTTONS } from "./barix-remote.ts";
 import type { Keypad } from "./keypad.ts";

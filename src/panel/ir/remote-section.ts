@@ -19,7 +19,7 @@ export interface RemoteButtons {
   readonly isOwn: boolean;
 }
 
-declare module "../../device/status.ts" {
+declare module "../../device/status/status.ts" {
   interface StatusSections {
     remote?: RemoteSection;
   }

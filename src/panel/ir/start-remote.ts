@@ -1,4 +1,4 @@
-import type { FeatureContext } from "../../device/feature.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { readKeyMap } from "../file-kinds.ts";
 import builtIn from "../files/remote.ini" with { type: "text" };
 import { OwnerFile } from "../owner-file.ts";

@@ -1,6 +1,6 @@
 import { NO_ADDRESS } from "../../common/host-identity.ts";
-import { every } from "../../device/every.ts";
-import type { FeatureContext } from "../../device/feature.ts";
+import { every } from "../../device/features/every.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { CLIP_RATE_HZ } from "./words.ts";

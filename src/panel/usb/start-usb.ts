@@ -1,8 +1,8 @@
 import type { UsbDevice } from "../../../native/libusb.ts";
 import { messageOf } from "../../common/fault.ts";
-import { every } from "../../device/every.ts";
-import type { FeatureContext } from "../../device/feature.ts";
-import type { UsbSection } from "../../device/status.ts";
+import { every } from "../../device/features/every.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import type { UsbSection } from "../../device/status/status.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { parseLocation } from "../../sources/location.ts";
 import { Problems } from "../problems.ts";

@@ -1,5 +1,5 @@
 import { printable } from "../../common/printable.ts";
-import { decodeLoose } from "../../formats/text.ts";
+import { decodeLoose } from "../../text/encoding.ts";
 
 /** An absolute path, or a name, with one character for each byte: names on a disk need not be valid UTF-8. */
 export type RawPath = string;

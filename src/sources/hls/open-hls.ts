@@ -1,8 +1,8 @@
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { RecentMap } from "../../common/recent-map.ts";
 import { redactUrl } from "../../common/redact.ts";
+import { HttpSession } from "../../net/http/session.ts";
 import type { FetchedList } from "../http/fetched-list.ts";
-import { HttpSession } from "../http/session.ts";
 import type { SourceContext, Track } from "../track.ts";
 import { Fetcher } from "./fetcher.ts";
 import { Follower, staleFault } from "./follower.ts";

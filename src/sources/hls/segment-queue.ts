@@ -1,6 +1,6 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
 import type { Fault } from "../../common/fault.ts";
-import { READ_AHEAD_BYTES } from "../http/body.ts";
+import { READ_AHEAD_BYTES } from "../../net/http/body.ts";
 
 /** Small enough for the backlog to fall smoothly: two seconds at 64 kbit/s. */
 const READ_BYTES = 16_384;

@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import { linesOf } from "../../formats/text.ts";
+import { linesOf } from "../../text/encoding.ts";
 
 /** A day of 2 s segments with their dates is 4 MB. */
 export const MAX_LIST_BYTES: number = 8 << 20;

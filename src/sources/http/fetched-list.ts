@@ -1,4 +1,4 @@
-import type { CookieJar } from "./cookies.ts";
+import type { CookieJar } from "../../net/http/cookies.ts";
 
 /** A playlist or an HLS list as it came from a server. */
 export interface FetchedList {

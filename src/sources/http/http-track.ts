@@ -1,13 +1,13 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
 import { redactUrl } from "../../common/redact.ts";
-import { IcySplitter, streamTitleBytes } from "../../formats/icy.ts";
+import type { Body } from "../../net/http/body.ts";
+import { Download } from "../../net/http/download.ts";
+import type { HttpResponse } from "../../net/http/http-get.ts";
+import { metadataInterval, validatorOf } from "../../net/http/stream-kind.ts";
 import { percentDecode } from "../location.ts";
 import type { SourceContext, Track } from "../track.ts";
-import type { Body } from "./body.ts";
-import { Download } from "./download.ts";
-import type { HttpResponse } from "./http-get.ts";
+import { IcySplitter, streamTitleBytes } from "./icy.ts";
 import { icyText } from "./icy-text.ts";
-import { metadataInterval, validatorOf } from "./stream-kind.ts";
 
 /** What Icecast and encoders put in when the owner gave no name. */
 const PLACEHOLDER_NAME = /^(?:no name|unspecified name|unnamed server|n\/a|)$/i;

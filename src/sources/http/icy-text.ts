@@ -1,6 +1,6 @@
 import { printable } from "../../common/printable.ts";
-import { decodeLoose } from "../../formats/text.ts";
-import { decodeEntities } from "../../formats/xml-entities.ts";
+import { decodeLoose } from "../../text/encoding.ts";
+import { decodeEntities } from "../../text/xml-entities.ts";
 
 /** Encoders that limit a title's length cut UTF-8 in the middle of a character. */
 function withoutCutCharacter(bytes: Uint8Array): Uint8Array {

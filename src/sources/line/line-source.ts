@@ -1,5 +1,5 @@
-import type { LineSpec } from "../../engine/line/line-spec.ts";
-import { Field } from "../../engine/live/live-status.ts";
+import type { LineSpec } from "../../engine/inputs/line/line-spec.ts";
+import { Field } from "../../engine/inputs/live/live-status.ts";
 import { LiveReport } from "../live-report.ts";
 import { bufferOption, parseUrlOptions } from "../live-url.ts";
 import { type LiveLocation, percentDecode } from "../location.ts";

@@ -1,7 +1,7 @@
 import { parseAddressList } from "../../common/address-list.ts";
 import { isIpv4, parseAddress } from "../../common/ip-address.ts";
-import { standardFormats } from "../../formats/rtp-format.ts";
-import { systemResolver } from "../http/resolve-host.ts";
+import { standardFormats } from "../../media/containers/rtp-format.ts";
+import { systemResolver } from "../../net/resolve-host.ts";
 import type { LiveLocation, SdpLocation } from "../location.ts";
 import type { Source, SourceHost } from "../source.ts";
 import { ANY_ADDRESS, ANY_IPV4_ADDRESS, endpointName, isName, planOf, type RtpPlan } from "./rtp-plan.ts";

@@ -1,6 +1,6 @@
 import { asFault, type Fault } from "../../common/fault.ts";
-import { Field } from "../../engine/live/live-status.ts";
-import type { RtpSpec } from "../../engine/rtp/rtp-spec.ts";
+import { Field } from "../../engine/inputs/live/live-status.ts";
+import type { RtpSpec } from "../../engine/inputs/rtp/rtp-spec.ts";
 import { LiveReport } from "../live-report.ts";
 import { MIN_LIVE_BUFFER_MS } from "../live-url.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";

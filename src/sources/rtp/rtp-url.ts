@@ -2,8 +2,8 @@ import { type AddressList, parseAddressList } from "../../common/address-list.ts
 import { ErrorCode, messageOf } from "../../common/fault.ts";
 import { isIpv4, isMulticast, isUnspecified, parseAddress } from "../../common/ip-address.ts";
 import { splitCredentials } from "../../common/redact.ts";
-import { COMFORT_NOISE_TYPE, isRtcpType } from "../../formats/rtp.ts";
-import { parseAacConfig, parseRtpFormat, type RtpFormat, standardFormats } from "../../formats/rtp-format.ts";
+import { parseAacConfig, parseRtpFormat, type RtpFormat, standardFormats } from "../../media/containers/rtp-format.ts";
+import { COMFORT_NOISE_TYPE, isRtcpType } from "../../media/containers/rtp-header.ts";
 import { bufferOption, parseUrlOptions, type UrlOptions, urlFault, wholeOption } from "../live-url.ts";
 import { type LiveLocation, percentDecode } from "../location.ts";
 

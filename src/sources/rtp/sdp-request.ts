@@ -1,9 +1,8 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { isMulticast, parseAddress } from "../../common/ip-address.ts";
 import { printable } from "../../common/printable.ts";
-import { describeRtpFormat } from "../../formats/rtp-format.ts";
-import { MAX_SDP_BYTES, parseSdp, type SdpPath } from "../../formats/sdp.ts";
-import { TextError } from "../../formats/text.ts";
+import { describeRtpFormat } from "../../media/containers/rtp-format.ts";
+import { TextError } from "../../text/encoding.ts";
 import { openFileReader, readUpTo } from "../files/file-reader.ts";
 import { Locator } from "../files/locator.ts";
 import { mediaFolder } from "../files/media-folder.ts";
@@ -11,6 +10,7 @@ import type { SdpLocation } from "../location.ts";
 import type { SourceContext } from "../track.ts";
 import { endpointName } from "./rtp-plan.ts";
 import type { Endpoint, RtpRequest } from "./rtp-url.ts";
+import { MAX_SDP_BYTES, parseSdp, type SdpPath } from "./sdp.ts";
 
 /** A unicast address is how the sender sees this box, which behind a NAT is not one that it can listen on. */
 function endpointOf({ host, port, sources }: SdpPath): Endpoint {

@@ -1,4 +1,4 @@
-import type { AudioFormat } from "../../codecs/decoded.ts";
+import type { AudioFormat } from "../../media/decoded.ts";
 import type { Trigger } from "../source.ts";
 import type { Track } from "../track.ts";
 

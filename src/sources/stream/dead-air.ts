@@ -1,5 +1,5 @@
-import { type Feed, FeedCell } from "../../engine/feed/feed.ts";
-import { SilenceDetector } from "../../engine/silence-detector.ts";
+import { SilenceDetector } from "../../engine/dsp/silence-detector.ts";
+import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
 
 /** Time enough to connect the next source and fill its buffer. */
 const WARNING_MS = 2500;

@@ -1,5 +1,5 @@
-import { type Feed, FeedCell, MAX_FEED_RATE_HZ } from "../../engine/feed/feed.ts";
-import { RateConverter } from "../../engine/rate-converter.ts";
+import { RateConverter } from "../../engine/dsp/rate-converter.ts";
+import { type Feed, FeedCell, MAX_FEED_RATE_HZ } from "../../engine/inputs/feed/feed.ts";
 import { DeadAir } from "./dead-air.ts";
 
 /** The cross-fade between two runs of audio that do not belong together. */

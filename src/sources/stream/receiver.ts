@@ -1,8 +1,8 @@
-import type { AudioFormat, Decoded } from "../../codecs/decoded.ts";
 import type { ByteReader } from "../../common/byte-reader.ts";
 import type { Clock } from "../../common/clock.ts";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { stereoSpanMs } from "../../common/stereo-span.ts";
+import type { AudioFormat, Decoded } from "../../media/decoded.ts";
 import type { Programme, Track } from "../track.ts";
 import { type RejoinHost, RejoiningReader } from "./rejoining-reader.ts";
 import { RetryPolicy, type Urgency } from "./retry-policy.ts";

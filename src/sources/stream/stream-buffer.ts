@@ -1,8 +1,9 @@
-import type { AudioFormat } from "../../codecs/decoded.ts";
+import type { Backlog } from "../../common/byte-reader.ts";
 import type { Clock } from "../../common/clock.ts";
 import { stereoSpanMs } from "../../common/stereo-span.ts";
-import { type Feed, FeedCell } from "../../engine/feed/feed.ts";
-import type { Backlog, Track } from "../track.ts";
+import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
+import type { AudioFormat } from "../../media/decoded.ts";
+import type { Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
 import { CueSheet } from "./cue-sheet.ts";
 import { FeedWriter } from "./feed-writer.ts";

@@ -1,6 +1,6 @@
 import { ErrorCode, type Fault } from "../../common/fault.ts";
-import { Feed, FeedCell } from "../../engine/feed/feed.ts";
-import type { FeedSpec } from "../../engine/input-spec.ts";
+import { Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
+import type { FeedSpec } from "../../engine/inputs/input-spec.ts";
 import type { Settings } from "../../settings/table.ts";
 import type { Condition, Demand, Source, SourceHost, SourceReport } from "../source.ts";
 import type { Programme } from "../track.ts";

@@ -1,9 +1,9 @@
 import { batch, type Signal, signal } from "@preact/signals";
 import type { SessionState } from "../../control/api/answer-types.ts";
 import type { LiveMessage } from "../../control/http/live-status.ts";
-import type { Command } from "../../device/command.ts";
-import type { LogEntry } from "../../device/event.ts";
-import type { Status } from "../../device/status.ts";
+import type { Command } from "../../device/commands/command.ts";
+import type { LogEntry } from "../../device/status/event.ts";
+import type { Status } from "../../device/status/status.ts";
 import { api } from "./api.ts";
 
 /** The status comes five times a second. A pulled cable closes no socket, so only this silence shows it. */

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { StatusSections } from "../../device/status.ts";
+import type { StatusSections } from "../../device/status/status.ts";
 
 type Display = NonNullable<StatusSections["display"]>;
 

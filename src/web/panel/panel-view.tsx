@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import type { RemoteButtons } from "../../panel/ir/remote-section.ts";
 import { usePolled } from "../box/use-polled.ts";
 import { Card } from "../parts/card.tsx";

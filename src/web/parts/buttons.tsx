@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useRef } from "preact/hooks";
-import type { Command } from "../../device/command.ts";
+import type { Command } from "../../device/commands/command.ts";
 import { command } from "../box/link.ts";
 import { Icon, type IconName } from "./icon.tsx";
 import { attempt } from "./toast.tsx";

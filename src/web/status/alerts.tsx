@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { sentence } from "../words.ts";
 
 /** The features that have failed, which the sound may well outlive. */

@@ -1,4 +1,4 @@
-import type { History } from "../../device/history.ts";
+import type { History } from "../../device/status/history.ts";
 
 /** About one for each two pixels on a phone. It divides the steps of every span. */
 const MAX_COLUMNS = 180;

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { command } from "../box/link.ts";
 import { ListenButton } from "../listen/listen-button.tsx";
 import { CommandButton } from "../parts/buttons.tsx";

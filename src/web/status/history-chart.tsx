@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import type { History } from "../../device/history.ts";
+import type { History } from "../../device/status/history.ts";
 import { usePolled } from "../box/use-polled.ts";
 import { Choices } from "../parts/buttons.tsx";
 import { Card } from "../parts/card.tsx";

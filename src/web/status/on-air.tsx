@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { describeFormat } from "../words.ts";
 import { Controls } from "./controls.tsx";
 import { Modes } from "./modes.tsx";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Status, WithProblem } from "../../device/status.ts";
+import type { Status, WithProblem } from "../../device/status/status.ts";
 import type { Condition, SourceReport } from "../../sources/source.ts";
 import { log } from "../box/link.ts";
 import { Card } from "../parts/card.tsx";

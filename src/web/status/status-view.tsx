@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { session } from "../box/link.ts";
 import { Alerts } from "./alerts.tsx";
 import { DemoCard } from "./demo-card.tsx";

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { session } from "../box/link.ts";
 import { Icon } from "../parts/icon.tsx";
 import { type Verdict, verdictOf, withoutCardFault } from "./verdict.ts";

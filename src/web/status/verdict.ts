@@ -1,4 +1,4 @@
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { describeDuration, sentence, type Tone } from "../words.ts";
 
 /** Longer than the gap between two tracks. */

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { NO_ADDRESS } from "../../common/host-identity.ts";
 import type { ImportResult, SessionState } from "../../control/api/answer-types.ts";
-import type { Status } from "../../device/status.ts";
+import type { Status } from "../../device/status/status.ts";
 import { api } from "../box/api.ts";
 import { command, takeSession } from "../box/link.ts";
 import { ConfirmButton, FileButton } from "../parts/buttons.tsx";

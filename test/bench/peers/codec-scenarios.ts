@@ -1,5 +1,5 @@
 import { type Feed, LiveStation } from "../../../src/demo/live-station.ts";
-import { encode } from "../../codecs/support/encode.ts";
+import { encode } from "../../media/support/encode.ts";
 import type { Scenario } from "./scenario.ts";
 import { SETTLED_SECONDS } from "./trial.ts";
 

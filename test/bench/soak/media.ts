@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { run } from "../../codecs/support/encode.ts";
+import { run } from "../../media/support/encode.ts";
 import { MAIN_HZ, programmeFile } from "../../support/programme.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
 

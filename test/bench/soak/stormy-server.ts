@@ -1,5 +1,5 @@
 import { type AddressInfo, createServer, type Socket } from "node:net";
-import { noise } from "../../codecs/support/encode.ts";
+import { noise } from "../../media/support/encode.ts";
 import { type Loop, PIECE_SECONDS } from "./media.ts";
 
 /** Some 60 ms at 128 kbit/s, and each holds a new title. */

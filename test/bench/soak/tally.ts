@@ -1,4 +1,4 @@
-import type { Status } from "../../../src/device/status.ts";
+import type { Status } from "../../../src/device/status/status.ts";
 
 /** What the box itself says has happened to it. */
 export class Tally {

@@ -1,6 +1,6 @@
 import { truncateSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Status } from "../../../src/device/status.ts";
+import type { Status } from "../../../src/device/status/status.ts";
 import type { Settings } from "../../../src/settings/table.ts";
 import { run } from "../../support/background.ts";
 import { freePort } from "../../support/free-port.ts";

@@ -1,6 +1,6 @@
 import { expect, mock, test } from "bun:test";
 import * as binding from "../../../native/alsa.ts";
-import { AlsaCapture } from "../../../src/engine/line/alsa-capture.ts";
+import { AlsaCapture } from "../../../src/engine/inputs/line/alsa-capture.ts";
 
 /** ALSA's null device, which says that these numbers of frames are ready, one for each question. Below 0 is an error. */
 const answers: number[] = [];

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { createLineInput } from "../../../src/engine/line/line-input.ts";
+import { createLineInput } from "../../../src/engine/inputs/line/line-input.ts";
 import { LineSource } from "../../../src/sources/line/line-source.ts";
 import { parseLocation } from "../../../src/sources/location.ts";
 import { MAIN_HZ, programme } from "../../support/programme.ts";

@@ -1,5 +1,5 @@
-import { Field, LiveStatus, liveStatusMemory } from "../../../src/engine/live/live-status.ts";
-import { createRtpInput } from "../../../src/engine/rtp/rtp-input.ts";
+import { Field, LiveStatus, liveStatusMemory } from "../../../src/engine/inputs/live/live-status.ts";
+import { createRtpInput } from "../../../src/engine/inputs/rtp/rtp-input.ts";
 import { chance, modelPaths, rtpPacket } from "./link.ts";
 
 const DAY_MS = 86_400_000;

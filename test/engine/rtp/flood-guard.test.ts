@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { FloodGuard } from "../../../src/engine/rtp/flood-guard.ts";
-import { emptyPacket } from "../../../src/engine/rtp/packet.ts";
+import { FloodGuard } from "../../../src/engine/inputs/rtp/flood-guard.ts";
+import { emptyPacket } from "../../../src/engine/inputs/rtp/packet.ts";
 
 const STREAM = { senderPort: 5004, ssrc: 7 };
 

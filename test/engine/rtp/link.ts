@@ -1,8 +1,8 @@
 // A model of senders, a network and a card around the real RTP input, on virtual time.
 import fc from "fast-check";
 import { parseAddress } from "../../../src/common/ip-address.ts";
-import { emptyPacket } from "../../../src/engine/rtp/packet.ts";
-import { createRtpInput } from "../../../src/engine/rtp/rtp-input.ts";
+import { emptyPacket } from "../../../src/engine/inputs/rtp/packet.ts";
+import { createRtpInput } from "../../../src/engine/inputs/rtp/rtp-input.ts";
 import { DEFAULT_SETTINGS } from "../../../src/settings/table.ts";
 import { createLiveSource, createPrioritySource } from "../../../src/sources/live-sources.ts";
 import { parseLocation } from "../../../src/sources/location.ts";

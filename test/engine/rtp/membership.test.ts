@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { parseAddress } from "../../../src/common/ip-address.ts";
-import { Membership } from "../../../src/engine/rtp/membership.ts";
+import { Membership } from "../../../src/engine/inputs/rtp/membership.ts";
 
 /** The seconds at which the group is joined, on a model of a socket. */
 function joinTimes(isPaging: boolean, isStarvedAt: (seconds: number) => boolean) {

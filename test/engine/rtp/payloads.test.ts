@@ -1,7 +1,7 @@
 // What ffmpeg and GStreamer really send, through the real input.
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
-import { parseSdp } from "../../../src/formats/sdp.ts";
+import { parseSdp } from "../../../src/sources/rtp/sdp.ts";
 import { run } from "../../support/background.ts";
 import { Heard } from "../../support/heard.ts";
 import { MAIN_HZ, programme, programmeFile } from "../../support/programme.ts";

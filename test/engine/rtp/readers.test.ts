@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
-import { openReader } from "../../../src/engine/rtp/payloads/open-reader.ts";
-import { parseRtpFormat } from "../../../src/formats/rtp-format.ts";
+import { openReader } from "../../../src/engine/inputs/rtp/payloads/open-reader.ts";
+import { parseRtpFormat } from "../../../src/media/containers/rtp-format.ts";
 import { MAIN_HZ, programmeFile } from "../../support/programme.ts";
 import { propertyRuns } from "../../support/property.ts";
 

@@ -7,7 +7,7 @@ import { buildBundle, signingKeys } from "../../../image/bundle.ts";
 import { run } from "../../../image/files.ts";
 import { PARTITIONS, SECTOR_BYTES } from "../../../image/layout.ts";
 import { buildSlot } from "../../../image/slot.ts";
-import type { Status } from "../../../src/device/status.ts";
+import type { Status } from "../../../src/device/status/status.ts";
 import { eventually } from "../../support/eventually.ts";
 import { BACKUP_HZ, MAIN_HZ, programmeFile, THIRD_HZ } from "../../support/programme.ts";
 import { tempFolder } from "../../support/temp-folder.ts";

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "bun:test";
 import fc from "fast-check";
-import { TextError } from "../../../src/formats/text.ts";
 import { Interpreter } from "../../../src/panel/dill/interpreter.ts";
 import { DisplayEvent, INTEGER_VARIABLES } from "../../../src/panel/dill/language.ts";
 import { Grid } from "../../../src/panel/display/grid.ts";
 import { readProgram } from "../../../src/panel/file-kinds.ts";
 import lcdProgram from "../../../src/panel/files/ex110.ddf" with { type: "text" };
 import serialProgram from "../../../src/panel/files/vsc.ddf" with { type: "text" };
+import { TextError } from "../../../src/text/encoding.ts";
 import { propertyRuns } from "../../support/property.ts";
 import { VirtualClock } from "../../support/virtual-clock.ts";
 

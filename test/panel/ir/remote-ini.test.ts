@@ -1,6 +1,5 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { TextError } from "../../../src/formats/text.ts";
 import { checkChannels, checkRemoteIni, readKeyMap } from "../../../src/panel/file-kinds.ts";
 import builtIn from "../../../src/panel/files/remote.ini" with { type: "text" };
 import { BARIX_BUTTONS } from "../../../src/panel/ir/barix-remote.ts";
@@ -8,6 +7,7 @@ import { Keypad } from "../../../src/panel/ir/keypad.ts";
 import { lircdReader } from "../../../src/panel/ir/lircd.ts";
 import { necDecoder } from "../../../src/panel/ir/nec.ts";
 import { withBinding } from "../../../src/panel/ir/remote-ini.ts";
+import { TextError } from "../../../src/text/encoding.ts";
 import { propertyRuns } from "../../support/property.ts";
 import { VirtualClock } from "../../support/virtual-clock.ts";
 import { necPress } from "../support/nec-timings.ts";

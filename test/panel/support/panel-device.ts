@@ -1,4 +1,4 @@
-import { parseCommandText } from "../../../src/device/command-text.ts";
+import { parseCommandText } from "../../../src/device/commands/command-text.ts";
 import { PANEL_FEATURES } from "../../../src/panel/features.ts";
 import { startTestDevice, type TestDeviceOptions } from "../../support/test-device.ts";
 import { settle, VirtualClock } from "../../support/virtual-clock.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { decodeStream } from "../../../src/codecs/decode-stream.ts";
+import { decodeStream } from "../../../src/media/decode-stream.ts";
 import { run } from "../../support/background.ts";
 import { atEnd } from "../../support/clean-up.ts";
 import { Heard } from "../../support/heard.ts";

@@ -1,8 +1,8 @@
 // Loaded ahead, so that virtual time does not run on while it loads.
-import "../../../src/sources/http/gunzip.ts";
+import "../../../src/net/http/gunzip.ts";
+import { readWhole } from "../../../src/net/http/body.ts";
+import { httpGet } from "../../../src/net/http/http-get.ts";
 import { openHls } from "../../../src/sources/hls/open-hls.ts";
-import { readWhole } from "../../../src/sources/http/body.ts";
-import { httpGet } from "../../../src/sources/http/http-get.ts";
 import { PatientClock } from "../http/patient-clock.ts";
 import { type Request, readAll, serve, testContext, whole } from "../http/scripted-server.ts";
 

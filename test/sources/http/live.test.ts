@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { readdirSync } from "node:fs";
-import { READ_AHEAD_BYTES } from "../../../src/sources/http/body.ts";
+import { READ_AHEAD_BYTES } from "../../../src/net/http/body.ts";
 import { eventually } from "../../support/eventually.ts";
 import { Icecast } from "../../support/icecast.ts";
 import { privateAuthority } from "./certificates.ts";

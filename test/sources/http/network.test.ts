@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { Fault } from "../../../src/common/fault.ts";
-import { readWhole } from "../../../src/sources/http/body.ts";
-import { CookieJar } from "../../../src/sources/http/cookies.ts";
-import { httpGet } from "../../../src/sources/http/http-get.ts";
-import { Resolver } from "../../../src/sources/http/resolve-host.ts";
+import { readWhole } from "../../../src/net/http/body.ts";
+import { CookieJar } from "../../../src/net/http/cookies.ts";
+import { httpGet } from "../../../src/net/http/http-get.ts";
+import { Resolver } from "../../../src/net/resolve-host.ts";
 import { run } from "../../support/background.ts";
 import { eventually } from "../../support/eventually.ts";
 import { tempFolder } from "../../support/temp-folder.ts";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { deflateSync, gzipSync } from "node:zlib";
-import { readWhole } from "../../../src/sources/http/body.ts";
-import { HttpSession } from "../../../src/sources/http/session.ts";
+import { readWhole } from "../../../src/net/http/body.ts";
+import { HttpSession } from "../../../src/net/http/session.ts";
 import { eventually } from "../../support/eventually.ts";
 import { freePort } from "../../support/free-port.ts";
 import { bytes, chunked, faultOf, get, head, noise, serve, testContext, textOf, whole } from "./scripted-server.ts";

@@ -2,7 +2,7 @@ import { createServer, type Socket } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
 import type { ByteReader } from "../../../src/common/byte-reader.ts";
 import type { Fault } from "../../../src/common/fault.ts";
-import { type HttpOptions, httpGet } from "../../../src/sources/http/http-get.ts";
+import { type HttpOptions, httpGet } from "../../../src/net/http/http-get.ts";
 import { trackFromResponse } from "../../../src/sources/http/http-track.ts";
 import type { SourceOptions, Track } from "../../../src/sources/track.ts";
 import { atEnd } from "../../support/clean-up.ts";

@@ -1,0 +1,60 @@
+import { Fault } from "../../common/fault.ts";
+import { INPUT_NAMES } from "../../settings/panel.ts";
+import { parseSettings, SettingError } from "../../settings/parse.ts";
+import type { SettingName, Settings } from "../../settings/table.ts";
+import { URL_NAMES } from "../../settings/urls.ts";
+import { checkLiveUrl } from "../../sources/live-sources.ts";
+import { parseLocation } from "../../sources/location.ts";
+import { expandVariables } from "../../sources/url-variables.ts";
+import { CommandError } from "./command.ts";
+import { parseCommandText } from "./command-text.ts";
+
+type Check = (text: string, settings: Settings) => void;
+
+function checkSource(url: string, settings: Settings): void {
+  const location = parseLocation(expandVariables(url, settings));
+  if (location.kind !== "http" && location.kind !== "file" && location.kind !== "sdp") checkLiveUrl(location);
+}
+
+function checkPlaylist(url: string, settings: Settings): void {
+  const { kind } = parseLocation(expandVariables(url, settings));
+  if (kind !== "http" && kind !== "file")
+    throw new SettingError("triggered_playlist", "must be a playlist, a folder or a file");
+}
+
+const CHECKS: ReadonlyMap<SettingName, Check> = new Map<SettingName, Check>([
+  ...URL_NAMES.map((name) => [name, checkSource] as const),
+  ["triggered_playlist", checkPlaylist],
+  ...INPUT_NAMES.flatMap((input) => [`${input}_press`, `${input}_release`] as const).map(
+    (name) => [name, (text: string) => void parseCommandText(text)] as const,
+  ),
+]);
+
+/**
+ * Throws a SettingError for a URL that can never play, or a command that can never run. The table of settings cannot
+ * tell, since their parsers lie above it. A stored one is not held to this: it fails alone, and the box starts.
+ */
+export function checkValues(values: Partial<Settings>, settings: Settings): void {
+  for (const [name, check] of CHECKS) {
+    try {
+      if (values[name]) check(String(values[name]), settings);
+    } catch (error) {
+      const isBadValue = error instanceof Fault || error instanceof CommandError;
+      throw isBadValue ? new SettingError(name, `cannot be used: ${error.message}`) : error;
+    }
+  }
+}
+
+/** The part of a change that differs from the settings in force. Throws a SettingError for a bad value. */
+export function checkChange(change: Partial<Settings>, current: Settings): Partial<Settings> {
+  const given = parseSettings(change);
+  // The stored volume may lie beyond the old limits, and would come into force under the new ones.
+  const hasNewLimits = (["volume_min", "volume_max"] as const).some(
+    (name) => (given[name] ?? current[name]) !== current[name],
+  );
+  const isNews = ([name, value]: [string, unknown]): boolean =>
+    current[name as SettingName] !== value || (name === "volume" && hasNewLimits);
+  const news = Object.fromEntries(Object.entries(given).filter(isNews));
+  checkValues(news, current);
+  return news;
+}

@@ -1,0 +1,16 @@
+import { messageOf } from "../../common/fault.ts";
+import { hasErrorCode } from "../store/state-files.ts";
+
+export function hostAndPort(address: string, port: number): string {
+  return `${address.includes(":") ? `[${address}]` : address}:${port}`;
+}
+
+/** Why a port did not open, in words that say what to do. */
+export function listenProblem(error: unknown, protocol: "TCP" | "UDP", address: string, port: number): string {
+  const reason = hasErrorCode(error, "EACCES")
+    ? "this user may not open ports below 1024"
+    : hasErrorCode(error, "EADDRINUSE", "EADDRNOTAVAIL")
+      ? "another program has that port, or this machine lacks that address"
+      : messageOf(error);
+  return `cannot listen on ${protocol} ${hostAndPort(address, port)}: ${reason}`;
+}

@@ -1,0 +1,76 @@
+import { printable } from "../../common/printable.ts";
+import { describePlayerEvent } from "../../player/describe-event.ts";
+import { shownValue } from "../../settings/shown.ts";
+import { isSecret, type Settings } from "../../settings/table.ts";
+import type { DeviceEvent, LogEntry, Severity } from "./event.ts";
+
+/** Each type of event has this much room of its own, so that titles or commands cannot push the failures out. */
+const ENTRIES_PER_TYPE = 200;
+const MAX_TEXT_LENGTH = 500;
+/** A controller that repeats one command makes one line in this time. */
+const REPEAT_WINDOW_MS = 60_000;
+
+type Line = readonly [severity: Severity, text: string];
+
+function describe(event: DeviceEvent, settings: Settings): Line | null {
+  switch (event.type) {
+    case "notice":
+      return [event.severity, event.text];
+    case "update":
+      return [
+        event.phase === "failed" ? "error" : "info",
+        `${event.kind} update ${event.phase}${event.detail ? `: ${event.detail}` : ""}`,
+      ];
+    case "command": {
+      const { type, ...fields } = event.command;
+      return ["info", `command from ${event.origin}: ${[type, ...Object.values(fields)].join(" ")}`];
+    }
+    case "settings": {
+      const changes = event.names.map((name) =>
+        isSecret(name) ? name : `${name}=${shownValue(name, settings[name])}`,
+      );
+      return event.isByCommand ? null : ["info", `settings changed by ${event.origin}: ${changes.join(", ")}`];
+    }
+    case "standby":
+      return ["info", `standby ${event.isOn ? "begins" : "ends"}`];
+    case "sleep":
+    case "mute":
+    case "digits":
+    case "section":
+      return null;
+    case "source-failed":
+    case "skipped":
+      return ["warning", describePlayerEvent(event)];
+    case "silence":
+      return [event.isSilent ? "error" : "info", describePlayerEvent(event)];
+    case "output":
+      return [event.fault ? "error" : "info", describePlayerEvent(event)];
+    default:
+      return ["info", describePlayerEvent(event)];
+  }
+}
+
+/** Kept in memory only, so that nothing is written to the card. */
+export class EventLog {
+  private readonly byType = new Map<DeviceEvent["type"], LogEntry[]>();
+  private last: LogEntry | undefined;
+
+  entries(): LogEntry[] {
+    return [...this.byType.values()].flat().sort((a, b) => a.id - b.id);
+  }
+
+  /** Returns the entry, or null for an event that is not logged. */
+  add(event: DeviceEvent, settings: Settings): LogEntry | null {
+    const line = describe(event, settings);
+    if (line === null) return null;
+    const text = printable(line[1].slice(0, MAX_TEXT_LENGTH));
+    const timeMs = Date.now();
+    const isRepeat = text === this.last?.text && Math.abs(timeMs - this.last.timeMs) < REPEAT_WINDOW_MS;
+    if (isRepeat && event.type === "command") return null;
+    this.last = { id: (this.last?.id ?? 0) + 1, timeMs, severity: line[0], type: event.type, text };
+    const entries = this.byType.get(event.type) ?? [];
+    if (entries.push(this.last) > ENTRIES_PER_TYPE) entries.shift();
+    this.byType.set(event.type, entries);
+    return this.last;
+  }
+}

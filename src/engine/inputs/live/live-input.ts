@@ -1,0 +1,135 @@
+import { ErrorCode, Fault } from "../../../common/fault.ts";
+import { type Block, blockMs, type Input } from "../input.ts";
+import { CONCEAL_MS } from "./concealer.ts";
+import { Field, type LiveStatus } from "./live-status.ts";
+import type { Playout } from "./playout.ts";
+
+/** It counts as ready this long before its first frame, so that the fade-in is over by then. */
+const READY_AHEAD_MS = 20;
+/** Beyond its buffer, how long a source that was just opened is waited for. */
+const AWAIT_MS = 500;
+/** With nothing for this long beyond a packet's own length, the stream has stopped. */
+const MIN_PAUSE_MS = 150;
+/** How long a sender that is known to pause may send nothing, where silence has no time-out. */
+const MAX_SENDER_PAUSE_MS = 10_000;
+/** A stream that is concealed for more than the first share is left, until it is under the second. */
+const TOO_BROKEN_SHARE = 0.35;
+const MENDED_SHARE = 0.15;
+const MEAN_BUFFER_MS = 5000;
+
+const SILENCE = new Fault(ErrorCode.silence, "audio arrives, but it is silent: check the input of the sender");
+const DROPOUTS = new Fault(
+  ErrorCode.tooManyDropouts,
+  "too much audio is lost or late: check the network, or raise the buffer",
+);
+
+/** Where live audio comes from: sockets, or a capture device. */
+export interface Intake {
+  /** Moves what has arrived into the playout, opening whatever has to be opened. */
+  poll(nowMs: number): void;
+  /** What is wrong, if anything. The same object for as long as it lasts. */
+  fault(isFlowing: boolean): Fault | null;
+  /** A later `poll` opens it again. */
+  close(): void;
+}
+
+/** An input that runs in real time whether it is on air or not. */
+export class LiveInput implements Input {
+  readonly holdMs = 0;
+  soundAheadMs = 0;
+  audioAheadMs = 0;
+  isPrimed = false;
+  isHealthy = false;
+  isAwaited = false;
+  private wantedSinceMs = Infinity;
+  private isTooBroken = false;
+
+  constructor(
+    private readonly intake: Intake,
+    private readonly playout: Playout,
+    private readonly status: LiveStatus,
+    private readonly isPaging: boolean,
+  ) {}
+
+  get needsLowDelay(): boolean {
+    return this.status.get(Field.isWanted) === 1;
+  }
+
+  get allowanceMs(): number {
+    return this.playout.bufferMs;
+  }
+
+  poll(block: Block): void {
+    const isWanted = this.needsLowDelay;
+    if (isWanted) this.intake.poll(block.nowMs);
+    else if (this.wantedSinceMs < Infinity) this.intake.close();
+    this.wantedSinceMs = isWanted ? Math.min(this.wantedSinceMs, block.nowMs) : Infinity;
+    if (isWanted) this.playout.align(block);
+    this.judge(block, isWanted);
+    this.publish(block);
+  }
+
+  render(out: Float32Array, block: Block): void {
+    this.playout.render(out, block);
+  }
+
+  idle(block: Block): void {
+    this.playout.idle(block);
+  }
+
+  close(): void {
+    this.intake.close();
+  }
+
+  private judge(block: Block, isWanted: boolean): void {
+    const { playout, isPaging } = this;
+    const { queue, readFrame, dryMs, concealedShare } = playout.reader;
+    const concealLeftMs = Math.max(0, CONCEAL_MS - dryMs);
+    const leadInMs = playout.toMs(queue.startFrame - readFrame);
+    const isDue = queue.frames > 0 && leadInMs <= concealLeftMs + blockMs(block) + READY_AHEAD_MS;
+    const realMs = isDue ? Math.max(0, playout.toMs(queue.endFrame - readFrame)) : 0;
+    const waitingMs = isDue || concealLeftMs > 0 ? playout.waitingMs : 0;
+    const pauseLeftMs = this.pauseLeftMs(block);
+    const pausedAheadMs = Math.min(pauseLeftMs, playout.bufferMs + CONCEAL_MS);
+    this.audioAheadMs = Math.max(pausedAheadMs, realMs + waitingMs + (isDue ? CONCEAL_MS : concealLeftMs));
+
+    const { hasSounded } = playout.silence;
+    const sinceArrivalMs = block.nowMs - playout.lastArrivalMs;
+    const silentMs = playout.silence.silentMs + (pauseLeftMs > 0 ? sinceArrivalMs : 0);
+    const isJudged = block.silenceTimeoutMs > 0;
+    const isUnproven = isJudged && !hasSounded && !isPaging;
+    const isDead = isJudged && silentMs >= block.silenceTimeoutMs;
+    this.isTooBroken = !isPaging && concealedShare > (this.isTooBroken ? MENDED_SHARE : TOO_BROKEN_SHARE);
+    if (isUnproven || this.isTooBroken) this.soundAheadMs = 0;
+    else this.soundAheadMs = isDead ? Math.max(0, realMs - (silentMs - block.silenceTimeoutMs)) : this.audioAheadMs;
+
+    const pauseMs = playout.packetMs + Math.max(MIN_PAUSE_MS, playout.bufferMs / 2);
+    const isFlowing = sinceArrivalMs < pauseMs || pauseLeftMs > 0;
+    this.isPrimed = this.soundAheadMs > 0 && !isDead && (isPaging ? isDue : isFlowing);
+    this.isHealthy = this.isPrimed;
+    const isStarting = isWanted && block.nowMs - this.wantedSinceMs < playout.bufferMs + AWAIT_MS;
+    this.isAwaited = isStarting && !this.isPrimed && this.status.get(Field.isOpen) === 1;
+    const ownFault = !isFlowing || isPaging ? null : isDead ? SILENCE : this.isTooBroken ? DROPOUTS : null;
+    this.status.setFault(isWanted ? (ownFault ?? this.intake.fault(isFlowing || this.isAwaited)) : null);
+  }
+
+  /** How much longer a lack of packets can be the sender's own pause. A message ends with its packets. */
+  private pauseLeftMs(block: Block): number {
+    const { playout } = this;
+    if (this.isPaging || !playout.mayPause(block.nowMs)) return 0;
+    return Math.max(0, playout.lastArrivalMs + (block.silenceTimeoutMs || MAX_SENDER_PAUSE_MS) - block.nowMs);
+  }
+
+  private publish(block: Block): void {
+    const { status, playout } = this;
+    const bufferMs = playout.toMs(playout.reader.queue.frames) + playout.waitingMs;
+    const meanShare = Math.min(1, blockMs(block) / MEAN_BUFFER_MS);
+    const meanMs = status.get(Field.meanBufferMs) || (this.isPrimed ? playout.bufferMs : 0);
+    status.set(Field.isHealthy, Number(this.isHealthy));
+    status.set(Field.isAwaited, Number(this.isAwaited));
+    status.set(Field.bufferMs, bufferMs);
+    status.set(Field.meanBufferMs, this.audioAheadMs > 0 ? meanMs + (bufferMs - meanMs) * meanShare : 0);
+    status.set(Field.addedDelayMs, playout.addedDelayMs);
+    status.set(Field.driftPpm, playout.steering.driftPpm);
+  }
+}

@@ -1,0 +1,37 @@
+import { ADDRESS_BYTES } from "../../../common/ip-address.ts";
+import { emptyRtpHeader, type RtpHeader } from "../../../media/containers/rtp-header.ts";
+
+/** A datagram on its way from a socket to a queue. One record is reused for all of them. */
+export interface Packet extends RtpHeader {
+  bytes: Uint8Array;
+  start: number;
+  end: number;
+  arrivalMs: number;
+  /** 0, or 1 for the second path. */
+  path: number;
+  readonly senderAddress: Uint8Array;
+  senderPort: number;
+  /** A hash of the two above. */
+  sender: number;
+}
+
+export function emptyPacket(): Packet {
+  return {
+    ...emptyRtpHeader(),
+    bytes: new Uint8Array(0),
+    start: 0,
+    end: 0,
+    arrivalMs: 0,
+    path: 0,
+    senderAddress: new Uint8Array(ADDRESS_BYTES),
+    senderPort: 0,
+    sender: 0,
+  };
+}
+
+/** FNV-1a. */
+export function hashSender(packet: Packet): number {
+  let hash = packet.senderPort;
+  for (let at = 0; at < ADDRESS_BYTES; at++) hash = Math.imul(hash ^ (packet.senderAddress[at] ?? 0), 0x0100_0193);
+  return hash;
+}

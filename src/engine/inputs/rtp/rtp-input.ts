@@ -1,0 +1,111 @@
+import { ErrorCode, Fault } from "../../../common/fault.ts";
+import type { Input } from "../input.ts";
+import { type Intake, LiveInput } from "../live/live-input.ts";
+import { Field, LiveStatus } from "../live/live-status.ts";
+import type { Packet } from "./packet.ts";
+import { rehearse } from "./rehearsal.ts";
+import { RtpReceiver } from "./rtp-receiver.ts";
+import type { PathSpec, RtpSpec } from "./rtp-spec.ts";
+import { UdpPath } from "./udp-path.ts";
+
+/** Something is arriving if it has within this time. */
+const RECENT_MS = 2000;
+
+export interface PacketSink {
+  /** True if the packet is of the stream being played. */
+  accept(packet: Packet): boolean;
+  countRejected(packets: number): void;
+}
+
+/** One way by which packets come: a socket, or a model of one. */
+export interface Path {
+  /** It is listening, or is about to be. */
+  readonly isOpen: boolean;
+  readonly fault: Fault | null;
+  /** Hands over what has arrived, without waiting. */
+  poll(nowMs: number, sink: PacketSink): void;
+  close(): void;
+}
+
+export type OpenPath = (path: PathSpec, index: number, spec: RtpSpec) => Path;
+
+class RtpIntake implements Intake, PacketSink {
+  private readonly nothing: Fault;
+  private readonly noAudio: Fault;
+  private lastPacketMs = -Infinity;
+  /** Since when packets have come steadily and given no audio. */
+  private straysBeganMs = 0;
+  private nowMs = 0;
+
+  constructor(
+    private readonly spec: RtpSpec,
+    private readonly paths: readonly Path[],
+    private readonly receiver: RtpReceiver,
+    private readonly status: LiveStatus,
+  ) {
+    const names = spec.paths.map(({ name }) => name).join(" or ");
+    const advice = spec.paths[0]?.server
+      ? `from ${names}: check the address and the password`
+      : `on ${names}: check the sender`;
+    this.nothing = new Fault(ErrorCode.timedOut, `no packets arrive ${advice}`);
+    const expected = spec.isBare
+      ? "no MPEG or ADTS audio; for RTP, use rtp://"
+      : "no RTP audio; for bare MP3, use udp://";
+    this.noAudio = new Fault(ErrorCode.format, `the packets that arrive hold ${expected}`);
+  }
+
+  poll(nowMs: number): void {
+    this.nowMs = nowMs;
+    let isOpen = false;
+    for (let index = 0; index < this.paths.length; index++) {
+      const path = this.paths[index] as Path;
+      path.poll(nowMs, this);
+      isOpen ||= path.isOpen;
+    }
+    this.status.set(Field.isOpen, Number(isOpen));
+    this.receiver.poll(nowMs);
+  }
+
+  accept(packet: Packet): boolean {
+    const isAudioRecent = this.nowMs - this.receiver.playout.lastArrivalMs < RECENT_MS;
+    if (isAudioRecent || this.nowMs - this.lastPacketMs > RECENT_MS) this.straysBeganMs = this.nowMs;
+    this.lastPacketMs = this.nowMs;
+    return this.receiver.accept(packet);
+  }
+
+  countRejected(packets: number): void {
+    this.status.add(Field.rejected, packets);
+  }
+
+  fault(isFlowing: boolean): Fault | null {
+    for (let index = 0; index < this.paths.length; index++) {
+      const fault = (this.paths[index] as Path).fault;
+      if (fault !== null) return fault;
+    }
+    if (isFlowing) return null;
+    if (this.receiver.refusal !== null || this.spec.isPaging) return this.receiver.refusal;
+    const isSteady = this.nowMs - this.lastPacketMs < RECENT_MS && this.lastPacketMs - this.straysBeganMs > RECENT_MS;
+    return isSteady ? this.noAudio : this.nothing;
+  }
+
+  close(): void {
+    for (const path of this.paths) path.close();
+    this.receiver.close();
+  }
+}
+
+function openUdpPath(path: PathSpec, index: number, spec: RtpSpec): Path {
+  return new UdpPath(path, index, spec);
+}
+
+export function createRtpInput(spec: RtpSpec, openPath: OpenPath = openUdpPath): Input {
+  rehearse(spec, assemble);
+  return assemble(spec, openPath);
+}
+
+function assemble(spec: RtpSpec, openPath: OpenPath): Input {
+  const status = new LiveStatus(spec.memory);
+  const receiver = new RtpReceiver(spec, status);
+  const paths = spec.paths.map((path, index) => openPath(path, index, spec));
+  return new LiveInput(new RtpIntake(spec, paths, receiver, status), receiver.playout, status, spec.isPaging);
+}

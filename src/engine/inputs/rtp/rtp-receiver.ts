@@ -1,0 +1,207 @@
+import { listIncludes } from "../../../common/address-list.ts";
+import { asFault, ErrorCode, Fault } from "../../../common/fault.ts";
+import { formatAddress } from "../../../common/ip-address.ts";
+import { bytesPerTick, describeRtpFormat, type RtpFormat } from "../../../media/containers/rtp-format.ts";
+import { COMFORT_NOISE_TYPE, parseRtp } from "../../../media/containers/rtp-header.ts";
+import { Field, type LiveStatus } from "../live/live-status.ts";
+import { Playout } from "../live/playout.ts";
+import { isComfortNoiseOf } from "./comfort-noise.ts";
+import { hashSender, type Packet } from "./packet.ts";
+import { PacketQueue } from "./packet-queue.ts";
+import type { RtpSpec } from "./rtp-spec.ts";
+import { RtpStream } from "./rtp-stream.ts";
+import { Sightings } from "./sightings.ts";
+
+/** A sender that has run dry and given nothing for this long makes way for another. */
+const QUIET_MS = 100;
+/** A newcomer that has itself been quiet for this long is forgotten. */
+const FORGET_MS = 1000;
+/** How long a reason for refusing packets is shown, and how long a refused type is not tried again. */
+const REFUSAL_MS = 2000;
+
+/** Chooses one sender among all that reach the port, and plays it. It has no clock and does no I/O. */
+export class RtpReceiver {
+  readonly playout: Playout;
+  /** Why packets that arrive are not played. */
+  refusal: Fault | null = null;
+  private current: PacketQueue;
+  /** The packets of whoever is next, kept so that its start is not lost. */
+  private newcomer: PacketQueue;
+  private stream: RtpStream | null = null;
+  private readonly sightings = new Sightings();
+  /** The newcomer was sighted before the first packet that it holds. */
+  private wasNewcomerSeen = false;
+  private refusedType = -1;
+  private refusedUntilMs = -Infinity;
+  private nowMs = 0;
+
+  constructor(
+    private readonly spec: RtpSpec,
+    private readonly status: LiveStatus,
+  ) {
+    this.playout = new Playout(spec.bufferMs, spec.isPaging, (untilFrame) => this.fillGap(untilFrame));
+    this.current = new PacketQueue(spec.bufferMs, spec.paths.length);
+    this.newcomer = new PacketQueue(spec.bufferMs, spec.paths.length);
+  }
+
+  /** True if the packet is of the stream being played. */
+  accept(packet: Packet): boolean {
+    this.status.add(Field.bytes, packet.end - packet.start);
+    if (this.admits(packet)) {
+      if (this.offer(this.current, packet)) return true;
+      if (this.offerAsNewcomer(packet)) return false;
+    }
+    this.status.add(Field.rejected);
+    return false;
+  }
+
+  /** Once a block, after its packets were accepted. */
+  poll(nowMs: number): void {
+    this.nowMs = nowMs;
+    if (nowMs > this.refusedUntilMs + REFUSAL_MS) this.refusal = null;
+    if (nowMs - this.newcomer.lastArrivalMs > FORGET_MS + this.spec.bufferMs) this.newcomer.clear(this.status);
+    try {
+      if (this.stream !== null) this.pollStream(this.stream, nowMs);
+      if (this.isNewcomerDue(nowMs)) this.adoptNewcomer();
+    } catch (error) {
+      this.fail(error);
+    }
+    if (this.stream !== null) this.current.report(this.status, nowMs);
+  }
+
+  close(): void {
+    this.endStream();
+    this.newcomer.clear(this.status);
+  }
+
+  private pollStream(stream: RtpStream, nowMs: number): void {
+    const { newcomer, playout } = this;
+    stream.poll(nowMs);
+    if (stream.lastAudioMs > newcomer.firstArrivalMs) newcomer.clear(this.status);
+    // A sender that has restarted is no reason to leave, while the buffer plays out what it sent before.
+    if (newcomer.heldPackets > 1 && !playout.isDry) playout.noteArrival(newcomer.lastArrivalMs);
+  }
+
+  private admits(packet: Packet): boolean {
+    const { spec } = this;
+    packet.sender = hashSender(packet);
+    if (spec.isBare) {
+      packet.ssrc = packet.sender;
+      packet.payloadType = packet.timestamp = 0;
+      packet.payloadStart = packet.start;
+      packet.payloadEnd = packet.end;
+    }
+    if (spec.isBare ? packet.end === packet.start : !parseRtp(packet.bytes, packet.start, packet.end, packet))
+      return false;
+    const isAllowed = spec.allowed.length === 0 || listIncludes(spec.allowed, packet.senderAddress);
+    const isFree = this.nowMs > this.refusedUntilMs;
+    if (isComfortNoiseOf(this.current, packet, spec.formats[this.current.payloadType]?.clockHz ?? 0)) {
+      // It takes one of the stream's sequence numbers, so it is queued as a packet without audio.
+      packet.payloadType = this.current.payloadType;
+      packet.payloadEnd = packet.payloadStart;
+    }
+    const type = packet.payloadType;
+    if (isAllowed && spec.formats[type]) return isFree || type !== this.refusedType;
+    if (!isFree || type === COMFORT_NOISE_TYPE || !this.sightings.confirms(packet, spec.isBare)) return false;
+    if (isAllowed)
+      this.refuse(-1, new Fault(ErrorCode.format, `the payload type ${type} is not known: ${typeAdvice(spec)}`));
+    else
+      this.refuse(
+        -1,
+        new Fault(ErrorCode.invalidResponse, `${formatAddress(packet.senderAddress)} is not an allowed sender`),
+      );
+    return false;
+  }
+
+  private offer(queue: PacketQueue, packet: Packet): boolean {
+    if (this.spec.isBare) packet.sequence = (queue.highest + 1) & 0xffff;
+    return queue.offer(packet);
+  }
+
+  /** A sender that has shown two packets keeps the place, so that strays cannot push it out. */
+  private offerAsNewcomer(packet: Packet): boolean {
+    const { newcomer } = this;
+    if (packet.payloadEnd === packet.payloadStart) return false;
+    const isKnown = this.sightings.confirms(packet, this.spec.isBare);
+    if (this.offer(newcomer, packet)) return true;
+    const isTaken = newcomer.isInUse && (newcomer.heldPackets > 1 || this.wasNewcomerSeen);
+    if (isTaken && !(isKnown && packet.arrivalMs - newcomer.lastArrivalMs > QUIET_MS)) return false;
+    newcomer.clear(this.status);
+    newcomer.begin(packet);
+    this.wasNewcomerSeen = isKnown;
+    return true;
+  }
+
+  private isNewcomerDue(nowMs: number): boolean {
+    const { newcomer, stream } = this;
+    if (newcomer.heldPackets < 2 || nowMs - newcomer.firstArrivalMs < this.playout.settleMs) return false;
+    return stream === null || (this.playout.isDry && nowMs - stream.lastAudioMs >= QUIET_MS);
+  }
+
+  /** As in RFC 3550, appendix A.1, it takes two packets in a row to make a stream. */
+  private adoptNewcomer(): void {
+    const { newcomer, spec } = this;
+    let first = newcomer.next;
+    while (first < newcomer.highest && !(newcomer.has(first) && newcomer.has(first + 1))) first++;
+    const format = spec.formats[newcomer.payloadType];
+    if (first === newcomer.highest || !format) return;
+    const misfit = misfitOf(spec, format, newcomer, first);
+    if (misfit !== null) {
+      this.refuse(newcomer.payloadType, misfit);
+      newcomer.clear(this.status);
+      return;
+    }
+    this.endStream();
+    this.newcomer = this.current;
+    this.current = newcomer;
+    this.playout.pauses.reset();
+    this.stream = new RtpStream(newcomer, format, spec.isBare, this.playout, this.status);
+    this.status.add(Field.streams);
+    this.stream.poll(this.nowMs);
+  }
+
+  private fillGap(untilFrame: number): void {
+    try {
+      this.stream?.fillGap(untilFrame);
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private fail(error: unknown): void {
+    this.refuse(this.current.payloadType, asFault(error));
+    this.endStream();
+  }
+
+  private refuse(payloadType: number, fault: Fault): void {
+    if (fault.message !== this.refusal?.message) this.refusal = fault;
+    this.refusedType = payloadType;
+    this.refusedUntilMs = this.nowMs + REFUSAL_MS;
+  }
+
+  private endStream(): void {
+    if (this.stream !== null) this.current.report(this.status, Infinity);
+    this.stream?.close();
+    this.stream = null;
+    this.current.clear(this.status);
+  }
+}
+
+/** The priority port has no URL in which to name a codec. */
+function typeAdvice(spec: RtpSpec): string {
+  return spec.isPaging
+    ? "send a standard type, such as 8 kHz G.711 or 44.1 kHz L16"
+    : "name it with ?codec= or an SDP file";
+}
+
+/** ffmpeg and GStreamer put anything on types 96 and 97, which in Barix's table are PCM, and would play as noise. */
+function misfitOf(spec: RtpSpec, format: RtpFormat, queue: PacketQueue, first: number): Fault | null {
+  const ticks = (queue.timestamp(first + 1) - queue.timestamp(first)) | 0;
+  const tickBytes = bytesPerTick(format);
+  if (!format.isAssumed || tickBytes === 0 || ticks * tickBytes === queue.length(first)) return null;
+  const name = describeRtpFormat(format);
+  return new Fault(
+    ErrorCode.format,
+    `the payload type ${queue.payloadType} does not hold Barix's ${name}: ${typeAdvice(spec)}`,
+  );
+}

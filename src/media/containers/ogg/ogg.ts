@@ -1,0 +1,97 @@
+import type { ByteWindow } from "../../byte-window.ts";
+import type { Output } from "../../output.ts";
+import type { Steps } from "../../steps.ts";
+import { MAX_COMMENT_BYTES } from "../../tags/vorbis-comment.ts";
+import { unsupported } from "../../unsupported.ts";
+import type { Container } from "../container.ts";
+import { foreignOggKind, type HeaderReader, startOggTrack } from "./ogg-codecs.ts";
+import { OGG_HEADER_BYTES, OggPackets, type OggPage, oggPageBytes, parseOggPage } from "./pages.ts";
+
+/** A stream joined without its headers can play from its next link. This covers a long song, or a large picture. */
+const MAX_UNPLAYED_BYTES = 32 * 1024 * 1024;
+const HEADERLESS = "Ogg that lacks the headers needed to decode it";
+
+interface Track {
+  readonly serial: number;
+  /** The output has this key once the track's headers are complete. */
+  readonly key: string;
+  readonly packets: OggPackets;
+  readonly readHeader: HeaderReader;
+  /** The granule position of the first frame that we decoded, which is not 0 in a stream joined mid-way. */
+  firstGranule: number;
+}
+
+/** Plays the first audio stream of each link in a chain. */
+export class Ogg implements Container {
+  #track: Track | null = null;
+  #links = 0;
+  /** The first pages of a link's streams come together, before any other. */
+  #isLinkOpening = false;
+  #foreignKind: string | null = null;
+  #unplayedBytes = 0;
+
+  constructor(
+    private readonly input: ByteWindow,
+    private readonly output: Output,
+  ) {}
+
+  *play(): Steps {
+    for (let page = yield* this.#readPage(); page; page = yield* this.#readPage()) {
+      if (page.isFirst) this.#openStream(page);
+      else if (!this.#track && this.#foreignKind) throw unsupported(this.#foreignKind);
+      else if (page.serial === this.#track?.serial) yield* this.#playPage(page, this.#track);
+      this.#isLinkOpening = page.isFirst;
+      if (this.#unplayedBytes > MAX_UNPLAYED_BYTES) throw unsupported(HEADERLESS);
+      if (this.output.isFull) yield null;
+    }
+    const isOver = this.input.ended && this.input.available === 0;
+    if (isOver && this.output.packets === 0 && !this.#track) throw unsupported(this.#foreignKind ?? HEADERLESS);
+  }
+
+  *#readPage(): Steps<OggPage | null> {
+    const { input } = this;
+    let bytes = yield* input.peek(OGG_HEADER_BYTES);
+    // The header gives the length of the segment table, and the table that of the body.
+    for (let round = 0; round < 2; round++) bytes = yield* input.peek(oggPageBytes(bytes));
+    const page = parseOggPage(bytes);
+    if (!page) return null;
+    input.at += bytes.length;
+    this.#unplayedBytes += bytes.length;
+    return page;
+  }
+
+  #openStream(page: OggPage): void {
+    const [first] = page.pieces;
+    if (!this.#isLinkOpening) this.#track = this.#foreignKind = null;
+    if (!first || (this.#track && this.#track.serial !== page.serial)) return;
+    const key = `ogg ${++this.#links}`;
+    const readHeader = startOggTrack(first, this.output, key);
+    if (readHeader)
+      this.#track = {
+        serial: page.serial,
+        key,
+        packets: new OggPackets(MAX_COMMENT_BYTES),
+        readHeader,
+        firstGranule: 0,
+      };
+    else this.#foreignKind = foreignOggKind(first);
+  }
+
+  *#playPage(page: OggPage, track: Track): Steps {
+    const { output } = this;
+    for (const packet of track.packets.add(page)) {
+      if (track.readHeader(packet) || output.key !== track.key) continue;
+      if (page.isLast && page.granule !== null) this.#trimEnd(page.granule - track.firstGranule);
+      output.decode(packet, 0, packet.length);
+      this.#unplayedBytes = 0;
+      if (output.isFull) yield null;
+    }
+    if (page.granule && output.key === track.key) track.firstGranule = page.granule - output.trackFrames;
+  }
+
+  /** A position before the last page is an encoder's mistake, and must not cost that page. */
+  #trimEnd(end: number): void {
+    const { output } = this;
+    if (end > output.trackFrames) output.trim = { ...output.trim, end };
+  }
+}

@@ -1,0 +1,16 @@
+import type { Clock } from "../common/clock.ts";
+
+/** What a request depends on. Read afresh at each use, since settings change while a connection lasts. */
+export interface NetOptions {
+  readonly proxyUrl: string;
+  /** A PEM file of further certificate authorities, or empty. */
+  readonly caFile: string;
+  /** The latest wall-clock time known to have passed, for boxes without a clock battery. */
+  readonly timeFloorMs: number;
+}
+
+/** The surroundings of every outgoing request: a source's, the fleet's or a firmware download's. */
+export interface NetContext {
+  readonly clock: Clock;
+  options(): NetOptions;
+}
