@@ -83,7 +83,7 @@ export class Engine {
     let frames = Math.floor((targetFrames - output.queuedFrames) / CHUNK_FRAMES) * CHUNK_FRAMES;
     for (; frames > 0; frames -= block.frames) {
       block.frames = Math.min(frames, MAX_BLOCK_FRAMES);
-      output.write(mixer.render(block), block.frames);
+      mixer.play(block, output);
       block.earMs += (block.frames * 1000) / output.rateHz;
     }
     output.flush();

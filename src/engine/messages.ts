@@ -1,3 +1,4 @@
+import type { Block } from "./inputs/input.ts";
 import type { InputSpec } from "./inputs/input-spec.ts";
 
 /** An input keeps running for as long as its id stays in the configuration. Ids start at 1. */
@@ -33,6 +34,14 @@ export interface EngineConfig {
   readonly meters: SharedArrayBuffer;
   /** Where to copy the output to, while somebody listens. */
   readonly tap: SharedArrayBuffer | null;
+}
+
+/** A step that the whole mix passes through. A new one is a class, and a line in the mixer's `OUTPUT_STAGES`. */
+export interface OutputStage {
+  /** Before the first block, and at each change, which must not be heard as a click. */
+  configure?(config: EngineConfig): void;
+  /** Works in place. It may neither block nor allocate. */
+  apply(stereo: Float32Array, block: Block): void;
 }
 
 /** Sent back when the card opens or fails. */

@@ -1,23 +1,29 @@
 import { addInto, type Channel, type CreateInput } from "./channel.ts";
-import { Gain } from "./dsp/gain.ts";
-import { OutputStage } from "./dsp/output-stage.ts";
+import { Balance, Gain } from "./dsp/gain.ts";
+import { PeakMeter } from "./dsp/levels.ts";
+import { Limiter } from "./dsp/limiter.ts";
+import { Tone } from "./dsp/tone.ts";
 import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { MessageBus } from "./message-bus.ts";
-import { type EngineConfig, Meter } from "./messages.ts";
+import { type EngineConfig, Meter, type OutputStage } from "./messages.ts";
+import type { AudioOutput } from "./output/audio-output.ts";
 import { ProgrammeBus } from "./programme-bus.ts";
-import { Tap } from "./tap.ts";
+import { TapWriter } from "./tap.ts";
 
-/** The stages of the audio, wired in order. It has no clock and no card. */
+/** What the whole mix passes through, in order. Nothing after the limiter may raise the level. */
+export const OUTPUT_STAGES: readonly (new () => OutputStage)[] = [Tone, Balance, Limiter, PeakMeter, TapWriter];
+
+/** The way from the rings to the card: `play` has the stages in order. It has no clock. */
 export class Mixer {
   readonly programme = new ProgrammeBus();
   private readonly messages = new MessageBus();
   private readonly programmeGain: Gain;
   private readonly messageGain: Gain;
-  private readonly stage = new OutputStage();
+  private readonly master = new Gain(1);
+  private readonly stages = OUTPUT_STAGES.map((Stage) => new Stage());
   private readonly mix = new Float32Array(MAX_BLOCK_FRAMES * 2);
   private readonly messageMix = new Float32Array(MAX_BLOCK_FRAMES * 2);
   readonly meters: Float64Array;
-  private tap: Tap | null = null;
 
   constructor(
     private config: EngineConfig,
@@ -34,7 +40,7 @@ export class Mixer {
   }
 
   get hasFadedOut(): boolean {
-    return this.stage.isSilent;
+    return this.master.isSilent;
   }
 
   /** `isOpen` false fades everything out, before the card is closed. */
@@ -43,26 +49,30 @@ export class Mixer {
     this.programme.configure(config, this.createInput);
     this.messages.configure(config.messages, this.createInput);
     this.messageGain.set(config.sound.messageGain);
-    this.stage.configure(config.sound, isOpen);
-    this.tap = config.tap && new Tap(config.tap);
+    this.master.set(isOpen ? 1 : 0);
+    for (const stage of this.stages) stage.configure?.(config);
   }
 
-  /** The result is valid until the next call. */
-  render(block: Block): Float32Array {
-    const { mix, messageMix } = this;
+  play(block: Block, output: AudioOutput): void {
+    const { mix, messageMix, stages } = this;
     const sound = this.config.sound;
+    // 1. Each input resamples its ring or jitter buffer to the card's rate. Each bus selects one, and fades to it.
     this.programme.render(mix, block);
     const hasMessage = this.messages.render(messageMix, block);
+    // 2. The volume, and ducking under a message.
     this.programmeGain.set(sound.programmeGain * (this.messages.current ? sound.duckGain : 1));
     this.programmeGain.apply(mix, block);
     if (hasMessage) {
       this.messageGain.apply(messageMix, block);
       addInto(mix, messageMix, 0, block.frames * 2);
     } else this.messageGain.settle();
-    this.stage.apply(mix, block);
-    this.tap?.write(mix, block.frames);
+    // 3. The fade around a change of card.
+    this.master.apply(mix, block);
+    // 4. The output's stages.
+    for (let index = 0; index < stages.length; index++) (stages[index] as OutputStage).apply(mix, block);
+    // 5. Dither, and the card's sample format.
+    output.write(mix, block.frames);
     this.writeMeters(block);
-    return mix;
   }
 
   close(): void {
@@ -81,8 +91,6 @@ export class Mixer {
     const meters = this.meters;
     meters[Meter.onAirId] = this.programme.onAirId;
     meters[Meter.messageId] = this.messages.current?.id ?? 0;
-    meters[Meter.leftPeak] = this.stage.leftPeak;
-    meters[Meter.rightPeak] = this.stage.rightPeak;
     meters[Meter.silentMs] = this.programme.silentMs;
     meters[Meter.playedMs] = (meters[Meter.playedMs] as number) + blockMs(block);
   }

@@ -1,4 +1,4 @@
-import type { Output } from "./output/output.ts";
+import type { AudioOutput } from "./output/audio-output.ts";
 
 /** How far ahead the card is filled, and how long the thread then sleeps. The difference is its margin. */
 export interface Pacing {
@@ -9,7 +9,10 @@ export interface Pacing {
 /** What a live input adds to its buffer for the way through the card. A constant, so that unlike cards play in step. */
 export const OUTPUT_DELAY_MS = 8;
 
-/** Far and seldom, since each wake costs more CPU than the audio that it makes. */
+/**
+ * Far and seldom, since each wake costs more CPU than the audio that it makes. A stream's margins derive from this: a
+ * wake takes `sleepMs` of audio from a ring, and at most `fillMs`, when the card is empty.
+ */
 export const RELAXED: Pacing = { fillMs: 320, sleepMs: 170 };
 /** While the first sound is awaited, so that it does not queue behind silence. */
 export const STARTING: Pacing = { fillMs: 100, sleepMs: 25 };
@@ -50,12 +53,12 @@ export class LivePacing implements Pacing {
 /** A card that reports its position once a period is up to a period emptier than it says. */
 const MIN_FILL_PERIODS = 2.5;
 
-export function fillFrames(pacing: Pacing, output: Output): number {
+export function fillFrames(pacing: Pacing, output: AudioOutput): number {
   const wanted = Math.max((pacing.fillMs * output.rateHz) / 1000, MIN_FILL_PERIODS * output.periodFrames);
   return Math.min(wanted, output.bufferFrames);
 }
 
 /** Shorter than asked where the card's buffer is too small for the fill. */
-export function sleepMs(pacing: Pacing, output: Output): number {
+export function sleepMs(pacing: Pacing, output: AudioOutput): number {
   return pacing.sleepMs * Math.min(1, (output.bufferFrames * 1000) / output.rateHz / pacing.fillMs);
 }

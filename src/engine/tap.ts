@@ -1,3 +1,6 @@
+import type { Block } from "./inputs/input.ts";
+import type { EngineConfig, OutputStage } from "./messages.ts";
+
 /** Over a second, and a power of two so that the position may wrap. */
 const CAPACITY_SAMPLES = 2 ** 17;
 const HEADER_BYTES = 4;
@@ -29,5 +32,17 @@ export class Tap {
     }
     this.readPosition = end;
     return taken;
+  }
+}
+
+export class TapWriter implements OutputStage {
+  private tap: Tap | null = null;
+
+  configure(config: EngineConfig): void {
+    this.tap = config.tap && new Tap(config.tap);
+  }
+
+  apply(stereo: Float32Array, block: Block): void {
+    this.tap?.write(stereo, block.frames);
   }
 }

@@ -1,4 +1,5 @@
 import { type Block, blockMs } from "../inputs/input.ts";
+import type { EngineConfig, OutputStage } from "../messages.ts";
 import { Ramp } from "./ramp.ts";
 
 /** Short enough to feel instant, and long enough that a step in a bass note is not heard. */
@@ -36,5 +37,20 @@ export class Gain {
     }
     if (value === 1) return;
     for (; index < count; index += stride) stereo[index] = (stereo[index] as number) * value;
+  }
+}
+
+export class Balance implements OutputStage {
+  private readonly left = new Gain(1);
+  private readonly right = new Gain(1);
+
+  configure({ sound }: EngineConfig): void {
+    this.left.set(sound.leftGain);
+    this.right.set(sound.rightGain);
+  }
+
+  apply(stereo: Float32Array, block: Block): void {
+    this.left.apply(stereo, block, 0, 2);
+    this.right.apply(stereo, block, 1, 2);
   }
 }

@@ -1,5 +1,6 @@
 import { type Block, CHUNK_FRAMES } from "../inputs/input.ts";
-import { Level, measureLevels } from "../levels.ts";
+import type { OutputStage } from "../messages.ts";
+import { Level, measureLevels } from "./levels.ts";
 
 /** Leaves room for dither. */
 const CEILING = 0.9999;
@@ -9,22 +10,14 @@ const RELEASE_MS = 150;
 const CHUNK_SAMPLES = CHUNK_FRAMES * 2;
 
 /** Keeps the output under full scale. It looks one chunk ahead, which delays the audio by 0.7 ms. */
-export class Limiter {
-  /** The peaks of the last block, as it went out. */
-  leftPeak = 0;
-  rightPeak = 0;
+export class Limiter implements OutputStage {
   private readonly held = new Float32Array(CHUNK_SAMPLES);
   private readonly leaving = new Float32Array(CHUNK_SAMPLES);
   private gain = 1;
   private holdMs = 0;
 
   apply(stereo: Float32Array, block: Block): void {
-    const levels = measureLevels(stereo, 0, block.frames);
-    const leftPeak = levels[Level.peak] as number;
-    const rightPeak = levels[Level.peak + 1] as number;
-    this.leftPeak = Math.min(leftPeak, CEILING);
-    this.rightPeak = Math.min(rightPeak, CEILING);
-    if (this.gain === 1 && Math.max(leftPeak, rightPeak) <= CEILING) this.delay(stereo, block.frames * 2);
+    if (this.gain === 1 && peakOf(stereo, 0, block.frames) <= CEILING) this.delay(stereo, block.frames * 2);
     else this.limit(stereo, block);
   }
 
@@ -37,9 +30,7 @@ export class Limiter {
   private limit(stereo: Float32Array, block: Block): void {
     const chunkMs = (CHUNK_FRAMES * 1000) / block.rateHz;
     for (let frame = 0; frame < block.frames; frame += CHUNK_FRAMES) {
-      const levels = measureLevels(stereo, frame, CHUNK_FRAMES);
-      const peak = Math.max(levels[Level.peak] as number, levels[Level.peak + 1] as number);
-      this.exchange(stereo, frame * 2, this.nextGain(peak, chunkMs));
+      this.exchange(stereo, frame * 2, this.nextGain(peakOf(stereo, frame, CHUNK_FRAMES), chunkMs));
       stereo.set(this.leaving, frame * 2);
     }
   }
@@ -65,4 +56,9 @@ export class Limiter {
     }
     this.gain = gainAtEnd;
   }
+}
+
+function peakOf(stereo: Float32Array, fromFrame: number, frames: number): number {
+  const levels = measureLevels(stereo, fromFrame, frames);
+  return Math.max(levels[Level.peak] as number, levels[Level.peak + 1] as number);
 }

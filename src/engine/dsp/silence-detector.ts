@@ -1,4 +1,4 @@
-import { Level, measureLevels } from "../levels.ts";
+import { Level, measureLevels } from "./levels.ts";
 
 /** -50 dBFS as a mean square, where a full-scale sine is 0 dBFS. */
 const SILENT_POWER = 0.5e-5;

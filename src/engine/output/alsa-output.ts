@@ -1,6 +1,6 @@
 import { alsa, SND_PCM_STREAM_PLAYBACK } from "../../../native/alsa.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import type { Output } from "./output.ts";
+import type { AudioOutput } from "./audio-output.ts";
 import { openPcm, type PcmDevice, recoverPcm } from "./pcm-device.ts";
 import { SamplePacker } from "./sample-packer.ts";
 import { SilentOutput } from "./silent-output.ts";
@@ -10,7 +10,7 @@ const CLOCKLESS_AFTER_WRITES = 3;
 /** A card that takes nothing for this long has hung, and is opened anew. Bluetooth needs a second or two to start. */
 const HUNG_AFTER_MS = 4000;
 
-export class AlsaOutput implements Output {
+export class AlsaOutput implements AudioOutput {
   readonly rateHz: number;
   readonly sampleFormat: string;
   readonly bufferFrames: number;

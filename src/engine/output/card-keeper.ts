@@ -1,18 +1,18 @@
 import { asFault } from "../../common/fault.ts";
 import type { OutputReport } from "../messages.ts";
-import type { Output } from "./output.ts";
+import type { AudioOutput } from "./audio-output.ts";
 import { SilentOutput } from "./silent-output.ts";
 
 export interface OpenedCard {
   readonly device: string;
-  readonly output: Output;
+  readonly output: AudioOutput;
 }
 
 const RETRY_MS = 1000;
 
 /** Always has an output: the card while it is there, and a silent one while it is looked for. */
 export class CardKeeper {
-  output: Output = new SilentOutput();
+  output: AudioOutput = new SilentOutput();
   private device: string | null = null;
   private retryAtMs = Number.POSITIVE_INFINITY;
   private earlierUnderruns = 0;
@@ -57,7 +57,7 @@ export class CardKeeper {
     this.announce(null, { code, message });
   }
 
-  private replace(output: Output): void {
+  private replace(output: AudioOutput): void {
     this.earlierUnderruns += this.output.underruns;
     this.output.close();
     this.output = output;

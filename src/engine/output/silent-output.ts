@@ -1,7 +1,7 @@
-import type { Output } from "./output.ts";
+import type { AudioOutput } from "./audio-output.ts";
 
 /** Takes audio at the pace of a card and drops it, so that everything else runs as usual without one. */
-export class SilentOutput implements Output {
+export class SilentOutput implements AudioOutput {
   readonly sampleFormat = "none";
   readonly bufferFrames = 16_384;
   readonly periodFrames = 1;

@@ -1,17 +1,20 @@
 import { expect, test } from "bun:test";
-import { OutputStage } from "../../../src/engine/dsp/output-stage.ts";
 import { SilenceDetector } from "../../../src/engine/dsp/silence-detector.ts";
+import { METERS_BYTES, Meter } from "../../../src/engine/messages.ts";
+import { OUTPUT_STAGES } from "../../../src/engine/mixer.ts";
 import { soundConfig } from "../../../src/player/sound-config.ts";
 import { DEFAULT_SETTINGS } from "../../../src/settings/table.ts";
 import { analyse, side, sine } from "../signal.ts";
 
 const RATE = 48_000;
+const meters = new Float64Array(new SharedArrayBuffer(METERS_BYTES));
 
 function through(stereo: Float32Array, settings = {}, frames = 960) {
-  const stage = new OutputStage();
-  stage.configure(soundConfig({ ...DEFAULT_SETTINGS, ...settings }, false), true);
+  const stages = OUTPUT_STAGES.map((Stage) => new Stage());
+  const sound = soundConfig({ ...DEFAULT_SETTINGS, ...settings }, false);
+  for (const stage of stages) stage.configure?.({ sound, meters: meters.fill(0).buffer, tap: null });
   for (let at = 0; at < stereo.length; at += 2 * frames)
-    stage.apply(stereo.subarray(at, at + 2 * frames), { frames, rateHz: RATE });
+    for (const stage of stages) stage.apply(stereo.subarray(at, at + 2 * frames), { frames, rateHz: RATE });
   return stereo;
 }
 
@@ -39,6 +42,14 @@ test("balance lowers the other side", () => {
     expect.closeTo(0, 1),
   ]);
   expect(gainDb(1000, { balance: -10 }, 1)).toBe(-Infinity);
+});
+
+test("the meters show each side as it goes out, and fall by 40 dB a second", () => {
+  through(sine(1000, RATE, RATE).fill(0, RATE), { balance: 5 });
+  expect([meters[Meter.leftPeak], meters[Meter.rightPeak]]).toEqual([
+    expect.closeTo(0.027, 2),
+    expect.closeTo(0.054, 2),
+  ]);
 });
 
 test("a tone 10 dB too loud never passes full scale, and is not distorted", () => {

@@ -1,12 +1,23 @@
 import { alsa, SND_PCM_STREAM_CAPTURE } from "../../../../native/alsa.ts";
 import { PcmDecoder } from "../../../media/codecs/pcm.ts";
 import { alsaFault, openPcm, type PcmDevice, recoverPcm } from "../../output/pcm-device.ts";
-import { firstPairMask } from "../live/first-pair.ts";
-import type { Capture } from "./line-input.ts";
+import { firstPairMask } from "../live/live-input.ts";
 
 const SAMPLE_BYTES: Readonly<Record<string, number>> = { S32_LE: 4, S24_3LE: 3, S16_LE: 2 };
 /** A device that has this much ready as soon as it starts has no clock: ALSA's `null`, and `file` on top of it. */
 const CLOCKLESS_MS = 100;
+
+/** A capture device, or a model of one. */
+export interface Capture {
+  readonly rateHz: number;
+  readonly channels: number;
+  readonly periodFrames: number;
+  /** As of the last `read`: captured, and not read yet. */
+  readonly backlogFrames: number;
+  /** Never waits. Returns how many frames it wrote, and throws once the device is gone. */
+  read(stereo: Float32Array, nowMs: number): number;
+  close(): void;
+}
 
 export class AlsaCapture implements Capture {
   readonly rateHz: number;

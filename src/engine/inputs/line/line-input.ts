@@ -3,7 +3,7 @@ import type { Input } from "../input.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
 import { Field, LiveStatus } from "../live/live-status.ts";
 import { Playout } from "../live/playout.ts";
-import { AlsaCapture } from "./alsa-capture.ts";
+import { AlsaCapture, type Capture } from "./alsa-capture.ts";
 import type { LineSpec } from "./line-spec.ts";
 
 const REOPEN_MS = 2000;
@@ -13,18 +13,6 @@ const HUNG_MS = 2000;
 const GAIN_RAMP_MS = 20;
 /** More than gathers between two blocks, even while the card is filled far ahead. */
 const READ_FRAMES = 8192;
-
-/** A capture device, or a model of one. */
-export interface Capture {
-  readonly rateHz: number;
-  readonly channels: number;
-  readonly periodFrames: number;
-  /** As of the last `read`: captured, and not read yet. */
-  readonly backlogFrames: number;
-  /** Never waits. Returns how many frames it wrote, and throws once the device is gone. */
-  read(stereo: Float32Array, nowMs: number): number;
-  close(): void;
-}
 
 class LineIntake implements Intake {
   private readonly samples = new Float32Array(READ_FRAMES * 2);

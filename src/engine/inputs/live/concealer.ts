@@ -1,5 +1,3 @@
-import { extrapolate } from "./extrapolate.ts";
-
 /** Long enough to bridge a lost MP3 frame and the ones that leaned on it, at nearly full level. */
 const HOLD_MS = 60;
 /** A loss that lasts fades out over this time, since a held sound soon turns into a buzz. */
@@ -18,6 +16,8 @@ const SEAM_MS = 2;
 const CROSSFADE_MS = 4;
 /** A power of two that holds a cycle and its match at 192 kHz. */
 const HISTORY_FRAMES = 8192;
+/** Keeps silence from dividing by zero. */
+const TINY_POWER = 1e-20;
 const HISTORY_MASK = HISTORY_FRAMES * 2 - 1;
 
 /** From 1 down to 0 as `share` goes from 0 to 1, level at both ends. */
@@ -142,4 +142,27 @@ export class Concealer {
       }
     }
   }
+}
+
+/** Continues the first `known` samples by `more`, with a two-pole predictor. Burg's method makes it a stable one. */
+function extrapolate(samples: Float32Array, known: number, more: number): void {
+  const first = reflection(samples, known, 1, 0);
+  const second = reflection(samples, known, 2, first);
+  for (let at = known; at < known + more; at++) {
+    samples[at] = first * (1 - second) * (samples[at - 1] ?? 0) + second * (samples[at - 2] ?? 0);
+  }
+}
+
+/** How alike the forward and backward errors are, `order` samples apart, that are left by the stage before. */
+function reflection(samples: Float32Array, known: number, order: 1 | 2, before: number): number {
+  let product = 0;
+  let power = TINY_POWER;
+  for (let at = order; at < known; at++) {
+    const between = before * (samples[at - 1] ?? 0);
+    const forward = (samples[at] ?? 0) - between;
+    const backward = (samples[at - order] ?? 0) - between;
+    product += 2 * forward * backward;
+    power += forward * forward + backward * backward;
+  }
+  return product / power;
 }

@@ -16,12 +16,18 @@ const MAX_SENDER_PAUSE_MS = 10_000;
 const TOO_BROKEN_SHARE = 0.35;
 const MENDED_SHARE = 0.15;
 const MEAN_BUFFER_MS = 5000;
+const FRONT_PAIR = 0x3;
 
 const SILENCE = new Fault(ErrorCode.silence, "audio arrives, but it is silent: check the input of the sender");
 const DROPOUTS = new Fault(
   ErrorCode.tooManyDropouts,
   "too much audio is lost or late: check the network, or raise the buffer",
 );
+
+/** A studio stream or interface with many channels carries many signals, and not surround: the first two are played. */
+export function firstPairMask(channels: number): number {
+  return channels > 2 ? FRONT_PAIR : 0;
+}
 
 /** Where live audio comes from: sockets, or a capture device. */
 export interface Intake {

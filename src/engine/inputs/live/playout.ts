@@ -3,8 +3,8 @@ import { OUTPUT_DELAY_MS } from "../../pacing.ts";
 import { type Block, blockMs } from "../input.ts";
 import { CardClock } from "./card-clock.ts";
 import { CONCEAL_MS } from "./concealer.ts";
+import { DtxDetector } from "./dtx-detector.ts";
 import { LiveReader } from "./live-reader.ts";
-import { PauseHabit } from "./pause-habit.ts";
 import { SenderClock } from "./sender-clock.ts";
 import { Steering } from "./steering.ts";
 
@@ -25,7 +25,7 @@ const MAX_PAUSE_IN_MESSAGE_MS = 1000;
 export class Playout {
   readonly reader: LiveReader;
   readonly silence: SilenceDetector = new SilenceDetector();
-  readonly pauses: PauseHabit = new PauseHabit(this.silence);
+  readonly dtx: DtxDetector = new DtxDetector(this.silence);
   readonly steering: Steering = new Steering();
   /** Audio that is held behind a gap short enough to conceal. */
   waitingMs = 0;
@@ -71,7 +71,7 @@ export class Playout {
   /** A gap now may be the sender's own pause. */
   mayPause(nowMs: number): boolean {
     const { queue, readFrame } = this.reader;
-    return this.pauses.allowsPause(nowMs, queue.frames > 0 && queue.startFrame > readFrame);
+    return this.dtx.allowsPause(nowMs, queue.frames > 0 && queue.startFrame > readFrame);
   }
 
   toMs(frames: number): number {
@@ -122,7 +122,7 @@ export class Playout {
 
   /** The sender left out this much after what was appended. It counts as silence. */
   notePause(nowMs: number, pauseMs: number): void {
-    this.pauses.note(nowMs);
+    this.dtx.note(nowMs);
     if (this.skipsNothing && pauseMs > MAX_PAUSE_IN_MESSAGE_MS) this.silence.reset();
     else this.silence.silentMs += pauseMs;
   }

@@ -1,6 +1,5 @@
 import type { UdpSocket } from "../../../../native/udp-socket.ts";
-import type { Packet } from "./packet.ts";
-import type { PacketSink } from "./rtp-input.ts";
+import type { Packet, PacketSink } from "./packet.ts";
 
 const CHECK_MS = 50;
 /** 10,000 a second, which no second sender comes near. */

@@ -1,5 +1,7 @@
+import type { Fault } from "../../../common/fault.ts";
 import { ADDRESS_BYTES } from "../../../common/ip-address.ts";
 import { emptyRtpHeader, type RtpHeader } from "../../../media/containers/rtp-header.ts";
+import type { PathSpec, RtpSpec } from "./rtp-spec.ts";
 
 /** A datagram on its way from a socket to a queue. One record is reused for all of them. */
 export interface Packet extends RtpHeader {
@@ -14,6 +16,24 @@ export interface Packet extends RtpHeader {
   /** A hash of the two above. */
   sender: number;
 }
+
+export interface PacketSink {
+  /** True if the packet is of the stream being played. */
+  accept(packet: Packet): boolean;
+  countRejected(packets: number): void;
+}
+
+/** One way by which packets come: a socket, or a model of one. */
+export interface Path {
+  /** It is listening, or is about to be. */
+  readonly isOpen: boolean;
+  readonly fault: Fault | null;
+  /** Hands over what has arrived, without waiting. */
+  poll(nowMs: number, sink: PacketSink): void;
+  close(): void;
+}
+
+export type OpenPath = (path: PathSpec, index: number, spec: RtpSpec) => Path;
 
 export function emptyPacket(): Packet {
   return {

@@ -1,4 +1,4 @@
-import { MIN_SENDER_PAUSE_MS } from "../live/pause-habit.ts";
+import { MIN_SENDER_PAUSE_MS } from "../live/dtx-detector.ts";
 import type { Playout } from "../live/playout.ts";
 import { MAX_SLOPE } from "../live/sender-clock.ts";
 

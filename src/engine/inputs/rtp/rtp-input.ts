@@ -2,32 +2,14 @@ import { ErrorCode, Fault } from "../../../common/fault.ts";
 import type { Input } from "../input.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
 import { Field, LiveStatus } from "../live/live-status.ts";
-import type { Packet } from "./packet.ts";
-import { rehearse } from "./rehearsal.ts";
+import type { OpenPath, Packet, PacketSink, Path } from "./packet.ts";
 import { RtpReceiver } from "./rtp-receiver.ts";
 import type { PathSpec, RtpSpec } from "./rtp-spec.ts";
 import { UdpPath } from "./udp-path.ts";
+import { warmUp } from "./warm-up.ts";
 
 /** Something is arriving if it has within this time. */
 const RECENT_MS = 2000;
-
-export interface PacketSink {
-  /** True if the packet is of the stream being played. */
-  accept(packet: Packet): boolean;
-  countRejected(packets: number): void;
-}
-
-/** One way by which packets come: a socket, or a model of one. */
-export interface Path {
-  /** It is listening, or is about to be. */
-  readonly isOpen: boolean;
-  readonly fault: Fault | null;
-  /** Hands over what has arrived, without waiting. */
-  poll(nowMs: number, sink: PacketSink): void;
-  close(): void;
-}
-
-export type OpenPath = (path: PathSpec, index: number, spec: RtpSpec) => Path;
 
 class RtpIntake implements Intake, PacketSink {
   private readonly nothing: Fault;
@@ -99,7 +81,7 @@ function openUdpPath(path: PathSpec, index: number, spec: RtpSpec): Path {
 }
 
 export function createRtpInput(spec: RtpSpec, openPath: OpenPath = openUdpPath): Input {
-  rehearse(spec, assemble);
+  warmUp(spec, assemble);
   return assemble(spec, openPath);
 }
 

@@ -5,12 +5,11 @@ import { bytesPerTick, describeRtpFormat, type RtpFormat } from "../../../media/
 import { COMFORT_NOISE_TYPE, parseRtp } from "../../../media/containers/rtp-header.ts";
 import { Field, type LiveStatus } from "../live/live-status.ts";
 import { Playout } from "../live/playout.ts";
-import { isComfortNoiseOf } from "./comfort-noise.ts";
 import { hashSender, type Packet } from "./packet.ts";
 import { PacketQueue } from "./packet-queue.ts";
+import { Probation } from "./probation.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
 import { RtpStream } from "./rtp-stream.ts";
-import { Sightings } from "./sightings.ts";
 
 /** A sender that has run dry and given nothing for this long makes way for another. */
 const QUIET_MS = 100;
@@ -18,6 +17,9 @@ const QUIET_MS = 100;
 const FORGET_MS = 1000;
 /** How long a reason for refusing packets is shown, and how long a refused type is not tried again. */
 const REFUSAL_MS = 2000;
+/** How far comfort noise may lie from the stream's latest, in numbers and in time, through loss and jitter. */
+const MAX_SEQUENCE_STEP = 8;
+const SLACK_MS = 150;
 
 /** Chooses one sender among all that reach the port, and plays it. It has no clock and does no I/O. */
 export class RtpReceiver {
@@ -28,8 +30,8 @@ export class RtpReceiver {
   /** The packets of whoever is next, kept so that its start is not lost. */
   private newcomer: PacketQueue;
   private stream: RtpStream | null = null;
-  private readonly sightings = new Sightings();
-  /** The newcomer was sighted before the first packet that it holds. */
+  private readonly probation = new Probation();
+  /** The newcomer was on probation before the first packet that it holds. */
   private wasNewcomerSeen = false;
   private refusedType = -1;
   private refusedUntilMs = -Infinity;
@@ -102,7 +104,7 @@ export class RtpReceiver {
     }
     const type = packet.payloadType;
     if (isAllowed && spec.formats[type]) return isFree || type !== this.refusedType;
-    if (!isFree || type === COMFORT_NOISE_TYPE || !this.sightings.confirms(packet, spec.isBare)) return false;
+    if (!isFree || type === COMFORT_NOISE_TYPE || !this.probation.confirms(packet, spec.isBare)) return false;
     if (isAllowed)
       this.refuse(-1, new Fault(ErrorCode.format, `the payload type ${type} is not known: ${typeAdvice(spec)}`));
     else
@@ -122,7 +124,7 @@ export class RtpReceiver {
   private offerAsNewcomer(packet: Packet): boolean {
     const { newcomer } = this;
     if (packet.payloadEnd === packet.payloadStart) return false;
-    const isKnown = this.sightings.confirms(packet, this.spec.isBare);
+    const isKnown = this.probation.confirms(packet, this.spec.isBare);
     if (this.offer(newcomer, packet)) return true;
     const isTaken = newcomer.isInUse && (newcomer.heldPackets > 1 || this.wasNewcomerSeen);
     if (isTaken && !(isKnown && packet.arrivalMs - newcomer.lastArrivalMs > QUIET_MS)) return false;
@@ -154,7 +156,7 @@ export class RtpReceiver {
     this.endStream();
     this.newcomer = this.current;
     this.current = newcomer;
-    this.playout.pauses.reset();
+    this.playout.dtx.reset();
     this.stream = new RtpStream(newcomer, format, spec.isBare, this.playout, this.status);
     this.status.add(Field.streams);
     this.stream.poll(this.nowMs);
@@ -185,6 +187,15 @@ export class RtpReceiver {
     this.stream = null;
     this.current.clear(this.status);
   }
+}
+
+/** Whether it is comfort noise that follows on in this stream, and so announces a pause. A stray must not. */
+function isComfortNoiseOf(queue: PacketQueue, packet: Packet, clockHz: number): boolean {
+  if (packet.payloadType !== COMFORT_NOISE_TYPE || !queue.isInUse || packet.ssrc !== queue.ssrc) return false;
+  const step = ((packet.sequence - queue.highest) << 16) >> 16;
+  const ticks = (packet.timestamp - queue.timestamp(queue.highest)) | 0;
+  const possibleTicks = ((packet.arrivalMs - queue.lastArrivalMs + SLACK_MS) * clockHz) / 1000;
+  return Math.abs(step) <= MAX_SEQUENCE_STEP && Math.abs(ticks) <= possibleTicks;
 }
 
 /** The priority port has no URL in which to name a codec. */

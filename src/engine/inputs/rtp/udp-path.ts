@@ -4,8 +4,7 @@ import { UdpSocket } from "../../../../native/udp-socket.ts";
 import { ErrorCode, Fault, messageOf } from "../../../common/fault.ts";
 import { FloodGuard } from "./flood-guard.ts";
 import { Membership } from "./membership.ts";
-import { emptyPacket } from "./packet.ts";
-import type { PacketSink, Path } from "./rtp-input.ts";
+import { emptyPacket, type PacketSink, type Path } from "./packet.ts";
 import type { PathSpec, RtpSpec } from "./rtp-spec.ts";
 
 const REOPEN_MS = 1000;

@@ -2,7 +2,7 @@ import { G722Decoder } from "../../../../media/codecs/g722.ts";
 import { OpusDecoder } from "../../../../media/codecs/opus.ts";
 import { PcmDecoder } from "../../../../media/codecs/pcm.ts";
 import { bytesPerTick, type RtpFormat } from "../../../../media/containers/rtp-format.ts";
-import { firstPairMask } from "../../live/first-pair.ts";
+import { firstPairMask } from "../../live/live-input.ts";
 import { AacReader } from "./aac-reader.ts";
 import { FrameReader } from "./frame-reader.ts";
 import type { FrameSink, PayloadReader } from "./payload.ts";

@@ -5,8 +5,8 @@ export const MIN_SENDER_PAUSE_MS = 150;
 /** A sender that stalled once should not be waited for ever after. */
 const REMEMBER_MS = 600_000;
 
-/** Whether a sender has shown that it sends nothing in its pauses, so that a lack of packets need not be a failure. */
-export class PauseHabit {
+/** Detects discontinuous transmission: where a sender sends nothing in its pauses, a lack of packets need not be a failure. */
+export class DtxDetector {
   private pausedMs = -Infinity;
   /** Most senders pause only once their input is silent. If such a one stops in mid-sound, it has failed. */
   private pausedInSoundMs = -Infinity;

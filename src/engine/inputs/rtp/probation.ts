@@ -4,8 +4,8 @@ import type { Packet } from "./packet.ts";
 const ENTRIES = 1024;
 const MAX_SEQUENCE_STEP = 16;
 
-/** Remembers the last packet of each stranger, to tell a stream from strays without keeping their audio. */
-export class Sightings {
+/** RFC 3550, appendix A.1: the last packet of each unknown sender tells a stream from strays, and no audio is kept. */
+export class Probation {
   private readonly identities = new Int32Array(ENTRIES);
   private readonly sequences = new Uint16Array(ENTRIES);
 

@@ -1,12 +1,15 @@
 import { type Block, CHUNK_FRAMES } from "../inputs/input.ts";
+import type { EngineConfig, OutputStage } from "../messages.ts";
 import { Ramp } from "./ramp.ts";
 
+const BASS_HZ = 200;
+const TREBLE_HZ = 4000;
 const CHANGE_MS = 100;
 /** Far below hearing. A decaying state is cut here, before it reaches the slow denormal numbers. */
 const NEGLIGIBLE = 1e-20;
 
 /** A second-order shelving filter, in state-variable form because that stays quiet while its gain is moved. */
-export class Shelf {
+class Shelf {
   private readonly gainDb = new Ramp(0);
   /** Two integrators for each side. */
   private readonly state = new Float64Array(4);
@@ -52,5 +55,20 @@ export class Shelf {
     }
     this.state[2 * channel] = Math.abs(bandState) > NEGLIGIBLE ? bandState : 0;
     this.state[2 * channel + 1] = Math.abs(lowState) > NEGLIGIBLE ? lowState : 0;
+  }
+}
+
+export class Tone implements OutputStage {
+  private readonly bass = new Shelf("low", BASS_HZ);
+  private readonly treble = new Shelf("high", TREBLE_HZ);
+
+  configure({ sound }: EngineConfig): void {
+    this.bass.set(sound.bassDb);
+    this.treble.set(sound.trebleDb);
+  }
+
+  apply(stereo: Float32Array, block: Block): void {
+    this.bass.apply(stereo, block);
+    this.treble.apply(stereo, block);
   }
 }

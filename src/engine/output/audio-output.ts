@@ -1,5 +1,5 @@
 /** Where the finished audio goes. Its methods never block, and throw a Fault once the card is gone. */
-export interface Output {
+export interface AudioOutput {
   readonly rateHz: number;
   readonly sampleFormat: string;
   readonly bufferFrames: number;

@@ -6,8 +6,7 @@ import { OpusDecoder } from "../../../media/codecs/opus.ts";
 import { type Encoding, parseRtpFormat } from "../../../media/containers/rtp-format.ts";
 import type { Input } from "../input.ts";
 import { Field, LiveStatus, liveStatusMemory } from "../live/live-status.ts";
-import { emptyPacket } from "./packet.ts";
-import type { OpenPath, Path } from "./rtp-input.ts";
+import { emptyPacket, type OpenPath, type Path } from "./packet.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
 
 const RATE_HZ = 48_000;
@@ -73,7 +72,7 @@ function play(input: Input): void {
  * Loads the libraries that a stream may need, and plays a made-up one to nobody so that the code is compiled. Each is
  * done once, while the card is still filled far ahead: at a stream's first packet it has only milliseconds left.
  */
-export function rehearse(spec: RtpSpec, create: (spec: RtpSpec, openPath: OpenPath) => Input): void {
+export function warmUp(spec: RtpSpec, create: (spec: RtpSpec, openPath: OpenPath) => Input): void {
   for (const format of spec.formats) if (format) loadLibrary(format.encoding);
   if (hasPlayed || spec.paths.length === 0) return;
   hasPlayed = true;
