@@ -1,0 +1,1 @@
+&L(0,"*");<level>&LSetup(1,"%u",244);</level>
