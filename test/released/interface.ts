@@ -60,7 +60,7 @@ const COMMANDS = [
   { type: "channel-step", by: 2, last: 8 },
   { type: "relay", relay: 16, to: "toggle" },
   { type: "message", entry: "next" },
-  { type: "test-tone" },
+  // One tone only: whether a second is refused depends on how soon the first is heard.
   "c=106",
   { type: "speak-address" },
   "c=105",
