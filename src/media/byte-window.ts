@@ -1,5 +1,19 @@
 import type { ByteReader } from "../common/byte-reader.ts";
-import type { Steps } from "./steps.ts";
+import { unsupported } from "./decoded.ts";
+
+/**
+ * Containers are written as plain generators, which cost no promise for each frame. They yield when audio should go
+ * out (null), or when they must wait for something (a function that starts it). `decodeStream` drives them.
+ */
+export type Steps<Result = void> = Generator<(() => Promise<unknown>) | null, Result, undefined>;
+
+export function* waitFor<Value>(start: () => Promise<Value>): Steps<Value> {
+  let value: Value | undefined;
+  yield async () => {
+    value = await start();
+  };
+  return value as Value;
+}
 
 /** A seek may cost a new HTTP request, so a shorter way ahead is read through. */
 const MIN_SEEK_BYTES = 512 * 1024;
@@ -15,12 +29,17 @@ export class ByteWindow {
   ended = false;
   /** Why the reader stopped early. It is thrown once everything before it has been decoded. */
   failure: { readonly thrown: unknown } | null = null;
+  /** Read since the owner last cleared this. */
+  bytesWithoutAudio = 0;
   readonly #reader: ByteReader | null;
   /** The stream offset of `bytes[0]`. */
   #origin = 0;
 
   /** With no reader, the window is filled by `append`. */
-  constructor(reader: ByteReader | null) {
+  constructor(
+    reader: ByteReader | null,
+    private readonly maxBytesWithoutAudio: number = Infinity,
+  ) {
     this.#reader = reader;
   }
 
@@ -54,6 +73,9 @@ export class ByteWindow {
   readonly more = async (): Promise<void> => {
     try {
       const chunk = await this.#reader?.read();
+      this.bytesWithoutAudio += chunk?.length ?? 0;
+      if (this.bytesWithoutAudio > this.maxBytesWithoutAudio)
+        throw unsupported("headers or tags that lead to no audio");
       if (chunk) this.append(chunk);
       else this.ended = true;
     } catch (thrown) {

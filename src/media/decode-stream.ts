@@ -1,17 +1,20 @@
 import type { ByteReader } from "../common/byte-reader.ts";
 import { ByteWindow } from "./byte-window.ts";
-import { Detector } from "./containers/detect.ts";
 import type { Decoded } from "./decoded.ts";
-import { Output } from "./output.ts";
+import { Detector } from "./detect.ts";
+import { PacketSink } from "./packet-sink.ts";
+
+/** More than the largest tag, or an MP4's index with the audio held before it. It bounds every demuxer at once. */
+const MAX_BYTES_WITHOUT_AUDIO = 160 * 1024 * 1024;
 
 /**
  * Decodes whatever the bytes turn out to be. All that can be decoded comes out before the next read, and before any
  * fault: the reader's own, or 19 for what cannot be played. The reader stays the caller's to close.
  */
 export async function* decodeStream(reader: ByteReader): AsyncGenerator<Decoded> {
-  const input = new ByteWindow(reader);
-  const output = new Output();
-  const steps = new Detector(input, output).play();
+  const input = new ByteWindow(reader, MAX_BYTES_WITHOUT_AUDIO);
+  const sink = new PacketSink();
+  const steps = new Detector(input, sink).play();
   let failure: ByteWindow["failure"] = null;
   try {
     for (let done = false; !done; ) {
@@ -24,7 +27,10 @@ export async function* decodeStream(reader: ByteReader): AsyncGenerator<Decoded>
         failure = { thrown };
         done = true;
       }
-      for (let item = output.next(); item; item = output.next()) yield item;
+      for (let item = sink.next(); item; item = sink.next()) {
+        if (item.kind === "audio") input.bytesWithoutAudio = 0;
+        yield item;
+      }
       if (wait) await wait();
     }
     // A stream that broke off also looks malformed, and the break is the cause.
@@ -32,6 +38,6 @@ export async function* decodeStream(reader: ByteReader): AsyncGenerator<Decoded>
     if (failure) throw failure.thrown;
   } finally {
     steps.return();
-    output.close();
+    sink.close();
   }
 }

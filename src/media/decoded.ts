@@ -1,18 +1,8 @@
-export type CodecName =
-  | "mp1"
-  | "mp2"
-  | "mp3"
-  | "aac"
-  | "he-aac"
-  | "he-aac-v2"
-  | "vorbis"
-  | "opus"
-  | "flac"
-  | "pcm"
-  | "ulaw"
-  | "alaw"
-  | "g722"
-  | "wma";
+import { ErrorCode, Fault } from "../common/fault.ts";
+import { printable } from "../common/printable.ts";
+import type { CodecName } from "./codecs.ts";
+
+export type { CodecName };
 
 export interface AudioFormat {
   readonly codec: CodecName;
@@ -35,3 +25,8 @@ export type Decoded =
     }
   /** From tags: "Artist - Title", or whichever of the two is there. */
   | { readonly kind: "title"; readonly title: string };
+
+/** `what` completes "this appears to be". */
+export function unsupported(what: string): Fault {
+  return new Fault(ErrorCode.format, `cannot be played: it appears to be ${printable(what)}`);
+}

@@ -1,6 +1,5 @@
 import type { Decoder } from "./codecs/decoder.ts";
-import type { AudioFormat } from "./decoded.ts";
-import { unsupported } from "./unsupported.ts";
+import { type AudioFormat, unsupported } from "./decoded.ts";
 
 /** Wider than any real recording: beyond them the header is damaged. */
 const MIN_RATE_HZ = 4_000;

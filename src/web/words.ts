@@ -1,15 +1,7 @@
-import type { AudioFormat, CodecName } from "../media/decoded.ts";
+import { CODECS } from "../media/codecs.ts";
+import type { AudioFormat } from "../media/decoded.ts";
 
 export type Tone = "good" | "warning" | "bad" | "quiet";
-
-const CODEC_NAMES: Partial<Record<CodecName, string>> = {
-  "he-aac-v2": "HE-AAC v2",
-  vorbis: "Vorbis",
-  opus: "Opus",
-  ulaw: "µ-law",
-  alaw: "A-law",
-  g722: "G.722",
-};
 
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
 const DAY = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric" });
@@ -26,7 +18,7 @@ export function sentence(clause: string): string {
 
 export function describeFormat({ codec, bitrateKbps, rateHz, channels }: AudioFormat): string {
   return [
-    CODEC_NAMES[codec] ?? codec.toUpperCase(),
+    CODECS[codec].label,
     bitrateKbps > 0 && `${Math.round(bitrateKbps)} kbit/s`,
     `${rateHz / 1000} kHz`,
     ["mono", "stereo"][channels - 1] ?? `${channels} channels`,

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { certainForeignKind, likelyForeignKind } from "../../src/media/containers/foreign.ts";
+import { certainForeignKind, likelyForeignKind } from "../../src/media/foreign.ts";
 import { looksLikeText, readText } from "../../src/text/encoding.ts";
 import { playlistKind } from "../../src/text/playlist/playlist.ts";
 import { decodeEntities } from "../../src/text/xml-entities.ts";

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { isNextFlacFrame } from "../../src/media/containers/flac-header.ts";
+import { isNextFlacFrame } from "../../src/media/containers/flac/flac-header.ts";
 
 /** Blocks of 4,096 at 44.1 kHz. FLAC codes a frame's number as UTF-8 does a character. */
 const header = (strategy: number, number: number, format = 0x18) =>

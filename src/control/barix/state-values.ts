@@ -1,27 +1,10 @@
 import { barixHardwareType, type Status } from "../../device/status/status.ts";
-import type { CodecName } from "../../media/decoded.ts";
+import { CODECS } from "../../media/codecs.ts";
 
 const FIRST_RELAY = 51;
 const LAST_RELAY = 66;
 const NO_RELAY = 9;
 const PLAYER_STATES: Readonly<Record<Status["state"], number>> = { idle: 0, buffering: 1, playing: 2 };
-/** Barix's, up to 7. Ours follow for what it cannot play. */
-const CODEC_NUMBERS: Readonly<Record<CodecName, number>> = {
-  mp1: 0,
-  mp2: 0,
-  mp3: 0,
-  ulaw: 1,
-  alaw: 2,
-  pcm: 3,
-  wma: 5,
-  vorbis: 6,
-  aac: 7,
-  "he-aac": 7,
-  "he-aac-v2": 7,
-  opus: 100,
-  flac: 101,
-  g722: 102,
-};
 
 function onAir(status: Status): Status["sources"][number] | undefined {
   return status.sources.find((source) => source.number === status.onAir);
@@ -58,7 +41,7 @@ const VALUES: Readonly<Record<number, (status: Status) => number | string | bool
   37: (status) => onAir(status)?.packets?.duplicate,
   38: (status) => onAir(status)?.packets?.meanBufferMs,
   39: (status) => status.uptimeSeconds,
-  42: (status) => CODEC_NUMBERS[status.format?.codec ?? "mp3"],
+  42: (status) => CODECS[status.format?.codec ?? "mp3"].barixNumber,
   45: () => 0,
   // The figure that Barix update servers are told, and choose a firmware by.
   46: () => 1024,

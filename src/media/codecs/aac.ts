@@ -7,9 +7,9 @@ import {
   StreamInfo,
   Transport,
 } from "../../../native/fdk-aac.ts";
+import type { CodecName } from "../codecs.ts";
 import { adtsBlocks } from "../containers/adts-header.ts";
-import type { CodecName } from "../decoded.ts";
-import { unsupported } from "../unsupported.ts";
+import { unsupported } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
 

@@ -1,4 +1,4 @@
-import type { CodecName } from "../decoded.ts";
+import type { CodecName } from "../codecs.ts";
 
 /**
  * Turns one packet at a time into interleaved float stereo. Those that RTP uses (all but Vorbis and FLAC) allocate

@@ -1,6 +1,6 @@
 import { Libflac } from "../../../native/flac.ts";
-import { STREAM_INFO_BYTES } from "../containers/flac-header.ts";
-import type { CodecName } from "../decoded.ts";
+import type { CodecName } from "../codecs.ts";
+import { STREAM_INFO_BYTES } from "../containers/flac/flac-header.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
 

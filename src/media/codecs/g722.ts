@@ -1,6 +1,6 @@
 import { addressOf, type Handle } from "../../../native/address.ts";
 import { spandsp } from "../../../native/spandsp.ts";
-import type { CodecName } from "../decoded.ts";
+import type { CodecName } from "../codecs.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
 

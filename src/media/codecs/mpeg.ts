@@ -1,4 +1,5 @@
 import { Mpg123 } from "../../../native/mpg123.ts";
+import type { CodecName } from "../codecs.ts";
 import {
   MPEG_HEADER_BYTES,
   MPEG_MAX_FRAMES,
@@ -8,7 +9,6 @@ import {
   mpegLayer,
   mpegRateHz,
 } from "../containers/mpeg-header.ts";
-import type { CodecName } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { silenceBlast } from "./stereo-mix.ts";
 

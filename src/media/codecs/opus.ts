@@ -1,7 +1,7 @@
 import { Libopus, OPUS_RATE_HZ, type OpusStreams } from "../../../native/opus.ts";
 import { u8 } from "../bytes.ts";
-import type { CodecName } from "../decoded.ts";
-import { unsupported } from "../unsupported.ts";
+import type { CodecName } from "../codecs.ts";
+import { unsupported } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, silenceBlast, vorbisSpeakers } from "./stereo-mix.ts";
 

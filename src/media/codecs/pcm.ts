@@ -1,10 +1,20 @@
 import { addressOf } from "../../../native/address.ts";
 import { kernel } from "../../../native/kernel.ts";
-import type { PcmLayout } from "../containers/pcm/pcm-layout.ts";
-import type { CodecName } from "../decoded.ts";
-import { unsupported } from "../unsupported.ts";
+import type { CodecName } from "../codecs.ts";
+import { unsupported } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
+
+export interface PcmLayout {
+  readonly encoding: "signed" | "unsigned" | "float" | "ulaw" | "alaw";
+  /** 1 to 4 for integers, 4 or 8 for floats, 1 for µ-law and A-law. */
+  readonly sampleBytes: number;
+  readonly bigEndian: boolean;
+  readonly rateHz: number;
+  readonly channels: number;
+  /** WAV's speaker mask, where it is not the usual one for this many channels. */
+  readonly channelMask?: number;
+}
 
 /** More than a jumbo packet of 8-bit mono holds. */
 const MAX_PACKET_FRAMES = 9216;

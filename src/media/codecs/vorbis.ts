@@ -1,6 +1,6 @@
 import { Libvorbis } from "../../../native/vorbis.ts";
-import type { CodecName } from "../decoded.ts";
-import { unsupported } from "../unsupported.ts";
+import type { CodecName } from "../codecs.ts";
+import { unsupported } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, vorbisSpeakers } from "./stereo-mix.ts";
 

@@ -1,9 +1,11 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { ByteWindow } from "../byte-window.ts";
-import type { AsfAudio } from "../containers/asf-header.ts";
+import type { AsfAudio } from "../containers/asf/asf-header.ts";
 
 /** Small, because a second of WMA can be two kilobytes and decode to 400. */
 const FEED_BYTES = 4096;
+/** How long it may neither take input nor give audio. Its start takes seconds on a Pi with a cold cache. */
+const STALL_MS = 15_000;
 
 function spawnFfmpeg({ rateHz, channels }: AsfAudio): Bun.Subprocess<"pipe", "pipe", "ignore"> {
   const program = Bun.which("ffmpeg", { PATH: process.env.PATH });
@@ -25,6 +27,8 @@ export class WmaProcess {
   #isAwaited = false;
   #isFeeding = false;
   #isFed = false;
+  #isStarved = false;
+  #stall: Timer | undefined;
 
   /** `input` is at the start of the ASF header. */
   constructor(
@@ -37,9 +41,11 @@ export class WmaProcess {
 
   async read(): Promise<Uint8Array | null> {
     this.#isAwaited = true;
+    if (!this.#isStarved) this.#watch();
     if (!this.#isFeeding) void this.#feed();
     const { value } = await this.#samples.read();
     this.#isAwaited = false;
+    clearTimeout(this.#stall);
     return value ?? null;
   }
 
@@ -48,6 +54,20 @@ export class WmaProcess {
     this.#child.kill("SIGKILL");
     void this.#samples.cancel();
     void this.#endInput();
+  }
+
+  #watch(): void {
+    clearTimeout(this.#stall);
+    if (this.#isAwaited) this.#stall = setTimeout(() => this.close(), STALL_MS);
+  }
+
+  /** A wait for the source is not FFmpeg's fault, and has the source's own deadline. */
+  async #awaitInput(): Promise<void> {
+    clearTimeout(this.#stall);
+    this.#isStarved = true;
+    await this.input.more();
+    this.#isStarved = false;
+    this.#watch();
   }
 
   async #feed(): Promise<void> {
@@ -59,7 +79,7 @@ export class WmaProcess {
         input.at += bytes.length;
         if (bytes.length > 0) await Promise.all([this.#child.stdin.write(bytes), this.#child.stdin.flush()]);
         else if (input.ended) await this.#endInput();
-        else await input.more();
+        else await this.#awaitInput();
       }
     } catch {
       // FFmpeg has gone, which its reader learns from the end of its output.

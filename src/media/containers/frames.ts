@@ -1,8 +1,7 @@
-import type { ByteWindow } from "../byte-window.ts";
+import { type ByteWindow, type Steps, waitFor } from "../byte-window.ts";
 import type { Decoder } from "../codecs/decoder.ts";
 import { MpegDecoder } from "../codecs/mpeg.ts";
-import type { Output } from "../output.ts";
-import { type Steps, waitFor } from "../steps.ts";
+import type { PacketSink } from "../packet-sink.ts";
 import { startsTag, TAG_MAGIC_BYTES } from "../tags/tag-size.ts";
 import { ADTS_HEADER_BYTES, adtsFrameBytes, adtsStreamId, loasFrameBytes } from "./adts-header.ts";
 import { mpegFrameBytes, mpegStreamId, parseMpegInfo } from "./mpeg-header.ts";
@@ -37,7 +36,7 @@ function lengthAt(input: ByteWindow, offset: number, id: number): number {
 }
 
 /** A quick test, which `startsFrames` has to confirm. */
-export function mayStartFrames(input: ByteWindow, offset: number = 0): boolean {
+function mayStartFrames(input: ByteWindow, offset: number = 0): boolean {
   return offset + HEADER_BYTES <= input.available && frameBytes(input.bytes, input.at + offset) > 0;
 }
 
@@ -51,9 +50,9 @@ export function audioEndsAt(input: ByteWindow, offset: number): boolean {
 }
 
 /** Whether a run of frames starts `offset` bytes ahead. */
-export function* startsFrames(input: ByteWindow, output: Output, offset: number = 0): Steps<boolean> {
+function* startsFrames(input: ByteWindow, sink: PacketSink, offset: number = 0): Steps<boolean> {
   const id = streamId(input.bytes, input.at + offset);
-  const isPlaying = id === output.key;
+  const isPlaying = id === sink.key;
   const wanted = id === LOAS ? LOAS_HEADERS_TO_LOCK : isPlaying ? HEADERS_TO_RELOCK : HEADERS_TO_LOCK;
   for (let found = 0, next = offset; found < wanted; found++) {
     yield* input.need(next + HEADER_BYTES);
@@ -65,11 +64,11 @@ export function* startsFrames(input: ByteWindow, output: Output, offset: number 
 }
 
 /** Where something else starts inside the frame ahead, which was therefore cut short. 0 if nothing does. */
-function* findCut(input: ByteWindow, output: Output, length: number): Steps<number> {
+function* findCut(input: ByteWindow, sink: PacketSink, length: number): Steps<number> {
   if (audioEndsAt(input, length)) return 0;
   for (let offset = 1; offset < Math.min(length, input.available); offset++) {
     if (tagStartsAt(input, offset)) return offset;
-    if (mayStartFrames(input, offset) && (yield* startsFrames(input, output, offset))) return offset;
+    if (mayStartFrames(input, offset) && (yield* startsFrames(input, sink, offset))) return offset;
   }
   return length > input.available ? input.available : 0;
 }
@@ -81,31 +80,52 @@ function* openDecoder(id: number): Steps<Decoder> {
 }
 
 /** Plays from a frame that `startsFrames` has confirmed, until something other than a frame of that stream comes. */
-export function* playFrames(input: ByteWindow, output: Output): Steps {
+function* playFrames(input: ByteWindow, sink: PacketSink): Steps {
   const id = streamId(input.bytes, input.at);
-  if (id !== output.key) output.startTrack(yield* openDecoder(id), id);
+  if (id !== sink.key) sink.startTrack(yield* openDecoder(id), id);
   for (let length = lengthAt(input, 0, id); length > 0; ) {
     // Only the next header shows that a frame is whole, and one that is not would decode to a burst of noise.
     while (input.available < length + HEADER_BYTES && !input.ended) yield input.more;
     const nextLength = lengthAt(input, length, id);
-    const cut = nextLength > 0 ? 0 : yield* findCut(input, output, length);
+    const cut = nextLength > 0 ? 0 : yield* findCut(input, sink, length);
     if (cut > 0) {
       input.at += cut;
       return;
     }
     const info = id > 0 ? parseMpegInfo(input.bytes, input.at, length) : null;
-    if (info) output.startTrack(new MpegDecoder(), id, info);
-    else output.decode(input.bytes, input.at, input.at + length);
+    if (info) sink.startTrack(new MpegDecoder(), id, info);
+    else sink.decode(input.bytes, input.at, input.at + length);
     input.at += length;
     length = nextLength;
-    if (output.isFull) yield null;
+    if (sink.isFull) yield null;
   }
 }
 
 /** Plays every frame there is, where a container has said that nothing else will come. */
-export function* playOnlyFrames(input: ByteWindow, output: Output): Steps {
+export function* playOnlyFrames(input: ByteWindow, sink: PacketSink): Steps {
   while (yield* input.need(HEADER_BYTES)) {
-    if (mayStartFrames(input) && (yield* startsFrames(input, output))) yield* playFrames(input, output);
+    if (mayStartFrames(input) && (yield* startsFrames(input, sink))) yield* playFrames(input, sink);
     else input.at++;
+  }
+}
+
+/** Frames in no container. */
+export class BareFrames {
+  constructor(
+    private readonly input: ByteWindow,
+    private readonly sink: PacketSink,
+  ) {}
+
+  *play(): Steps {
+    const { input, sink } = this;
+    if (!(yield* startsFrames(input, sink))) return;
+    if (sink.packets === 0 && sink.lastTitle === "" && input.canSeek) {
+      const { readTailTitle } = yield* waitFor(() => import("../tags/stream-tags.ts"));
+      sink.title(yield* readTailTitle(input));
+      // Coming back emptied the window, and a file may have been replaced meanwhile.
+      yield* input.need(HEADER_BYTES);
+      if (!mayStartFrames(input)) return;
+    }
+    yield* playFrames(input, sink);
   }
 }

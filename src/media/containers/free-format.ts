@@ -1,9 +1,7 @@
-import type { ByteWindow } from "../byte-window.ts";
+import type { ByteWindow, Steps } from "../byte-window.ts";
 import { MpegDecoder } from "../codecs/mpeg.ts";
-import type { Output } from "../output.ts";
-import type { Steps } from "../steps.ts";
+import type { PacketSink } from "../packet-sink.ts";
 import { TAG_MAGIC_BYTES } from "../tags/tag-size.ts";
-import type { Container } from "./container.ts";
 import { audioEndsAt } from "./frames.ts";
 import { isFreeFormat, MPEG_HEADER_BYTES, mpegPaddingSlots, mpegStreamId, parseMpegInfo } from "./mpeg-header.ts";
 
@@ -15,27 +13,27 @@ const MAX_FRAME_BYTES = 3456;
 const FRAMES_TO_LOCK = 3;
 
 /** MP3 whose headers state no bitrate. Its frames are all equally long, but for padding, so we measure them. */
-export class FreeFormat implements Container {
+export class FreeFormat {
   #id = 0;
   /** Without padding. It is kept, so that playing goes on with the first whole frame after damage. */
   #frameBytes = 0;
 
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   *play(): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     let length = yield* this.#wholeFrameBytes();
     if (length === 0 && (yield* this.#lock())) length = yield* this.#wholeFrameBytes();
     const key = `free ${this.#id} ${this.#frameBytes}`;
     for (; length > 0; length = yield* this.#wholeFrameBytes()) {
       const info = parseMpegInfo(input.bytes, input.at, length);
-      if (info || output.key !== key) output.startTrack(new MpegDecoder(this.#frameBytes), key, info ?? undefined);
-      if (!info) output.decode(input.bytes, input.at, input.at + length);
+      if (info || sink.key !== key) sink.startTrack(new MpegDecoder(this.#frameBytes), key, info ?? undefined);
+      if (!info) sink.decode(input.bytes, input.at, input.at + length);
       input.at += length;
-      if (output.isFull) yield null;
+      if (sink.isFull) yield null;
     }
   }
 

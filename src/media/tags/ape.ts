@@ -1,6 +1,5 @@
-import type { ByteWindow } from "../byte-window.ts";
+import type { ByteWindow, Steps } from "../byte-window.ts";
 import { hasMagic, latin1, littleEndian, u8 } from "../bytes.ts";
-import type { Steps } from "../steps.ts";
 import { fieldText, MAX_FIELD_BYTES, type Names } from "./tag-text.ts";
 
 export const APE_FRAME_BYTES = 32;

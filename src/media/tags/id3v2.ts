@@ -1,6 +1,5 @@
-import type { ByteWindow } from "../byte-window.ts";
+import type { ByteWindow, Steps } from "../byte-window.ts";
 import { bigEndian, latin1, u8 } from "../bytes.ts";
-import type { Steps } from "../steps.ts";
 import { ID3_FIELDS, id3FrameText } from "./id3-frames.ts";
 import { ID3V2_HEADER_BYTES, id3v2Bytes, syncSafe } from "./tag-size.ts";
 import { MAX_FIELD_BYTES, type Names } from "./tag-text.ts";

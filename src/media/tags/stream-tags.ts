@@ -1,24 +1,22 @@
-import type { ByteWindow } from "../byte-window.ts";
-import type { Container } from "../containers/container.ts";
-import type { Output } from "../output.ts";
-import type { Steps } from "../steps.ts";
+import type { ByteWindow, Steps } from "../byte-window.ts";
+import type { PacketSink } from "../packet-sink.ts";
 import { APE_FRAME_BYTES, parseApeFrame, readApeItems } from "./ape.ts";
 import { ID3V1_BYTES, LYRICS3_FOOTER_BYTES, lyrics3Bytes, parseId3v1, parseLyrics3 } from "./id3-frames.ts";
 import { readId3v2 } from "./id3v2.ts";
 import { type Names, titleOf } from "./tag-text.ts";
 
 /** The tags that lie before, between and after frames. */
-export class StreamTags implements Container {
+export class StreamTags {
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   *play(): Steps {
     const opening = yield* readId3v2(this.input);
     const names = opening ?? (yield* this.#readApe()) ?? (yield* this.#readId3v1());
     // APE and ID3v1 come after their audio, too late to replace a title.
-    if (names && (opening || this.output.lastTitle === "")) this.output.title(titleOf(names));
+    if (names && (opening || this.sink.lastTitle === "")) this.sink.title(titleOf(names));
   }
 
   *#readApe(): Steps<Names | null> {

@@ -1,16 +1,14 @@
-import { ByteWindow } from "../../byte-window.ts";
+import { ByteWindow, type Steps, waitFor } from "../../byte-window.ts";
 import { bigEndian, u8 } from "../../bytes.ts";
 import { AacDecoder } from "../../codecs/aac.ts";
 import type { Decoder } from "../../codecs/decoder.ts";
 import { MpegDecoder } from "../../codecs/mpeg.ts";
 import { OpusDecoder, opusLayout } from "../../codecs/opus.ts";
-import type { Output } from "../../output.ts";
-import { type Steps, waitFor } from "../../steps.ts";
+import { unsupported } from "../../decoded.ts";
+import type { PacketSink } from "../../packet-sink.ts";
 import { readId3v2 } from "../../tags/id3v2.ts";
 import { titleOf } from "../../tags/tag-text.ts";
-import { unsupported } from "../../unsupported.ts";
-import type { Container } from "../container.ts";
-import { STREAM_INFO_BYTES } from "../flac-header.ts";
+import { STREAM_INFO_BYTES } from "../flac/flac-header.ts";
 import { type BoxHeader, MAX_BOX_HEADER_BYTES, parseBoxHeader } from "./box.ts";
 import { eventPayload, type Movie, parseMovie } from "./movie.ts";
 import type { Mp4Codec } from "./sample-entry.ts";
@@ -35,7 +33,7 @@ function* openDecoder(codec: Mp4Codec): Steps<Decoder> {
 }
 
 /** M4A and MP4, whole or in fragments. */
-export class Mp4 implements Container {
+export class Mp4 {
   #fileStart = 0;
   #movie: Movie | null = null;
   /** Listed by the last moov or moof box, and not yet played. */
@@ -46,7 +44,7 @@ export class Mp4 implements Container {
 
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   *play(): Steps {
@@ -65,7 +63,7 @@ export class Mp4 implements Container {
   }
 
   *#readBox({ type, bodyBytes }: BoxHeader, start: number, end: number): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     if (type === "ftyp") {
       this.#fileStart = start;
       this.#movie = null;
@@ -77,7 +75,7 @@ export class Mp4 implements Container {
     } else if (type === "mdat") {
       yield* this.#movie ? this.#playSamples(input, end) : this.#holdEarlyData(bodyBytes);
     } else if (type === "emsg") {
-      output.title(titleOf((yield* readId3v2(ByteWindow.of(eventPayload(yield* input.take(bodyBytes))))) ?? {}));
+      sink.title(titleOf((yield* readId3v2(ByteWindow.of(eventPayload(yield* input.take(bodyBytes))))) ?? {}));
     }
   }
 
@@ -96,7 +94,7 @@ export class Mp4 implements Container {
   }
 
   *#readMovie(length: number, start: number): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     if (length > MAX_HELD_BYTES) throw unsupported(`MP4 with an index of over ${MAX_HELD_BYTES / MEGABYTE} MB`);
     const moov = yield* input.take(length);
     const movie = parseMovie(moov);
@@ -105,11 +103,11 @@ export class Mp4 implements Container {
     const isFragmented = movie.fragmentDefaults.length > 0;
     const key = isFragmented && codec.kind !== "foreign" ? `mp4 ${codec.kind} ${Bun.hash(codec.config)}` : null;
     // An initialisation segment that is merely repeated must not restart the decoder, which would click.
-    if (key === null || key !== output.key) {
+    if (key === null || key !== sink.key) {
       const end = isFragmented ? Infinity : span.end;
-      output.startTrack(yield* openDecoder(codec), key, { start: span.start, end, total: Infinity, unitHz });
+      sink.startTrack(yield* openDecoder(codec), key, { start: span.start, end, total: Infinity, unitHz });
     }
-    output.title(movie.title);
+    sink.title(movie.title);
     this.#movie = movie;
     this.#list(tableSamples(movie.sampleTable, this.#fileStart));
     if (this.#earlyData) yield* this.#playSamples(this.#earlyData, start);
@@ -123,8 +121,9 @@ export class Mp4 implements Container {
 
   /** Plays the listed samples that lie before the stream offset `end`. */
   *#playSamples(data: ByteWindow, end: number): Steps {
-    const { output } = this;
+    const { sink } = this;
     for (; this.#nextSample && this.#nextSample.position < end; this.#nextSample = this.#samples.next().value) {
+      if (sink.isPastEnd) return;
       const { position, length } = this.#nextSample;
       const isSound =
         length <= MAX_PART_BYTES && position + length <= end && position >= (data.canSeek ? 0 : data.position);
@@ -132,9 +131,9 @@ export class Mp4 implements Container {
         yield* data.moveTo(position);
         if (!(yield* data.need(length))) return;
       }
-      output.decode(data.bytes, data.at, data.at + (isSound ? length : 0));
+      sink.decode(data.bytes, data.at, data.at + (isSound ? length : 0));
       if (isSound) data.at += length;
-      if (output.isFull) yield null;
+      if (sink.isFull) yield null;
     }
   }
 }

@@ -2,48 +2,48 @@ import { hasMagic, littleEndian, u8 } from "../../bytes.ts";
 import { FlacDecoder } from "../../codecs/flac.ts";
 import { OpusDecoder, opusLayout } from "../../codecs/opus.ts";
 import { VorbisDecoder } from "../../codecs/vorbis.ts";
-import { type Output, UNTRIMMED } from "../../output.ts";
+import { type PacketSink, UNTRIMMED } from "../../packet-sink.ts";
 import { vorbisCommentTitle } from "../../tags/vorbis-comment.ts";
-import { FLAC_BLOCK_HEADER_BYTES, FlacBlock, STREAM_INFO_BYTES } from "../flac-header.ts";
+import { FLAC_BLOCK_HEADER_BYTES, FlacBlock, STREAM_INFO_BYTES } from "../flac/flac-header.ts";
 
 /** Deals with a packet if it is a header, and says whether it was. */
 export type HeaderReader = (packet: Uint8Array) => boolean;
 
-function startVorbis(first: Uint8Array, output: Output, key: string): HeaderReader {
+function startVorbis(first: Uint8Array, sink: PacketSink, key: string): HeaderReader {
   const identification = first.slice();
   return (packet) => {
-    if (hasMagic(packet, 0, "\x03vorbis")) output.title(vorbisCommentTitle(packet.subarray(7)));
-    if (hasMagic(packet, 0, "\x05vorbis")) output.startTrack(new VorbisDecoder(identification, packet), key);
+    if (hasMagic(packet, 0, "\x03vorbis")) sink.title(vorbisCommentTitle(packet.subarray(7)));
+    if (hasMagic(packet, 0, "\x05vorbis")) sink.startTrack(new VorbisDecoder(identification, packet), key);
     return (u8(packet, 0) & 1) === 1;
   };
 }
 
 /** RFC 7845, 5.1. */
-function startOpus(head: Uint8Array, output: Output, key: string): HeaderReader {
+function startOpus(head: Uint8Array, sink: PacketSink, key: string): HeaderReader {
   const layout = opusLayout(u8(head, 9), littleEndian(head, 16, 2), head.subarray(18));
-  output.startTrack(new OpusDecoder(layout), key, { ...UNTRIMMED, start: littleEndian(head, 10, 2) });
+  sink.startTrack(new OpusDecoder(layout), key, { ...UNTRIMMED, start: littleEndian(head, 10, 2) });
   return (packet) => {
     const isTags = hasMagic(packet, 0, "OpusTags");
-    if (isTags) output.title(vorbisCommentTitle(packet.subarray(8)));
+    if (isTags) sink.title(vorbisCommentTitle(packet.subarray(8)));
     return isTags;
   };
 }
 
 /** RFC 9639, 10.1. */
-function startFlac(first: Uint8Array, output: Output, key: string): HeaderReader {
-  output.startTrack(new FlacDecoder(first.subarray(17, 17 + STREAM_INFO_BYTES)), key);
+function startFlac(first: Uint8Array, sink: PacketSink, key: string): HeaderReader {
+  sink.startTrack(new FlacDecoder(first.subarray(17, 17 + STREAM_INFO_BYTES)), key);
   return (packet) => {
     const isComment = (u8(packet, 0) & 0x7f) === FlacBlock.comment;
-    if (isComment) output.title(vorbisCommentTitle(packet.subarray(FLAC_BLOCK_HEADER_BYTES)));
+    if (isComment) sink.title(vorbisCommentTitle(packet.subarray(FLAC_BLOCK_HEADER_BYTES)));
     return packet[0] !== 0xff;
   };
 }
 
 /** Starts the track that this first packet opens, under `key`. Null for a stream that is not audio of ours. */
-export function startOggTrack(first: Uint8Array, output: Output, key: string): HeaderReader | null {
-  if (hasMagic(first, 0, "\x01vorbis")) return startVorbis(first, output, key);
-  if (hasMagic(first, 0, "OpusHead")) return startOpus(first, output, key);
-  return hasMagic(first, 0, "\x7fFLAC") ? startFlac(first, output, key) : null;
+export function startOggTrack(first: Uint8Array, sink: PacketSink, key: string): HeaderReader | null {
+  if (hasMagic(first, 0, "\x01vorbis")) return startVorbis(first, sink, key);
+  if (hasMagic(first, 0, "OpusHead")) return startOpus(first, sink, key);
+  return hasMagic(first, 0, "\x7fFLAC") ? startFlac(first, sink, key) : null;
 }
 
 export function foreignOggKind(first: Uint8Array): string {

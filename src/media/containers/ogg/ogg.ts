@@ -1,9 +1,7 @@
-import type { ByteWindow } from "../../byte-window.ts";
-import type { Output } from "../../output.ts";
-import type { Steps } from "../../steps.ts";
+import type { ByteWindow, Steps } from "../../byte-window.ts";
+import { unsupported } from "../../decoded.ts";
+import type { PacketSink } from "../../packet-sink.ts";
 import { MAX_COMMENT_BYTES } from "../../tags/vorbis-comment.ts";
-import { unsupported } from "../../unsupported.ts";
-import type { Container } from "../container.ts";
 import { foreignOggKind, type HeaderReader, startOggTrack } from "./ogg-codecs.ts";
 import { OGG_HEADER_BYTES, OggPackets, type OggPage, oggPageBytes, parseOggPage } from "./pages.ts";
 
@@ -22,7 +20,7 @@ interface Track {
 }
 
 /** Plays the first audio stream of each link in a chain. */
-export class Ogg implements Container {
+export class Ogg {
   #track: Track | null = null;
   #links = 0;
   /** The first pages of a link's streams come together, before any other. */
@@ -32,7 +30,7 @@ export class Ogg implements Container {
 
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   *play(): Steps {
@@ -42,10 +40,10 @@ export class Ogg implements Container {
       else if (page.serial === this.#track?.serial) yield* this.#playPage(page, this.#track);
       this.#isLinkOpening = page.isFirst;
       if (this.#unplayedBytes > MAX_UNPLAYED_BYTES) throw unsupported(HEADERLESS);
-      if (this.output.isFull) yield null;
+      if (this.sink.isFull) yield null;
     }
     const isOver = this.input.ended && this.input.available === 0;
-    if (isOver && this.output.packets === 0 && !this.#track) throw unsupported(this.#foreignKind ?? HEADERLESS);
+    if (isOver && this.sink.packets === 0 && !this.#track) throw unsupported(this.#foreignKind ?? HEADERLESS);
   }
 
   *#readPage(): Steps<OggPage | null> {
@@ -65,7 +63,7 @@ export class Ogg implements Container {
     if (!this.#isLinkOpening) this.#track = this.#foreignKind = null;
     if (!first || (this.#track && this.#track.serial !== page.serial)) return;
     const key = `ogg ${++this.#links}`;
-    const readHeader = startOggTrack(first, this.output, key);
+    const readHeader = startOggTrack(first, this.sink, key);
     if (readHeader)
       this.#track = {
         serial: page.serial,
@@ -78,20 +76,20 @@ export class Ogg implements Container {
   }
 
   *#playPage(page: OggPage, track: Track): Steps {
-    const { output } = this;
+    const { sink } = this;
     for (const packet of track.packets.add(page)) {
-      if (track.readHeader(packet) || output.key !== track.key) continue;
+      if (track.readHeader(packet) || sink.key !== track.key) continue;
       if (page.isLast && page.granule !== null) this.#trimEnd(page.granule - track.firstGranule);
-      output.decode(packet, 0, packet.length);
+      sink.decode(packet, 0, packet.length);
       this.#unplayedBytes = 0;
-      if (output.isFull) yield null;
+      if (sink.isFull) yield null;
     }
-    if (page.granule && output.key === track.key) track.firstGranule = page.granule - output.trackFrames;
+    if (page.granule && sink.key === track.key) track.firstGranule = page.granule - sink.trackFrames;
   }
 
   /** A position before the last page is an encoder's mistake, and must not cost that page. */
   #trimEnd(end: number): void {
-    const { output } = this;
-    if (end > output.trackFrames) output.trim = { ...output.trim, end };
+    const { sink } = this;
+    if (end > sink.trackFrames) sink.trim = { ...sink.trim, end };
   }
 }

@@ -1,5 +1,5 @@
 import { bigEndian, latin1 } from "../../bytes.ts";
-import type { PcmLayout } from "./pcm-layout.ts";
+import type { PcmLayout } from "../../codecs/pcm.ts";
 import type { SampleFormat } from "./wav-header.ts";
 
 /** AIFC's compression types, in lower case, by how they differ from plain AIFF. */

@@ -1,12 +1,10 @@
-import type { ByteWindow } from "../../byte-window.ts";
+import type { ByteWindow, Steps } from "../../byte-window.ts";
 import { bigEndian, latin1, littleEndian } from "../../bytes.ts";
 import { PcmDecoder } from "../../codecs/pcm.ts";
-import type { Output } from "../../output.ts";
-import type { Steps } from "../../steps.ts";
+import { unsupported } from "../../decoded.ts";
+import type { PacketSink } from "../../packet-sink.ts";
 import { readId3v2 } from "../../tags/id3v2.ts";
 import { fieldText, type Names, titleOf } from "../../tags/tag-text.ts";
-import { unsupported } from "../../unsupported.ts";
-import type { Container } from "../container.ts";
 import { parseAiffFormat } from "./aiff-header.ts";
 import { playSamples } from "./pcm-samples.ts";
 import { parseRiffInfo, parseWavFormat, type SampleFormat } from "./wav-header.ts";
@@ -36,7 +34,7 @@ class Chunks {
 
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {
     const header = input.view(FILE_HEADER_BYTES);
     this.#isBigEndian = ["FORM", "RIFX"].includes(latin1(header, 0, 4));
@@ -46,7 +44,7 @@ class Chunks {
   }
 
   *play(): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     const samples = yield* this.#readUntilSamples(Infinity);
     if (!samples) return;
     const end = this.#endOf(samples);
@@ -57,16 +55,16 @@ class Chunks {
       yield* this.#readTrailingChunks(end);
       yield* input.jumpTo(position);
     }
-    output.title(titleOf(this.#names));
+    sink.title(titleOf(this.#names));
     const format = this.#format ?? { foreign: "WAV or AIFF with no format before its samples" };
     if (format === "frames") return;
     if ("foreign" in format) throw unsupported(format.foreign);
     const decoder = new PcmDecoder(format);
-    output.startTrack(decoder, null);
-    yield* playSamples(input, output, decoder, end);
+    sink.startTrack(decoder, null);
+    yield* playSamples(input, sink, decoder, end);
     if (end === Infinity) return;
     yield* this.#readTrailingChunks(end);
-    output.title(titleOf(this.#names));
+    sink.title(titleOf(this.#names));
   }
 
   #lengthIn(header: Uint8Array): number {
@@ -117,13 +115,13 @@ class Chunks {
 }
 
 /** WAV (RIFF, RIFX, RF64) and AIFF or AIFC. */
-export class PcmFile implements Container {
+export class PcmFile {
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   play(): Steps {
-    return new Chunks(this.input, this.output).play();
+    return new Chunks(this.input, this.sink).play();
   }
 }

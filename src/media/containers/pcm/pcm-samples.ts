@@ -1,7 +1,6 @@
-import type { ByteWindow } from "../../byte-window.ts";
+import type { ByteWindow, Steps } from "../../byte-window.ts";
 import type { PcmDecoder } from "../../codecs/pcm.ts";
-import type { Output } from "../../output.ts";
-import type { Steps } from "../../steps.ts";
+import type { PacketSink } from "../../packet-sink.ts";
 
 /** The start of another WAV file. A dot is any byte. */
 const NEXT_FILE = "RIFF....WAVE";
@@ -25,17 +24,17 @@ function bytesBeforeNextFile(input: ByteWindow, length: number, frameBytes: numb
 /** Plays samples as they arrive, up to the stream offset `end`. With no end, another file's header ends them. */
 export function* playSamples(
   input: ByteWindow,
-  output: Output,
+  sink: PacketSink,
   { frameBytes, maxFrames }: PcmDecoder,
   end: number,
 ): Steps {
   while (input.position + frameBytes <= end && (yield* input.need(frameBytes))) {
     const frames = Math.min(maxFrames, Math.floor(Math.min(input.available, end - input.position) / frameBytes));
     const length = end === Infinity ? bytesBeforeNextFile(input, frames * frameBytes, frameBytes) : frames * frameBytes;
-    if (length > 0) output.decode(input.bytes, input.at, input.at + length);
+    if (length > 0) sink.decode(input.bytes, input.at, input.at + length);
     else if (input.available >= NEXT_FILE.length) return;
     else yield input.more;
     input.at += length;
-    if (output.isFull) yield null;
+    if (sink.isFull) yield null;
   }
 }

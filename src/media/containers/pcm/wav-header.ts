@@ -1,6 +1,6 @@
 import { bigEndian, latin1, littleEndian } from "../../bytes.ts";
+import type { PcmLayout } from "../../codecs/pcm.ts";
 import { fieldText, type Names } from "../../tags/tag-text.ts";
-import type { PcmLayout } from "./pcm-layout.ts";
 
 const EXTENSIBLE = 0xfffe;
 const ENCODINGS: Readonly<Record<number, PcmLayout["encoding"]>> = { 1: "signed", 3: "float", 6: "alaw", 7: "ulaw" };

@@ -1,4 +1,4 @@
-import { latin1 } from "../bytes.ts";
+import { latin1 } from "./bytes.ts";
 
 /** Names what we cannot play, by how it starts. */
 

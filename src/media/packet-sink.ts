@@ -1,13 +1,14 @@
 import type { Decoder } from "./codecs/decoder.ts";
-import type { AudioFormat, Decoded } from "./decoded.ts";
+import { type AudioFormat, type Decoded, unsupported } from "./decoded.ts";
 import { FormatTracker } from "./format-tracker.ts";
-import { unsupported } from "./unsupported.ts";
 
 /** An item is a quarter of a second at most rates, so that the consumer's work for each is spread thin. */
 const ITEMS_PER_SECOND = 4;
 const MAX_ITEM_FRAMES = 12_000;
 /** About five seconds: longer than any stream takes to repeat its configuration. */
 const MAX_FAILED_PACKETS = 200;
+/** Ten minutes. An index could otherwise keep us decoding for days what it then cuts away. */
+const MAX_TRIMMED_FRAMES = 600 * 48_000;
 
 /** Which frames of a track are heard, counted from its first decoded one. */
 export interface Trim {
@@ -22,7 +23,7 @@ export interface Trim {
 export const UNTRIMMED: Trim = { start: 0, end: Infinity, total: Infinity };
 
 /** Owns the decoder in use, and gathers what it makes into items. It outlives containers, so that joins do not click. */
-export class Output {
+export class PacketSink {
   trim: Trim = UNTRIMMED;
   /** Frames decoded since `startTrack`, trimmed ones too. */
   trackFrames = 0;
@@ -39,6 +40,8 @@ export class Output {
   #end = 0;
   #ready: Decoded[] = [];
   #failedPackets = 0;
+  /** Since the last that was kept. */
+  #trimmedFrames = 0;
 
   /** Names the configuration of the decoder in use. */
   get key(): string | number | null {
@@ -52,6 +55,13 @@ export class Output {
       this.#end * ITEMS_PER_SECOND >= (this.#format?.rateHz ?? Infinity) ||
       this.#ready.length > 0
     );
+  }
+
+  /** Whether the rest of the track is trimmed away. */
+  get isPastEnd(): boolean {
+    const { end, unitHz } = this.trim;
+    const rateHz = this.#format?.rateHz ?? 0;
+    return this.trackFrames > 0 && this.trackFrames >= (end * rateHz) / (unitHz || rateHz);
   }
 
   /** Takes over a new decoder. `key` lets a container see later that it can carry on with it. */
@@ -116,6 +126,8 @@ export class Output {
     this.trackFrames += frames;
     const from = Math.max(0, Math.round(this.trim.start * framesPerUnit) - first);
     const to = first >= this.trim.total ? frames : Math.min(frames, Math.round(this.trim.end * framesPerUnit) - first);
+    this.#trimmedFrames = to <= from ? this.#trimmedFrames + frames : 0;
+    if (this.#trimmedFrames > MAX_TRIMMED_FRAMES) throw unsupported("audio that its own header cuts away");
     if (to <= from) return;
     if (from > 0) this.#samples.copyWithin(this.#end * 2, (this.#end + from) * 2, (this.#end + to) * 2);
     this.#end += to - from;

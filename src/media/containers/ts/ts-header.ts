@@ -1,5 +1,5 @@
-import { bigEndian, hasMagic, u8 } from "../bytes.ts";
-import { CRC_32 } from "./crc.ts";
+import { bigEndian, hasMagic, u8 } from "../../bytes.ts";
+import { CRC_32 } from "../crc.ts";
 
 /** MPEG transport streams (ISO 13818-1). */
 

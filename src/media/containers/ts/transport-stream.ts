@@ -1,12 +1,10 @@
-import { ByteWindow } from "../byte-window.ts";
-import type { Output } from "../output.ts";
-import type { Steps } from "../steps.ts";
-import { readId3v2 } from "../tags/id3v2.ts";
-import { id3v2Bytes } from "../tags/tag-size.ts";
-import { titleOf } from "../tags/tag-text.ts";
-import { unsupported } from "../unsupported.ts";
-import type { Container } from "./container.ts";
-import { playOnlyFrames } from "./frames.ts";
+import { ByteWindow, type Steps } from "../../byte-window.ts";
+import { unsupported } from "../../decoded.ts";
+import type { PacketSink } from "../../packet-sink.ts";
+import { readId3v2 } from "../../tags/id3v2.ts";
+import { id3v2Bytes } from "../../tags/tag-size.ts";
+import { titleOf } from "../../tags/tag-text.ts";
+import { playOnlyFrames } from "../frames.ts";
 import {
   NO_PID,
   PAT_PID,
@@ -19,7 +17,7 @@ import {
   type TsPacket,
   tableSection,
   tsPid,
-} from "./transport-stream-header.ts";
+} from "./ts-header.ts";
 
 /** Seconds of even high-definition video. */
 const MAX_BYTES_WITHOUT_AUDIO = 16 * 1024 * 1024;
@@ -31,7 +29,7 @@ const MAX_UNIT_BYTES = 256 * 1024;
 const MAX_SCRAMBLED_PACKETS = 16;
 
 /** The audio of a transport stream's first programme. Timestamps and counters jump at joins, so they are ignored. */
-export class TransportStream implements Container {
+export class TransportStream {
   #mapPid = NO_PID;
   #audioPid = NO_PID;
   #metadataPid = NO_PID;
@@ -45,16 +43,16 @@ export class TransportStream implements Container {
 
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   /** Runs the frame reader on the audio, and unpacks more whenever it asks for that. */
   *play(): Steps {
     const audio = new ByteWindow(null);
-    let { packets } = this.output;
-    for (const step of playOnlyFrames(audio, this.output)) {
-      if (this.output.packets > packets) this.#bytesWithoutAudio = this.#undecodedBytes = 0;
-      packets = this.output.packets;
+    let { packets } = this.sink;
+    for (const step of playOnlyFrames(audio, this.sink)) {
+      if (this.sink.packets > packets) this.#bytesWithoutAudio = this.#undecodedBytes = 0;
+      packets = this.sink.packets;
       if (step === audio.more) audio.ended = !(yield* this.#unpackInto(audio));
       else yield step;
     }
@@ -105,8 +103,8 @@ export class TransportStream implements Container {
 
   *#readTag(bytes: Uint8Array): Steps<boolean> {
     if (bytes.length < Math.min(MAX_UNIT_BYTES, id3v2Bytes(bytes, 0))) return false;
-    this.output.title(titleOf((yield* readId3v2(ByteWindow.of(bytes))) ?? {}));
-    if (this.output.isFull) yield null;
+    this.sink.title(titleOf((yield* readId3v2(ByteWindow.of(bytes))) ?? {}));
+    if (this.sink.isFull) yield null;
     return true;
   }
 

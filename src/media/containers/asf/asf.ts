@@ -1,13 +1,11 @@
-import { ByteWindow } from "../byte-window.ts";
-import { PcmDecoder } from "../codecs/pcm.ts";
-import { WmaProcess } from "../codecs/wma-process.ts";
-import type { CodecName } from "../decoded.ts";
-import type { Output } from "../output.ts";
-import type { Steps } from "../steps.ts";
-import { unsupported } from "../unsupported.ts";
+import { ByteWindow, type Steps } from "../../byte-window.ts";
+import { PcmDecoder } from "../../codecs/pcm.ts";
+import { WmaProcess } from "../../codecs/wma-process.ts";
+import type { CodecName } from "../../codecs.ts";
+import { unsupported } from "../../decoded.ts";
+import type { PacketSink } from "../../packet-sink.ts";
+import { playSamples } from "../pcm/pcm-samples.ts";
 import { ASF_OPENING_BYTES, type AsfAudio, asfObjectBytes, parseAsfHeader } from "./asf-header.ts";
-import type { Container } from "./container.ts";
-import { playSamples } from "./pcm/pcm-samples.ts";
 
 /** Room for cover art. */
 const MAX_HEADER_BYTES = 16 * 1024 * 1024;
@@ -24,24 +22,24 @@ class DecodedWma extends PcmDecoder {
 }
 
 /** WMA. We read the header, for the title and to refuse what cannot play, and leave the rest of the stream to FFmpeg. */
-export class Asf implements Container {
+export class Asf {
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   *play(): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     const audio = yield* this.#readHeader();
     const decoder = new DecodedWma(audio);
-    output.startTrack(decoder, null);
+    sink.startTrack(decoder, null);
     const process = new WmaProcess(input, audio);
     try {
-      yield* playSamples(new ByteWindow(process), output, decoder, Number.MAX_SAFE_INTEGER);
+      yield* playSamples(new ByteWindow(process), sink, decoder, Number.MAX_SAFE_INTEGER);
     } finally {
       process.close();
     }
-    if (output.trackFrames === 0) throw unsupported("WMA that FFmpeg cannot decode");
+    if (sink.trackFrames === 0) throw unsupported("WMA that FFmpeg cannot decode");
     input.abandon();
   }
 
@@ -51,7 +49,7 @@ export class Asf implements Container {
     const { title, isEncrypted, audio } = parseAsfHeader(yield* this.input.peek(length));
     if (isEncrypted) throw unsupported("WMA protected by DRM");
     if (!audio?.isWma) throw unsupported("an ASF file with no WMA audio");
-    this.output.title(title);
+    this.sink.title(title);
     return audio;
   }
 }

@@ -1,5 +1,5 @@
-import { bigEndian, u8 } from "../bytes.ts";
-import { Crc } from "./crc.ts";
+import { bigEndian, u8 } from "../../bytes.ts";
+import { Crc } from "../crc.ts";
 
 /** FLAC's framing (RFC 9639). */
 

@@ -1,5 +1,5 @@
-import { littleEndian } from "../bytes.ts";
-import { titleOf, utf16Text } from "../tags/tag-text.ts";
+import { littleEndian } from "../../bytes.ts";
+import { titleOf, utf16Text } from "../../tags/tag-text.ts";
 
 /** The header of ASF, in which WMA comes. */
 

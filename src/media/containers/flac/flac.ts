@@ -1,10 +1,8 @@
-import type { ByteWindow } from "../byte-window.ts";
-import { bigEndian, hasMagic, u8 } from "../bytes.ts";
-import { FlacDecoder } from "../codecs/flac.ts";
-import type { Output } from "../output.ts";
-import type { Steps } from "../steps.ts";
-import { MAX_COMMENT_BYTES, vorbisCommentTitle } from "../tags/vorbis-comment.ts";
-import type { Container } from "./container.ts";
+import type { ByteWindow, Steps } from "../../byte-window.ts";
+import { bigEndian, hasMagic, u8 } from "../../bytes.ts";
+import { FlacDecoder } from "../../codecs/flac.ts";
+import type { PacketSink } from "../../packet-sink.ts";
+import { MAX_COMMENT_BYTES, vorbisCommentTitle } from "../../tags/vorbis-comment.ts";
 import {
   FLAC_BLOCK_HEADER_BYTES,
   FlacBlock,
@@ -20,33 +18,33 @@ const KEY = "flac";
 const MAX_HEADERS_PASSED = 2;
 
 /** FLAC outside Ogg, from its start or from any frame. */
-export class NativeFlac implements Container {
+export class NativeFlac {
   /** Where the frame is that follows a good one, or the metadata. */
   #expectedPosition = -1;
 
   constructor(
     private readonly input: ByteWindow,
-    private readonly output: Output,
+    private readonly sink: PacketSink,
   ) {}
 
   *play(): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     if (hasMagic(input.bytes, input.at, "fLaC")) yield* this.#readMetadata();
     for (;;) {
       const maxBytes = flacMaxFrameBytes(yield* input.peek(MAX_FRAME_HEADER_BYTES), 0);
       if (maxBytes === 0) return;
       const length = yield* this.#frameBytes(maxBytes);
       if (length === 0) return yield* this.#playUnterminated(maxBytes);
-      if (output.key !== KEY) output.startTrack(new FlacDecoder(null), KEY);
-      output.decode(input.bytes, input.at, input.at + length);
+      if (sink.key !== KEY) sink.startTrack(new FlacDecoder(null), KEY);
+      sink.decode(input.bytes, input.at, input.at + length);
       input.at += length;
       this.#expectedPosition = input.position;
-      if (output.isFull) yield null;
+      if (sink.isFull) yield null;
     }
   }
 
   *#readMetadata(): Steps {
-    const { input, output } = this;
+    const { input, sink } = this;
     if (bigEndian(input.bytes, input.at + 4, 4) % 2 ** 31 !== STREAM_INFO_BYTES) return;
     input.at += "fLaC".length;
     for (let isLast = false; !isLast && (yield* input.need(FLAC_BLOCK_HEADER_BYTES)); ) {
@@ -56,9 +54,9 @@ export class NativeFlac implements Container {
       const length = bigEndian(input.bytes, input.at + 1, 3);
       input.at += FLAC_BLOCK_HEADER_BYTES;
       const end = input.position + length;
-      if (type === FlacBlock.streamInfo) output.startTrack(new FlacDecoder(yield* input.peek(STREAM_INFO_BYTES)), KEY);
+      if (type === FlacBlock.streamInfo) sink.startTrack(new FlacDecoder(yield* input.peek(STREAM_INFO_BYTES)), KEY);
       if (type === FlacBlock.comment)
-        output.title(vorbisCommentTitle(yield* input.take(Math.min(length, MAX_COMMENT_BYTES))));
+        sink.title(vorbisCommentTitle(yield* input.take(Math.min(length, MAX_COMMENT_BYTES))));
       yield* input.moveTo(end);
     }
     this.#expectedPosition = input.position;
@@ -90,10 +88,10 @@ export class NativeFlac implements Container {
 
   /** A frame that no other follows is the last, or next to damage. The library finds its end, and checks it. */
   *#playUnterminated(maxBytes: number): Steps {
-    const { input, output } = this;
-    if (input.position !== this.#expectedPosition || output.key !== KEY) return;
+    const { input, sink } = this;
+    if (input.position !== this.#expectedPosition || sink.key !== KEY) return;
     const bytes = yield* input.peek(maxBytes);
-    output.decode(bytes, 0, bytes.length);
+    sink.decode(bytes, 0, bytes.length);
     input.at++;
     yield null;
   }
