@@ -5,7 +5,7 @@ import { messageOf } from "../common/fault.ts";
 import { IS_COMPILED } from "../common/is-compiled.ts";
 import { TokenBucket } from "../common/token-bucket.ts";
 import { COMMAND_FEATURES, webFeatures } from "../control/features.ts";
-import type { WebOptions } from "../control/http/front-door.ts";
+import type { WebOptions } from "../control/routes.ts";
 import type { Appliance } from "../device/appliance.ts";
 import { startDevice } from "../device/start-device.ts";
 import { hasErrorCode } from "../device/store/state-files.ts";

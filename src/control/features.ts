@@ -1,21 +1,27 @@
 import type { Feature } from "../device/features/feature.ts";
-import { FrontDoor, type WebOptions } from "./http/front-door.ts";
-import { listenForHttp } from "./http/web-server.ts";
+import type { App } from "./http/app.ts";
+import { type Answer, listenForHttp } from "./http/web-server.ts";
+import type { WebOptions } from "./routes.ts";
 
 export interface ControlOptions extends WebOptions {
-  /** Called with the page's address each time that a web server starts. */
+  /** Called with the web UI's address each time that a web server starts. */
   onListening(url: string): void;
 }
 
-/** The page, the API and the CGI scripts, over HTTP and HTTPS. */
+/** The web UI, the API and the CGI scripts, over HTTP and HTTPS. */
 export function webFeatures({ onListening, ...web }: ControlOptions): Feature[] {
-  const door = new FrontDoor(web);
+  // Loaded at the first request: most boxes run for years without one.
+  let app: Promise<App> | undefined;
+  const answer: Answer = async (request, server) => {
+    app ??= import("./routes.ts").then(({ createApp }) => createApp(web));
+    return (await app).answer(request, server);
+  };
   return [
     {
       name: "HTTP",
       restartsOn: ["bind_address", "http_port"],
       isOn: (settings) => settings.http_port !== 0,
-      start: async (context) => onListening(listenForHttp(context, door, context.device.settings().http_port).url),
+      start: async (context) => onListening(listenForHttp(context, answer, context.device.settings().http_port).url),
     },
     {
       name: "HTTPS",
@@ -24,7 +30,7 @@ export function webFeatures({ onListening, ...web }: ControlOptions): Feature[] 
       async start(context) {
         const { followRenewals, readCertificate } = await import("./http/certificate.ts");
         const tls = await readCertificate(context.device);
-        const server = listenForHttp(context, door, context.device.settings().https_port, tls);
+        const server = listenForHttp(context, answer, context.device.settings().https_port, tls);
         followRenewals(context, tls, server.renew);
         onListening(server.url);
       },

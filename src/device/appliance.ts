@@ -12,8 +12,9 @@ import type { Passwords } from "./access/password.ts";
 import type { Command } from "./commands/command.ts";
 import { Controls } from "./commands/controls.ts";
 import type { Device, Host, StateFiles } from "./device.ts";
-import type { Feature, Route } from "./features/feature.ts";
+import type { Feature } from "./features/feature.ts";
 import { FeatureSet } from "./features/feature-set.ts";
+import type { Route } from "./features/route.ts";
 import { buildStatus } from "./status/build-status.ts";
 import type { LogEntry, Severity } from "./status/event.ts";
 import { EventHub } from "./status/event-hub.ts";
@@ -148,9 +149,9 @@ export class Appliance implements Device {
     return this.parts.store.outranked;
   }
 
-  /** Those of the features that are running. */
-  routes(): Route[] {
-    return this.features.routes;
+  /** Those of every feature, on or off. */
+  routes(): Promise<Route[]> {
+    return this.features.routes();
   }
 
   setStoreProblem(problem: string | null): void {

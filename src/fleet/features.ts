@@ -1,4 +1,5 @@
-import type { Feature, FeatureContext } from "../device/features/feature.ts";
+import type { Device } from "../device/device.ts";
+import type { Feature } from "../device/features/feature.ts";
 import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
 
 function namesLike(pattern: RegExp): SettingName[] {
@@ -9,24 +10,31 @@ function hasSnmpAccess(settings: Settings): boolean {
   return settings.snmp_community !== "" || settings.snmp_user !== "";
 }
 
-/** Their code is loaded at the first request. */
-async function addMetricsRoutes({ device, route, report }: FeatureContext): Promise<void> {
-  route({
-    method: "GET",
-    path: "/metrics",
-    needs: device.settings().metrics === "open" ? "nothing" : "status",
-    summary: "The status in Prometheus's text format.",
-    handle: async () => (await import("./metrics.ts")).metricsResponse(device),
-  });
-  route({
-    method: "GET",
-    path: "/health",
-    needs: "nothing",
-    summary: "200 while audio is flowing, and otherwise 503.",
-    handle: async () => (await import("./health.ts")).healthResponse(device),
-  });
-  report("at /metrics and /health");
-}
+const METRICS: Feature<Device> = {
+  name: "Metrics",
+  restartsOn: [],
+  isOn: (settings) => settings.metrics !== "off",
+  async start({ device, report }) {
+    report("at /metrics and /health");
+    return device;
+  },
+  routes: () => [
+    {
+      method: "GET",
+      path: "/metrics",
+      needs: (settings) => (settings.metrics === "open" ? "nothing" : "status"),
+      summary: "The status in Prometheus's text format.",
+      handle: async (_, device) => (await import("./metrics.ts")).metricsResponse(device),
+    },
+    {
+      method: "GET",
+      path: "/health",
+      needs: "nothing",
+      summary: "200 while audio is flowing, and otherwise 503.",
+      handle: async (_, device) => (await import("./health.ts")).healthResponse(device),
+    },
+  ],
+};
 
 export const FLEET_FEATURES: readonly Feature[] = [
   {
@@ -36,12 +44,7 @@ export const FLEET_FEATURES: readonly Feature[] = [
     isOn: (settings) => settings.update_url !== "",
     start: async (context) => (await import("./update/poll.ts")).startUpdates(context),
   },
-  {
-    name: "Metrics",
-    restartsOn: ["metrics"],
-    isOn: (settings) => settings.metrics !== "off",
-    start: addMetricsRoutes,
-  },
+  METRICS,
   {
     name: "SNMP",
     restartsOn: ["bind_address", ...namesLike(/^snmp_(community|port|user|auth|privacy)/)],

@@ -2,15 +2,16 @@ import type { Feature } from "../device/features/feature.ts";
 import { INPUT_NAMES } from "../settings/panel.ts";
 import { hasUsbBus } from "./usb/has-usb-bus.ts";
 
-/** The web page has a remote of its own, so this runs with no receiver too. */
+/** The web UI has a remote of its own, so this runs with no receiver too. */
 const REMOTE: Feature = {
   name: "Remote control",
   restartsOn: ["lirc_socket", "ir_device"],
   isOn: () => true,
   start: async (context) => (await import("./ir/start-remote.ts")).startRemote(context),
+  routes: async () => (await import("./ir/remote-routes.ts")).REMOTE_ROUTES,
 };
 
-/** The web page shows the grid, so this runs with no LCD too. */
+/** The web UI shows the grid, so this runs with no LCD too. */
 const DISPLAY: Feature = {
   name: "Display",
   restartsOn: [
@@ -29,6 +30,7 @@ const DISPLAY: Feature = {
   ],
   isOn: () => true,
   start: async (context) => (await import("./display/start-displays.ts")).startDisplays(context),
+  routes: async () => (await import("./display/start-displays.ts")).DISPLAY_ROUTES,
 };
 
 export const USB: Feature = {

@@ -2,6 +2,7 @@ import { watch } from "node:fs";
 import { messageOf } from "../common/fault.ts";
 import { CommandError } from "../device/commands/command.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
+import type { Route } from "../device/features/route.ts";
 import { readText, TextError } from "../text/encoding.ts";
 import type { Problems } from "./problems.ts";
 
@@ -63,7 +64,7 @@ export class OwnerFile<Content> {
     this.content = spec.parse(this.builtIn);
   }
 
-  /** Reads it, follows changes to it, and serves it at `/api/panel/NAME`. */
+  /** Reads it, and follows changes to it. */
   static async open<Content>(
     context: FeatureContext,
     problems: Problems,
@@ -76,7 +77,6 @@ export class OwnerFile<Content> {
       (name) => name === spec.name,
       () => file.reload(),
     );
-    file.addRoutes();
     return file;
   }
 
@@ -88,6 +88,16 @@ export class OwnerFile<Content> {
       throw new CommandError(describeFileFault(this.spec.name, thrown));
     }
     await this.context.device.files.write(this.spec.name, bytes);
+    await this.changedBy(origin);
+  }
+
+  /** The owner's, even if it is broken, or else the built-in one. */
+  async text(): Promise<string> {
+    return readText((await this.context.device.files.read(this.spec.name)) ?? this.builtIn);
+  }
+
+  async remove(origin: string): Promise<void> {
+    await this.context.device.files.remove(this.spec.name);
     await this.changedBy(origin);
   }
 
@@ -120,38 +130,30 @@ export class OwnerFile<Content> {
     this.bytes = own ?? this.builtIn;
     this.isOwn = own !== null;
   }
+}
 
-  private addRoutes(): void {
-    const { name } = this.spec;
-    const { files } = this.context.device;
-    const route = { path: `/api/panel/${name}`, needs: "settings" } as const;
-    this.context.route({
+/** For a feature whose `start` resolves with the file under its name. */
+export function ownerFileRoutes<Name extends string>(name: Name): Route<Record<Name, OwnerFile<unknown>>>[] {
+  const route = { path: `/api/panel/${name}`, needs: "settings" } as const;
+  const headers = { "content-type": "text/plain; charset=utf-8" };
+  return [
+    {
       ...route,
       method: "GET",
       summary: `The owner's ${name}, even if it is broken, or else the built-in one`,
-      handle: async () =>
-        new Response(readText((await files.read(name)) ?? this.builtIn), {
-          headers: { "content-type": "text/plain; charset=utf-8", "x-content-type-options": "nosniff" },
-        }),
-    });
-    this.context.route({
+      handle: async (_, files) => new Response(await files[name].text(), { headers }),
+    },
+    {
       ...route,
       method: "PUT",
       summary: `Checks the body, and stores it as ${name}`,
-      handle: async (request, origin) => {
-        await this.save(new Uint8Array(await request.arrayBuffer()), origin);
-        return new Response(null, { status: 204 });
-      },
-    });
-    this.context.route({
+      handle: ({ bytes, who }, files) => files[name].save(bytes, who),
+    },
+    {
       ...route,
       method: "DELETE",
       summary: `Goes back to the built-in ${name}`,
-      handle: async (_, origin) => {
-        await files.remove(name);
-        await this.changedBy(origin);
-        return new Response(null, { status: 204 });
-      },
-    });
-  }
+      handle: ({ who }, files) => files[name].remove(who),
+    },
+  ];
 }

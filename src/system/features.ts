@@ -1,11 +1,14 @@
+import { CommandError } from "../device/commands/command.ts";
 import type { Feature, FeatureContext } from "../device/features/feature.ts";
+import type { Route } from "../device/features/route.ts";
+import { type InstallUpload, MAX_BUNDLE_BYTES } from "./firmware-status.ts";
 
 /** A feature that is on wherever the service's unit sets this variable. */
-function setUpBy(
+function setUpBy<Service>(
   name: string,
   variable: string,
-  start: (context: FeatureContext, value: string) => Promise<void>,
-): Feature {
+  start: (context: FeatureContext, value: string) => Promise<Service>,
+): Feature<Service> {
   return {
     name,
     restartsOn: [],
@@ -13,6 +16,27 @@ function setUpBy(
     start: (context) => start(context, process.env[variable] ?? ""),
   };
 }
+
+const UPLOAD: Route<InstallUpload> = {
+  method: "POST",
+  path: "/api/firmware",
+  needs: "settings",
+  maxBodyBytes: MAX_BUNDLE_BYTES,
+  summary: "Installs the signed bundle that is the body. It runs after the next reboot.",
+  async handle({ stream }, install) {
+    if (!stream) throw new CommandError("send the .raucb file as the body");
+    await install(stream.getReader());
+    return { installed: true };
+  },
+};
+
+export const FIRMWARE: Feature<InstallUpload> = {
+  ...setUpBy("firmware", "STEADYCAST_ADMIN_SOCKET", async (context, socket) => {
+    const [{ adminAt }, { startFirmware }] = await Promise.all([import("./admin.ts"), import("./firmware.ts")]);
+    return startFirmware(context, adminAt(socket), await Bun.file("/proc/cmdline").text());
+  }),
+  routes: () => [UPLOAD],
+};
 
 const iniRead = Promise.withResolvers<void>();
 
@@ -29,8 +53,5 @@ export const SYSTEM_FEATURES: readonly Feature[] = [
     if (process.env.STEADYCAST_INI) await iniRead.promise;
     await startNetwork(context, adminAt(socket));
   }),
-  setUpBy("firmware", "STEADYCAST_ADMIN_SOCKET", async (context, socket) => {
-    const [{ adminAt }, { startFirmware }] = await Promise.all([import("./admin.ts"), import("./firmware.ts")]);
-    await startFirmware(context, adminAt(socket), await Bun.file("/proc/cmdline").text());
-  }),
+  FIRMWARE,
 ];

@@ -15,3 +15,8 @@ declare module "../device/status/status.ts" {
     firmware?: FirmwareSection;
   }
 }
+
+/** The size of a slot. */
+export const MAX_BUNDLE_BYTES = 512 * 1024 * 1024;
+
+export type InstallUpload = (body: { read(): Promise<{ value?: Uint8Array | undefined }> }) => Promise<void>;

@@ -6,11 +6,9 @@ import type { FeatureContext } from "../device/features/feature.ts";
 import { Download } from "../net/http/download.ts";
 import { httpGet } from "../net/http/http-get.ts";
 import { type Admin, AdminRefusal } from "./admin.ts";
-import type { FirmwareSection } from "./firmware-status.ts";
+import { type FirmwareSection, type InstallUpload, MAX_BUNDLE_BYTES } from "./firmware-status.ts";
 import { expectOfUpdate, untilHealthy } from "./health.ts";
 
-/** The size of a slot. */
-const MAX_BUNDLE_BYTES = 512 * 1024 * 1024;
 /** A sender that is mute for this long has gone, and must not block the next update. */
 const STALL_MS = 60_000;
 
@@ -24,7 +22,11 @@ function explain(said: string): string {
 }
 
 /** Updates, reboots, and the verdict on this start. `kernelArguments` carry U-Boot's word on the slot. */
-export async function startFirmware(context: FeatureContext, admin: Admin, kernelArguments: string): Promise<void> {
+export async function startFirmware(
+  context: FeatureContext,
+  admin: Admin,
+  kernelArguments: string,
+): Promise<InstallUpload> {
   const { device, signal } = context;
   let section: FirmwareSection = {
     slot: kernelArguments.includes("rauc.slot=B") ? "B" : "A",
@@ -84,21 +86,9 @@ export async function startFirmware(context: FeatureContext, admin: Admin, kerne
   }
 
   context.provideHost({ reboot: () => admin("reboot"), installFirmware: (url) => install(() => download(url)) });
-  context.route({
-    method: "POST",
-    path: "/api/firmware",
-    needs: "settings",
-    summary: "Installs the signed bundle that is the body. It runs after the next reboot.",
-    maxBodyBytes: MAX_BUNDLE_BYTES,
-    async handle(request) {
-      const body = request.body?.getReader();
-      if (!body) throw new CommandError("send the .raucb file as the body");
-      await install(async () => ({ read: async () => (await body.read()).value ?? null, close: () => {} }));
-      return Response.json({ installed: true });
-    },
-  });
   show({});
   if (section.wentBack)
     context.reportProblem(`the newer firmware did not work, so the box went back to slot ${section.slot}`);
   else context.report(`running slot ${section.slot}`);
+  return (body) => install(async () => ({ read: async () => (await body.read()).value ?? null, close: () => {} }));
 }

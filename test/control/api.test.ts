@@ -204,15 +204,17 @@ test("the OpenAPI document lists every route, those of features too, which pass 
     name: "Echo",
     restartsOn: [],
     isOn: () => true,
-    start: async ({ route }) =>
-      route({
+    start: async () => {},
+    routes: () => [
+      {
         method: "PUT",
         path: "/echo",
         needs: "settings",
         summary: "Echo",
         maxBodyBytes: 1_000_000,
-        handle: async (request) => Response.json((await request.bytes()).length),
-      }),
+        handle: async ({ stream }) => (await new Response(stream).bytes()).length,
+      },
+    ],
   };
   await using box = await startTestBox({ features: [feature] });
   const { paths } = await (await box.get("/api/openapi.json")).json();

@@ -13,11 +13,10 @@ const feature = (name: string, start: (context: FeatureContext) => unknown): Fea
 
 test("a feature restarts only for its own settings, and takes all that it added away with it", async () => {
   const calls = [];
-  const part = feature("Part", ({ device, onStop, publish, route, provideHost, report }) => {
+  const part = feature("Part", ({ device, onStop, publish, provideHost, report }) => {
     calls.push(`start ${device.settings().tcp_command_port}`);
     onStop(async () => calls.push(await settle().then(() => "stop")));
     publish("relays", [true]);
-    route({ method: "GET", path: "/part", needs: "status", summary: "", handle: () => new Response() });
     provideHost({ installFirmware: async () => {} });
     report("fine");
   });
@@ -33,7 +32,7 @@ test("a feature restarts only for its own settings, and takes all that it added 
   }
   expect(calls).toEqual(["start 0", "stop", "start 5", "stop"]);
   const { sections, features } = box.device.status();
-  expect([sections, features, box.routes()]).toEqual([{}, [], []]);
+  expect([sections, features]).toEqual([{}, []]);
   await expect(box.device.host.installFirmware("http://updates.invalid/")).rejects.toThrow(/not available/);
 });
 

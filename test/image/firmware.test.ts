@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { createServer } from "node:net";
 import { type Act, AdminRefusal, adminAt } from "../../src/system/admin.ts";
+import { FIRMWARE } from "../../src/system/features.ts";
 import { startFirmware } from "../../src/system/firmware.ts";
 import { HEALTHY_AFTER_MS } from "../../src/system/health.ts";
 import { atEnd } from "../support/clean-up.ts";
@@ -19,7 +20,7 @@ async function boot(kernelArguments: string, { state = tempFolder(), answer = (_
   };
   play(0);
   const start = (context) => startFirmware(context, admin, kernelArguments);
-  await box.device.addFeatures([{ name: "firmware", restartsOn: [], isOn: () => true, start }]);
+  await box.device.addFeatures([{ ...FIRMWARE, isOn: () => true, start }]);
   const section = () => box.device.status().sections.firmware;
   const wait = async () => {
     for (let step = 0; step < 10; step++) await Promise.all([clock.advance(1000), Bun.sleep(2)]);

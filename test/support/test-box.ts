@@ -1,6 +1,6 @@
 import { testUrl } from "../../src/cli/test-url.ts";
 import { COMMAND_FEATURES, webFeatures } from "../../src/control/features.ts";
-import type { WebOptions } from "../../src/control/http/front-door.ts";
+import type { WebOptions } from "../../src/control/routes.ts";
 import { freePort } from "./free-port.ts";
 import { PASSWORD, PASSWORD_HASH, startTestDevice, type TestDeviceOptions } from "./test-device.ts";
 

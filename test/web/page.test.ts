@@ -1,8 +1,10 @@
 // The real device and API in this process, so that a test can see what was stored and stage what is rare.
+
 import { expect, test } from "bun:test";
-import { MAX_LIVE_CLIENTS } from "../../src/control/http/live-status.ts";
+import { MAX_LIVE_CLIENTS } from "../../src/control/api/live-feed.ts";
 import { PANEL_FEATURES } from "../../src/panel/features.ts";
 import { AdminRefusal } from "../../src/system/admin.ts";
+import { FIRMWARE } from "../../src/system/features.ts";
 import { startFirmware } from "../../src/system/firmware.ts";
 import { HEALTHY_AFTER_MS } from "../../src/system/health.ts";
 import { eventually } from "../support/eventually.ts";
@@ -181,7 +183,7 @@ test("a firmware bundle is uploaded, a refusal is shown in words, and a reboot i
     acts.push(`${act} ${bundle.length}`);
   }
   const start = (context) => startFirmware(context, admin, "rauc.slot=B steadycast.went_back=1");
-  await using box = await startBox({ features: [{ name: "Firmware", restartsOn: [], isOn: () => true, start }] });
+  await using box = await startBox({ features: [{ ...FIRMWARE, name: "Firmware", isOn: () => true, start }] });
   box.player.reported = { output: { ...box.player.status().output, playedMs: HEALTHY_AFTER_MS } };
   const page = await newPage();
   await signIn(page, box.url);

@@ -1,4 +1,4 @@
-// Types only, so that the page can import them without the server's code.
+// Types only, so that the web UI can import them without the server's code.
 
 import type { Problem } from "../../device/status/status.ts";
 import type { AudioFormat } from "../../media/decoded.ts";

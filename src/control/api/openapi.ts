@@ -1,27 +1,38 @@
 import { toOpenAPISchema } from "@elysiajs/openapi/openapi";
-import type { AnyElysia } from "elysia";
+import { type AnyElysia, Elysia, type TSchema } from "elysia";
 import { version } from "../../../package.json";
-import type { Route } from "../../device/features/feature.ts";
-import { operation } from "./operation.ts";
+import { accessLevelOf, type Route } from "../../device/features/route.ts";
+import type { Settings } from "../../settings/table.ts";
+import { ERROR } from "./schemas.ts";
 
-const LIVE = {
-  method: "GET",
-  path: "/api/live",
-  needs: "status",
-  summary: "A WebSocket with the status and the log",
-} as const;
+function json(description: string, schema: TSchema | undefined): object {
+  return { description, ...(schema && { content: { "application/json": { schema } } }) };
+}
 
-/** Elysia's routes, and those of the features that are running now. */
-export function openApiDocument(app: AnyElysia, routes: readonly Route[]): object {
-  const paths: Record<string, object | undefined> = { ...toOpenAPISchema(app, { staticFile: false }).paths };
-  for (const { method, path, needs, summary } of [LIVE, ...routes]) {
-    paths[path] = { ...paths[path], [method.toLowerCase()]: operation(needs, summary) };
+function operation(route: Route, settings: Settings): object {
+  const needs = accessLevelOf(route, settings);
+  return {
+    summary: route.summary,
+    "x-needs": needs,
+    "x-slow": route.isSlow,
+    security: needs === "nothing" ? [] : [{ password: [] }],
+    responses: { 200: json("Done", route.answer), default: json("Refused", ERROR) },
+  };
+}
+
+/** From the list that the app is built from, so that the two cannot disagree. */
+export function openApiDocument(routes: readonly Route[], settings: Settings): object {
+  const described: AnyElysia = new Elysia({ aot: false });
+  for (const route of routes.filter(({ summary }) => summary !== null)) {
+    const { path, body, query } = route;
+    const hooks = { ...(body && { body }), ...(query && { query }), detail: operation(route, settings) };
+    for (const method of [route.method].flat()) described.route(method, path, "", hooks);
   }
   const password = { type: "http", scheme: "basic", description: "The box's password. The user name is ignored." };
   return {
     openapi: "3.1.2",
     info: { title: "Steadycast", version },
-    paths,
+    paths: toOpenAPISchema(described, { staticFile: false }).paths,
     components: { securitySchemes: { password } },
   };
 }

@@ -1,9 +1,13 @@
-import { type Elysia, t } from "elysia";
+import { t } from "elysia";
+import type { Demo } from "../../demo/demo.ts";
+import { Refusal } from "../../device/access/refusal.ts";
 import { type Command, checkCommand, permissionFor } from "../../device/commands/command.ts";
 import { parseCommandText } from "../../device/commands/command-text.ts";
-import { Refusal } from "../http/refusal.ts";
+import type { Device } from "../../device/device.ts";
+import { jsonRoute, type Route } from "../../device/features/route.ts";
+import type { Gate } from "../http/gate.ts";
 import { Listeners } from "./listen.ts";
-import { type ApiContext, operation } from "./operation.ts";
+import type { LiveFeed } from "./live-feed.ts";
 import { COMMAND, HISTORY, LOG, STATUS } from "./schemas.ts";
 
 /** About as many as fit in the longest Barix sequence. */
@@ -29,58 +33,92 @@ function commandsOf({ commands, text }: typeof COMMANDS_BODY.static): readonly C
   return (commands as Command[] | undefined) ?? parseCommandText(text ?? "").commands;
 }
 
-function addDemoRoutes(app: Elysia, demo: NonNullable<ApiContext["demo"]>): void {
-  const { actions } = demo;
-  app.get("/api/demo", () => demo.state(), { detail: operation("status", "How the demo's main station is") });
-  app.post(
-    "/api/demo",
-    ({ body }) => {
-      demo.act(body.action);
-      return demo.state();
-    },
-    {
-      body: t.Object({
-        action: t.Union(
-          actions.map((action) => t.Literal(action)),
-          { description: `must be one of: ${actions.join(", ")}` },
-        ),
-      }),
-      detail: operation("command", "Break or mend the demo's main station, or send a page"),
-    },
+export type DemoControls = Pick<Demo, "actions" | "act" | "state">;
+
+export function demoRoutes(demo: DemoControls): Route[] {
+  const action = t.Union(
+    demo.actions.map((name) => t.Literal(name)),
+    { description: `must be one of: ${demo.actions.join(", ")}` },
   );
+  return [
+    {
+      method: "GET",
+      path: "/api/demo",
+      needs: "status",
+      summary: "How the demo's main station is",
+      handle: () => demo.state(),
+    },
+    jsonRoute({
+      method: "POST",
+      path: "/api/demo",
+      needs: "command",
+      summary: "Break or mend the demo's main station, or make a paging call",
+      body: t.Object({ action }),
+      handle({ body }) {
+        demo.act(body.action);
+        return demo.state();
+      },
+    }),
+  ];
 }
 
-export function addPlayingRoutes(app: Elysia, { device, gate, demo, visitOf }: ApiContext): void {
+export function playingRoutes(device: Device, gate: Gate, live: LiveFeed): Route[] {
   const listeners = new Listeners(device);
-
-  app.get("/api/status", () => device.status(), {
-    detail: operation("status", "What is on air, and how each part is", STATUS),
-  });
-
-  app.get("/api/history", () => device.history(), {
-    detail: operation("status", "The last 24 hours, oldest step first", HISTORY),
-  });
-
-  app.get("/api/events", ({ query }) => device.log().filter((entry) => entry.id > Number(query.after ?? 0)), {
-    query: t.Object({ after: t.Optional(t.String({ pattern: "^\\d+$", description: "must be the id of an entry" })) }),
-    detail: operation("status", "The event log, oldest entry first", LOG),
-  });
-
-  app.get("/api/listen", ({ request }) => listeners.stream(visitOf(request).request), {
-    detail: operation("status", "The output, as an endless WAV of 16-bit stereo"),
-  });
-
-  app.post(
-    "/api/commands",
-    async ({ request, body }) => {
-      const visit = visitOf(request);
-      const commands = commandsOf(body);
-      await gate.admit(visit, { needs: permissionFor(commands), acts: true });
-      device.run(commands, visit.who);
-      return device.status();
+  return [
+    {
+      method: "GET",
+      path: "/api/status",
+      needs: "status",
+      summary: "What is on air, and how each part is",
+      answer: STATUS,
+      handle: () => device.status(),
     },
-    { body: COMMANDS_BODY, detail: operation("command", "Run commands from left to right, all or none", STATUS) },
-  );
-
-  if (demo) addDemoRoutes(app, demo);
+    {
+      method: "GET",
+      path: "/api/live",
+      needs: "status",
+      summary: "A WebSocket with the status and the log",
+      handle: (call) => live.upgrade(call),
+    },
+    {
+      method: "GET",
+      path: "/api/history",
+      needs: "status",
+      summary: "The last 24 hours, oldest step first",
+      answer: HISTORY,
+      handle: () => device.history(),
+    },
+    {
+      method: "GET",
+      path: "/api/events",
+      needs: "status",
+      summary: "The event log, oldest entry first",
+      query: t.Object({
+        after: t.Optional(t.String({ pattern: "^\\d+$", description: "must be the id of an entry" })),
+      }),
+      answer: LOG,
+      handle: ({ url }) => device.log().filter((entry) => entry.id > Number(url.searchParams.get("after"))),
+    },
+    {
+      method: "GET",
+      path: "/api/listen",
+      needs: "status",
+      summary: "The output, as an endless WAV of 16-bit stereo",
+      handle: ({ request }) => listeners.stream(request),
+    },
+    jsonRoute({
+      method: "POST",
+      path: "/api/commands",
+      needs: "command",
+      summary: "Run commands from left to right, all or none",
+      body: COMMANDS_BODY,
+      answer: STATUS,
+      async handle(call) {
+        const commands = commandsOf(call.body);
+        await gate.admit(call, { needs: permissionFor(commands), acts: true });
+        device.run(commands, call.who);
+        return device.status();
+      },
+    }),
+  ];
 }

@@ -1,5 +1,6 @@
 // What the API takes and gives, for validation and for the OpenAPI document.
 import { type Static, type TSchema, t } from "elysia";
+import { REFUSAL_CODES } from "../../device/access/refusal.ts";
 import { COMMAND_FIELDS } from "../../device/commands/command.ts";
 import type { LogEntry } from "../../device/status/event.ts";
 import type { History } from "../../device/status/history.ts";
@@ -7,7 +8,6 @@ import type { Status } from "../../device/status/status.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { MAX_TEXT_LENGTH } from "../../settings/parse.ts";
 import { SETTING_NAMES, SETTINGS } from "../../settings/table.ts";
-import { REFUSAL_CODES } from "../http/refusal.ts";
 
 type Frozen<T> = T extends object ? { readonly [Key in keyof T]: Frozen<T[Key]> } : T;
 

@@ -1,4 +1,7 @@
-import { type Elysia, t } from "elysia";
+import { t } from "elysia";
+import { Refusal } from "../../device/access/refusal.ts";
+import type { Device } from "../../device/device.ts";
+import { jsonRoute, type Route, type Visit } from "../../device/features/route.ts";
 import { formatSettingsFile, parseSettingsFile, type SettingsFile } from "../../device/store/settings-file.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
@@ -12,13 +15,11 @@ import {
   type Settings,
 } from "../../settings/table.ts";
 import { TextError } from "../../text/encoding.ts";
-import { Refusal } from "../http/refusal.ts";
-import type { Visit } from "../http/visit.ts";
+import type { Gate } from "../http/gate.ts";
 import { ownerChange } from "../owner-change.ts";
 import type { ImportResult } from "./answer-types.ts";
-import { type ApiContext, operation } from "./operation.ts";
 import { SETTING_VALUES, SOUND_CARDS, URL_TEST } from "./schemas.ts";
-import { urlTester } from "./test-url.ts";
+import { type TestUrl, urlTester } from "./test-url.ts";
 
 /** An entry of `GET /api/settings/schema`. Its functions do not survive JSON. */
 type DescribedSetting = Setting & { readonly name: SettingName; readonly group: string };
@@ -51,9 +52,8 @@ function importable(file: SettingsFile, current: Settings): { change: Partial<Se
   return { change, warnings };
 }
 
-export function addSettingsRoutes(app: Elysia, context: ApiContext): void {
-  const { device, gate, visitOf } = context;
-  const testUrl = urlTester(context);
+export function settingsRoutes(device: Device, gate: Gate, testUrl: TestUrl): Route[] {
+  const tryUrl = urlTester(device, testUrl);
 
   /** A new password ends every session, so the one who set it gets a new one. */
   async function change(visit: Visit, given: Partial<Settings>): Promise<ResponseInit> {
@@ -64,52 +64,74 @@ export function addSettingsRoutes(app: Elysia, context: ApiContext): void {
     return { headers: isRenewed ? { "set-cookie": gate.sessions.open(visit) } : {} };
   }
 
-  app.get(
-    "/api/settings/schema",
-    (): DescribedSetting[] => SETTING_NAMES.map((name) => ({ ...SETTINGS[name], name, group: groupTitleOf(name) })),
-    { detail: operation("nothing", "The table of settings: name, group, type, range, default and help") },
-  );
-
-  app.get("/api/settings", () => shownSettings(device.settings()), {
-    detail: operation("settings", "The settings in force, with *** for each password", SETTING_VALUES),
-  });
-
-  app.patch(
-    "/api/settings",
-    async ({ request, body }) => {
-      const init = await change(visitOf(request), parseSettings(body));
-      return Response.json(shownSettings(device.settings()), init);
+  return [
+    {
+      method: "GET",
+      path: "/api/settings/schema",
+      needs: "nothing",
+      summary: "The table of settings: name, group, type, range, default and help",
+      handle: (): DescribedSetting[] =>
+        SETTING_NAMES.map((name) => ({ ...SETTINGS[name], name, group: groupTitleOf(name) })),
     },
-    { body: SETTING_VALUES, detail: operation("settings", "Change some settings, all or none", SETTING_VALUES) },
-  );
-
-  app.get(
-    "/api/settings/export",
-    () => {
-      const disposition = `attachment; filename="${device.status().network.hostname}.json"`;
-      const headers = { "content-type": "application/json", "content-disposition": disposition };
-      return new Response(exportOf(device.settings()), { headers });
+    {
+      method: "GET",
+      path: "/api/settings",
+      needs: "settings",
+      summary: "The settings in force, with *** for each password",
+      answer: SETTING_VALUES,
+      handle: () => shownSettings(device.settings()),
     },
-    { detail: operation("settings", "The settings as a file, without any password") },
-  );
-
-  app.post(
-    "/api/settings/import",
-    async ({ request }) => {
-      const visit = visitOf(request);
-      const { change: given, warnings } = importable(readImport(await request.bytes()), device.settings());
-      const init = await change(visit, given);
-      return Response.json({ settings: shownSettings(device.settings()), warnings } satisfies ImportResult, init);
+    jsonRoute({
+      method: "PATCH",
+      path: "/api/settings",
+      needs: "settings",
+      summary: "Change some settings, all or none",
+      body: SETTING_VALUES,
+      answer: SETTING_VALUES,
+      async handle(call) {
+        const init = await change(call, parseSettings(call.body));
+        return Response.json(shownSettings(device.settings()), init);
+      },
+    }),
+    {
+      method: "GET",
+      path: "/api/settings/export",
+      needs: "settings",
+      summary: "The settings as a file, without any password",
+      handle() {
+        const disposition = `attachment; filename="${device.status().network.hostname}.json"`;
+        const headers = { "content-type": "application/json", "content-disposition": disposition };
+        return new Response(exportOf(device.settings()), { headers });
+      },
     },
-    { detail: operation("settings", "Take the settings of an exported file, which is the body") },
-  );
-
-  app.get("/api/sound-cards", async () => (await import("../../engine/output/sound-cards.ts")).listSoundCards(), {
-    detail: operation("settings", "The sound cards that are present", SOUND_CARDS),
-  });
-
-  app.post("/api/test-url", ({ body, request }) => testUrl(body.url, request.signal), {
-    body: t.Object({ url: t.String({ description: "must be text" }) }),
-    detail: { ...operation("settings", "Try a URL without putting it on air", URL_TEST), "x-slow": true } as object,
-  });
+    {
+      method: "POST",
+      path: "/api/settings/import",
+      needs: "settings",
+      summary: "Take the settings of an exported file, which is the body",
+      async handle(call) {
+        const { change: given, warnings } = importable(readImport(call.bytes), device.settings());
+        const init = await change(call, given);
+        return Response.json({ settings: shownSettings(device.settings()), warnings } satisfies ImportResult, init);
+      },
+    },
+    {
+      method: "GET",
+      path: "/api/sound-cards",
+      needs: "settings",
+      summary: "The sound cards that are present",
+      answer: SOUND_CARDS,
+      handle: async () => (await import("../../engine/output/sound-cards.ts")).listSoundCards(),
+    },
+    jsonRoute({
+      method: "POST",
+      path: "/api/test-url",
+      needs: "settings",
+      summary: "Try a URL without putting it on air",
+      isSlow: true,
+      body: t.Object({ url: t.String({ description: "must be text" }) }),
+      answer: URL_TEST,
+      handle: ({ body, request }) => tryUrl(body.url, request.signal),
+    }),
+  ];
 }

@@ -1,12 +1,13 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
 import { parseSetting } from "../../settings/parse.ts";
 import { shownValue, unhiddenValue } from "../../settings/shown.ts";
 import type { Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
-import type { Web } from "../http/front-door.ts";
-import { Refusal } from "../http/refusal.ts";
 import type { UrlTest } from "./answer-types.ts";
+
+export type TestUrl = (url: string, settings: Settings, signal: AbortSignal) => Promise<UrlTest>;
 
 /** Each decodes on the thread that also feeds the programme. */
 const MAX_TESTS = 3;
@@ -29,7 +30,7 @@ function asReceivedNow(url: string, device: Device): UrlTest | null {
   return { format: source.format, title: source.title, problem: source.fault ?? nothingYet };
 }
 
-export function urlTester({ device, testUrl }: Web): (url: string, cancelled: AbortSignal) => Promise<UrlTest> {
+export function urlTester(device: Device, testUrl: TestUrl): (url: string, cancelled: AbortSignal) => Promise<UrlTest> {
   let running = 0;
   return async (given, cancelled) => {
     if (running >= MAX_TESTS) throw new Refusal("busy", `at most ${MAX_TESTS} URLs are tried at once`);

@@ -1,10 +1,10 @@
 import { messageOf } from "../../common/fault.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
 import type { Permission } from "../../device/access/access.ts";
+import { VERDICT_REASONS } from "../../device/access/refusal.ts";
 import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
 import { decodeLoose } from "../../text/encoding.ts";
-import { VERDICT_REASONS } from "../http/refusal.ts";
 import type { Line } from "./line-splitter.ts";
 import { runSequence } from "./sequence.ts";
 

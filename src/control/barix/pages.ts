@@ -1,10 +1,10 @@
+import { Refusal } from "../../device/access/refusal.ts";
 import { parseCommandText } from "../../device/commands/command-text.ts";
+import type { Device } from "../../device/device.ts";
+import type { Call, Route, Visit } from "../../device/features/route.ts";
 import { percentDecode } from "../../sources/location.ts";
 import { HTML } from "../http/answers.ts";
-import { readBody } from "../http/body.ts";
-import type { Web } from "../http/front-door.ts";
-import { Refusal } from "../http/refusal.ts";
-import type { Visit } from "../http/visit.ts";
+import type { Gate } from "../http/gate.ts";
 import type { Page } from "./marks.ts";
 import { MAX_SEQUENCE_BYTES, runSequence } from "./sequence.ts";
 import { findWebFile } from "./web-files.ts";
@@ -12,14 +12,9 @@ import { findWebFile } from "./web-files.ts";
 /** What jQuery adds to a request to keep it out of caches. */
 const CACHE_BUSTER = /(^|&)_=\d+(?=&|$)/;
 
-async function runCgi({ device, gate }: Web, visit: Visit): Promise<Page | null> {
-  const { request, url } = visit;
-  const posted =
-    request.method === "POST"
-      ? Buffer.from(await readBody(request))
-          .toString()
-          .trim()
-      : "";
+async function runCgi(device: Device, gate: Gate, visit: Call): Promise<Page | null> {
+  const { url, bytes } = visit;
+  const posted = Buffer.from(bytes).toString().trim();
   const text = [url.search.slice(1).replace(CACHE_BUSTER, ""), posted].filter(Boolean).join("&");
   if (text.length > MAX_SEQUENCE_BYTES)
     throw new Refusal("too-long", `the commands must be at most ${MAX_SEQUENCE_BYTES} bytes`);
@@ -31,25 +26,30 @@ async function runCgi({ device, gate }: Web, visit: Visit): Promise<Page | null>
   return runSequence(device, sequence, `CGI ${visit.address}`, (needs) => gate.admit(visit, { needs, acts, password }));
 }
 
-async function serveFile({ device, gate }: Web, visit: Visit): Promise<Page> {
+async function serveFile(device: Device, gate: Gate, visit: Visit): Promise<Page> {
+  if (!["GET", "HEAD"].includes(visit.request.method)) throw new Refusal("wrong-method", "use GET or HEAD");
   const file = await findWebFile(device, percentDecode(visit.url.pathname));
   await gate.admit(visit, { needs: file.needs, acts: false, password: visit.url.searchParams.get("a") ?? undefined });
   return file.render();
 }
 
-function pageFor(web: Web, visit: Visit): Promise<Page | null> {
-  const { pathname } = visit.url;
-  const methods = pathname === "/rc.cgi" || pathname === "/setup.cgi" ? ["GET", "POST"] : ["GET", "HEAD"];
-  if (!methods.includes(visit.request.method)) throw new Refusal("wrong-method", `use ${methods.join(" or ")}`);
-  if (pathname === "/rc.cgi") return runCgi(web, visit);
-  if (pathname === "/setup.cgi") return import("./setup-cgi.ts").then(({ runSetup }) => runSetup(web, visit));
-  return serveFile(web, visit);
-}
+const runSetup: typeof runCgi = async (...args) => (await import("./setup-cgi.ts")).runSetup(...args);
 
-/** Answers all that is not the API: the two CGI scripts, the owner's web files and our own. */
-export function pages(web: Web): (visit: Visit) => Promise<Response> {
-  return async (visit) => {
-    const page = await pageFor(web, visit);
-    return page ? new Response(page.body, page) : new Response("", { headers: { "content-type": HTML } });
-  };
+/** The two CGI scripts, and at every other path the owner's web files and our own. Each may carry `a=PASSWORD`. */
+export function pageRoutes(device: Device, gate: Gate): Route[] {
+  const route = (method: Route["method"], path: string, pageFor: typeof runCgi): Route => ({
+    method,
+    path,
+    needs: "own-check",
+    summary: null,
+    async handle(call) {
+      const page = await pageFor(device, gate, call);
+      return page ? new Response(page.body, page) : new Response("", { headers: { "content-type": HTML } });
+    },
+  });
+  return [
+    route(["GET", "POST"], "/rc.cgi", runCgi),
+    route(["GET", "POST"], "/setup.cgi", runSetup),
+    route("ALL", "/*", serveFile),
+  ];
 }

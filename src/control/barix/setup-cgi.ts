@@ -1,8 +1,9 @@
+import type { Device } from "../../device/device.ts";
+import type { Call } from "../../device/features/route.ts";
 import { settingsFromFields } from "../../settings/barix-fields.ts";
 import { parseSetting, parseSettings, SettingError } from "../../settings/parse.ts";
 import { isSettingName, type Settings } from "../../settings/table.ts";
-import type { Web } from "../http/front-door.ts";
-import type { Visit } from "../http/visit.ts";
+import type { Gate } from "../http/gate.ts";
 import { ownerChange } from "../owner-change.ts";
 import type { Page } from "./marks.ts";
 import { type Form, readForm } from "./setup-form.ts";
@@ -35,7 +36,7 @@ function changeOf(
 }
 
 /** Applies a Barix setup form, all of it or none, and returns the page that `L` names. */
-export async function runSetup({ device, gate }: Web, visit: Visit): Promise<Page | null> {
+export async function runSetup(device: Device, gate: Gate, visit: Call): Promise<Page | null> {
   const form = await readForm(visit);
   const fields = new Map(form);
   const field = (name: string): string | undefined => fields.get(name) || undefined;

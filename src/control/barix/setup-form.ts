@@ -1,8 +1,7 @@
+import { Refusal } from "../../device/access/refusal.ts";
+import type { Call } from "../../device/features/route.ts";
 import { percentDecode } from "../../sources/location.ts";
 import { decodeLoose } from "../../text/encoding.ts";
-import { readBody } from "../http/body.ts";
-import { Refusal } from "../http/refusal.ts";
-import type { Visit } from "../http/visit.ts";
 
 /** More than Barix's whole setup has bytes. */
 const MAX_FIELDS = 1024;
@@ -33,8 +32,7 @@ async function parseMultipart(body: Uint8Array<ArrayBuffer>, contentType: string
 }
 
 /** The fields of the query, and then those of the body. Rejects with a Refusal. */
-export async function readForm({ request, url }: Visit): Promise<Form> {
-  const body = await readBody(request);
+export async function readForm({ request, url, bytes: body }: Call): Promise<Form> {
   const type = request.headers.get("content-type") ?? "";
   const posted = /^multipart\//i.test(type) ? await parseMultipart(body, type) : parseForm(decodeLoose(body));
   return withinLimit([...parseForm(url.search.slice(1)), ...posted]);

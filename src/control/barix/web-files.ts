@@ -2,10 +2,10 @@ import { realpath } from "node:fs/promises";
 import { join } from "node:path";
 import type { BunFile } from "bun";
 import type { Permission } from "../../device/access/access.ts";
+import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
 import { decodeLoose, linesOf, looksLikeText, readText } from "../../text/encoding.ts";
 import { HTML } from "../http/answers.ts";
-import { Refusal } from "../http/refusal.ts";
 import { DYNAMIC_WINDOW_BYTES, dynamicLevel, type Facts, type Page, renderDynamic } from "./marks.ts";
 import { STATUS_PAGES } from "./status-pages.ts";
 
@@ -15,8 +15,8 @@ const WEB_FOLDER = "web";
 const MAX_DYNAMIC_BYTES = 256 * 1024;
 /** Room for a mark that starts at the very end of the window. */
 const MARK_BYTES = 16;
-/** Where our own page stays within reach when a skin has taken `index.html`. */
-const OWN_PAGE = "steadycast";
+/** Where the web UI stays within reach when a skin has taken `index.html`. */
+const WEB_UI_PATH = "steadycast";
 
 export interface WebFile {
   readonly needs: Permission | "nothing";
@@ -86,7 +86,7 @@ export async function findWebFile(device: Device, path: string): Promise<WebFile
   const [type, render] = STATUS_PAGES.get(name) ?? [];
   if (type && render) return { needs: "status", render: () => page(type, render(factsOf(device))) };
   const assets = await (await import("../page-assets.ts")).pageAssets();
-  const asset = assets[name === OWN_PAGE ? "/index.html" : `/${name}`];
+  const asset = assets[name === WEB_UI_PATH ? "/index.html" : `/${name}`];
   if (!asset) throw new Refusal("not-found", "there is no such web file");
   return { needs: "nothing", render: () => page(asset.contentType, asset.body) };
 }

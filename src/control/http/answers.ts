@@ -1,6 +1,10 @@
+import { Refusal } from "../../device/access/refusal.ts";
+import { CommandError } from "../../device/commands/command.ts";
+import type { Visit } from "../../device/features/route.ts";
+import { StorageError } from "../../device/store/state-files.ts";
+import { SettingError } from "../../settings/parse.ts";
 import type { Settings } from "../../settings/table.ts";
-import type { Refusal } from "./refusal.ts";
-import { listedOrigins, type Visit } from "./visit.ts";
+import { listedOrigins } from "./visit.ts";
 
 export const PLAIN_TEXT = "text/plain; charset=utf-8";
 export const HTML = "text/html; charset=utf-8";
@@ -20,7 +24,7 @@ function confirmationPage({ url }: Visit): string {
 function mayAskForPassword({ field }: Refusal, { site }: Visit, isApi: boolean): boolean {
   // Another site's page must not be able to bring the dialog up by sending a wrong `a=`.
   if (site === "hidden") return field === undefined;
-  // Our page has a form of its own.
+  // The web UI has a form of its own.
   return site === "program" || !isApi;
 }
 
@@ -39,13 +43,12 @@ export function refusalAnswer(refusal: Refusal, visit: Visit): Response {
   return new Response(mayConfirm ? confirmationPage(visit) : `${message}\r\n`, { status, headers });
 }
 
-export function preflightAnswer(): Response {
-  const headers = {
-    "access-control-allow-methods": "GET, POST, PUT, PATCH, DELETE",
-    "access-control-allow-headers": "authorization, content-type",
-    "access-control-allow-private-network": "true",
-  };
-  return new Response(null, { status: 204, headers });
+/** Null for an error that is no fault of the request or the disk. */
+export function asRefusal(error: unknown): Refusal | null {
+  if (error instanceof Refusal) return error;
+  if (error instanceof SettingError) return new Refusal("bad-request", error.message, error.setting);
+  if (error instanceof CommandError) return new Refusal("bad-request", error.message);
+  return error instanceof StorageError ? new Refusal("storage", `nothing was changed: ${error.message}`) : null;
 }
 
 /** Adds what every answer carries. */

@@ -1,4 +1,6 @@
-import { Refusal } from "./refusal.ts";
+import { getSchemaValidator, type ValidationError } from "elysia";
+import { Refusal } from "../../device/access/refusal.ts";
+import type { Call, Route } from "../../device/features/route.ts";
 
 /** Twice what an export takes with every text at its longest. */
 const MAX_BODY_BYTES = 256 * 1024;
@@ -9,7 +11,7 @@ function tooLarge(maxBytes: number): Refusal {
 }
 
 /** The body as a stream that fails once it passes the limit. */
-export function limitedBody(request: Request, maxBytes: number): ReadableStream<Uint8Array> | null {
+function limitedBody(request: Request, maxBytes: number): ReadableStream<Uint8Array> | null {
   if (Number(request.headers.get("content-length")) > maxBytes) throw tooLarge(maxBytes);
   let sizeBytes = 0;
   const counter = new TransformStream<Uint8Array, Uint8Array>({
@@ -23,7 +25,7 @@ export function limitedBody(request: Request, maxBytes: number): ReadableStream<
 }
 
 /** The whole of an ordinary body. Rejects with a Refusal when it is too large, too slow or cut off. */
-export async function readBody(request: Request): Promise<Uint8Array<ArrayBuffer>> {
+async function readBody(request: Request): Promise<Uint8Array<ArrayBuffer>> {
   const reader = limitedBody(request, MAX_BODY_BYTES)?.getReader();
   if (!reader) return new Uint8Array(0);
   const late = Promise.withResolvers<never>();
@@ -44,4 +46,34 @@ export async function readBody(request: Request): Promise<Uint8Array<ArrayBuffer
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** Elysia's own messages repeat the body, which may hold a password. */
+export function invalid(error: ValidationError["valueError"]): Refusal {
+  const field = error?.path.slice(1) || undefined;
+  const expected = error?.schema.description ?? error?.message ?? "is not valid";
+  return new Refusal("bad-request", `${field ?? "the body"}: ${expected}`, field);
+}
+
+/** Whatever its content type, since `curl -d` calls every body a form. */
+function parseJson(bytes: Uint8Array): unknown {
+  try {
+    return JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    throw new Refusal("bad-request", "the body must be JSON");
+  }
+}
+
+/** Takes a body in the form that the route asks for, within the route's limit. */
+export function bodyReader({ maxBodyBytes, body: schema }: Route): (request: Request) => Promise<Partial<Call>> {
+  let validator: ReturnType<typeof getSchemaValidator> | undefined;
+  return async (request) => {
+    if (maxBodyBytes) return { stream: limitedBody(request, maxBodyBytes) };
+    const bytes = await readBody(request);
+    if (!schema) return { bytes };
+    const body = parseJson(bytes);
+    validator ??= getSchemaValidator(schema, { dynamic: true, normalize: false });
+    if (!validator?.Check(body)) throw invalid(validator?.Errors(body).First());
+    return { bytes, body };
+  };
 }

@@ -1,9 +1,9 @@
 import type { Caller, Permission } from "../../device/access/access.ts";
+import { Refusal, VERDICT_REASONS } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
+import type { Visit } from "../../device/features/route.ts";
 import type { Settings } from "../../settings/table.ts";
-import { Refusal, VERDICT_REASONS } from "./refusal.ts";
 import { Sessions } from "./sessions.ts";
-import type { Visit } from "./visit.ts";
 
 const FOREIGN_PAGE = "another site's page may not use this box: add that site to allowed_origins if it should";
 const HIDDEN_PAGE = "the browser did not say which page sent this: add a=PASSWORD, or send it from the box's own page";
@@ -26,7 +26,7 @@ export class Gate {
   constructor(
     private readonly device: Device,
     /** While there is no password, this machine's own browser may do everything. */
-    private readonly isDemo: boolean,
+    readonly isDemo: boolean,
   ) {
     this.sessions = new Sessions(device);
   }

@@ -1,6 +1,6 @@
 import { RecentMap } from "../../common/recent-map.ts";
 import type { Device } from "../../device/device.ts";
-import type { Visit } from "./visit.ts";
+import type { Visit } from "../../device/features/route.ts";
 
 const MAX_SESSIONS = 64;
 /** Since the last request: a working day, so that a page left open on a shop's computer does not stay open for ever. */
@@ -27,7 +27,7 @@ function cookie(visit: Visit, token: string): string {
   return `${cookieName(visit)}=${token}; Path=/; HttpOnly; SameSite=Strict${flags}`;
 }
 
-/** Who is signed in on the page. Kept in memory only. */
+/** Who is signed in on the web UI. Kept in memory only. */
 export class Sessions {
   private readonly sessions = new RecentMap<string, Session>(MAX_SESSIONS);
 

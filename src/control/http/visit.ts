@@ -1,33 +1,10 @@
 import { hostname as machineName } from "node:os";
 import { parseAddress, peerAddress } from "../../common/ip-address.ts";
 import type { Device } from "../../device/device.ts";
+import type { Site, Visit } from "../../device/features/route.ts";
 import { listEntries } from "../../settings/control.ts";
 import type { Settings } from "../../settings/table.ts";
 import { decodeLoose } from "../../text/encoding.ts";
-
-/**
- * Where a request was made.
- * - `own`: on the box's own page, or in the address bar.
- * - `listed`: on a page of `allowed_origins`.
- * - `foreign`: on any other page.
- * - `hidden`: in a browser that does not tell, which a foreign page can bring about.
- * - `program`: not in a browser.
- */
-type Site = "own" | "listed" | "foreign" | "hidden" | "program";
-
-/** A request, and what can be told of who sent it. */
-export interface Visit {
-  readonly request: Request;
-  readonly url: URL;
-  readonly address: string;
-  /** Who it is, in words for the log. */
-  readonly who: string;
-  readonly site: Site;
-  /** It came through a proxy, or under a name that a stranger's DNS may have pointed at the box. */
-  readonly isRelayed: boolean;
-  /** From HTTP Basic. */
-  readonly password: string | undefined;
-}
 
 /** Nobody on the internet can register a name under these. */
 const PRIVATE_SUFFIXES = ["", ".local", ".lan", ".home.arpa", ".internal", ".localdomain"];

@@ -1,14 +1,31 @@
-import type { Server, TLSOptions } from "bun";
+import type { Server, ServerWebSocket, TLSOptions, WebSocketHandler } from "bun";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
 import { limitConnections } from "./connection-limit.ts";
-import type { FrontDoor } from "./front-door.ts";
-import type { LiveClient } from "./live-status.ts";
 
 /** For the whole of a request's head, and for a connection on which nothing moves. */
 const IDLE_SECONDS = 10;
 /** A change of port is itself a request, whose answer must get out before the old port closes. */
 const LAST_ANSWERS_MS = 300;
+
+/** What a route hands to `server.upgrade` as the socket's data. */
+export interface SocketOwner {
+  open(socket: ServerWebSocket<SocketOwner>): void;
+  close(socket: ServerWebSocket<SocketOwner>): void;
+}
+
+const WEB_SOCKETS: WebSocketHandler<SocketOwner> = {
+  maxPayloadLength: 1024,
+  // A client that has fallen this far behind is dropped.
+  backpressureLimit: 256 * 1024,
+  closeOnBackpressureLimit: true,
+  open: (socket) => socket.data.open(socket),
+  close: (socket) => socket.data.close(socket),
+  // Commands go through the HTTP routes, where the access rules are.
+  message: () => {},
+};
+
+export type Answer = (request: Request, server: Server<SocketOwner>) => Promise<Response>;
 
 export interface WebServer {
   /** The address to open. */
@@ -17,7 +34,7 @@ export interface WebServer {
   renew(tls: TLSOptions): void;
 }
 
-function openServer(door: FrontDoor, hostname: string, port: number, tls?: TLSOptions): Server<LiveClient> {
+function openServer(answer: Answer, hostname: string, port: number, tls?: TLSOptions): Server<SocketOwner> {
   try {
     return Bun.serve({
       hostname,
@@ -28,8 +45,8 @@ function openServer(door: FrontDoor, hostname: string, port: number, tls?: TLSOp
       idleTimeout: IDLE_SECONDS,
       // Each route has its own limit.
       maxRequestBodySize: Number.MAX_SAFE_INTEGER,
-      websocket: door.web.live.handler,
-      fetch: (request, self) => door.answer(request, self),
+      websocket: WEB_SOCKETS,
+      fetch: answer,
     });
   } catch (error) {
     throw new Error(listenProblem(error, "TCP", hostname, port));
@@ -37,10 +54,10 @@ function openServer(door: FrontDoor, hostname: string, port: number, tls?: TLSOp
 }
 
 /** Listens until the feature's run ends. */
-export function listenForHttp(context: FeatureContext, door: FrontDoor, port: number, tls?: TLSOptions): WebServer {
+export function listenForHttp(context: FeatureContext, answer: Answer, port: number, tls?: TLSOptions): WebServer {
   const hostname = context.device.settings().bind_address;
-  const open = (certificate?: TLSOptions): Server<LiveClient> => {
-    const opened = openServer(door, hostname, port, certificate);
+  const open = (certificate?: TLSOptions): Server<SocketOwner> => {
+    const opened = openServer(answer, hostname, port, certificate);
     context.onStop(async () => {
       if (opened.pendingRequests > 0) await Bun.sleep(LAST_ANSWERS_MS);
       void opened.stop(true);

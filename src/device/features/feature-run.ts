@@ -4,7 +4,7 @@ import { printable } from "../../common/printable.ts";
 import type { Device, Host } from "../device.ts";
 import type { DeviceEvent } from "../status/event.ts";
 import type { FeatureStatus, StatusSections } from "../status/status.ts";
-import type { FeatureContext, Route } from "./feature.ts";
+import type { FeatureContext } from "./feature.ts";
 
 /** A clean-up that hangs must not hold up a restart or a shutdown. */
 const CLEAN_UP_DEADLINE_MS = 3_000;
@@ -19,7 +19,6 @@ export interface RunOwner {
 /** All that one run of a feature has added to the box. Its methods are bound, so that they can be handed on. */
 export class FeatureRun implements FeatureContext {
   readonly device: Device;
-  readonly routes: Route[] = [];
   readonly sections: StatusSections = {};
   readonly host: Partial<Host> = {};
   private readonly aborter = new AbortController();
@@ -61,10 +60,6 @@ export class FeatureRun implements FeatureContext {
     if (this.signal.aborted) return;
     this.sections[name] = section;
     this.owner.emit({ type: "section", name });
-  };
-
-  readonly route = (route: Route): void => {
-    this.routes.push(route);
   };
 
   readonly provideHost = (acts: Partial<Host>): void => {

@@ -1,12 +1,13 @@
 import type { Device, Host } from "../device.ts";
 import type { DeviceEvent } from "../status/event.ts";
 import type { FeatureStatus, StatusSections } from "../status/status.ts";
-import type { Feature, Route } from "./feature.ts";
-import { FeatureSlot } from "./feature-slot.ts";
+import type { Feature } from "./feature.ts";
+import { FeatureSupervisor } from "./feature-supervisor.ts";
+import type { Route } from "./route.ts";
 
 /** All the optional parts, and what those that are running add to the box. */
 export class FeatureSet {
-  private readonly slots: FeatureSlot[] = [];
+  private readonly supervisors: FeatureSupervisor[] = [];
 
   constructor(
     private readonly device: Device,
@@ -14,34 +15,34 @@ export class FeatureSet {
   ) {}
 
   get host(): Partial<Host> {
-    return Object.assign({}, ...this.slots.map((slot) => slot.run?.host));
+    return Object.assign({}, ...this.supervisors.map((supervisor) => supervisor.run?.host));
   }
 
-  get routes(): Route[] {
-    return this.slots.flatMap((slot) => slot.run?.routes ?? []);
+  async routes(): Promise<Route[]> {
+    return (await Promise.all(this.supervisors.map((supervisor) => supervisor.routes()))).flat();
   }
 
   get sections(): StatusSections {
-    return Object.assign({}, ...this.slots.map((slot) => slot.run?.sections));
+    return Object.assign({}, ...this.supervisors.map((supervisor) => supervisor.run?.sections));
   }
 
   get statuses(): FeatureStatus[] {
-    return this.slots.flatMap((slot) => slot.status ?? []);
+    return this.supervisors.flatMap((supervisor) => supervisor.status ?? []);
   }
 
   /** Resolves once each of them that is turned on has started or failed. */
   async add(features: readonly Feature[]): Promise<void> {
-    const slots = features.map((feature) => new FeatureSlot(feature, this.device, this.emit));
-    this.slots.push(...slots);
-    for (const slot of slots) slot.follow(this.device.settings());
-    await Promise.all(slots.map((slot) => slot.started));
+    const supervisors = features.map((feature) => new FeatureSupervisor(feature, this.device, this.emit));
+    this.supervisors.push(...supervisors);
+    for (const supervisor of supervisors) supervisor.follow(this.device.settings());
+    await Promise.all(supervisors.map((supervisor) => supervisor.started));
   }
 
   followSettings(): void {
-    for (const slot of this.slots) slot.follow(this.device.settings());
+    for (const supervisor of this.supervisors) supervisor.follow(this.device.settings());
   }
 
   async stop(): Promise<void> {
-    await Promise.all(this.slots.splice(0).map((slot) => slot.stop()));
+    await Promise.all(this.supervisors.splice(0).map((supervisor) => supervisor.stop()));
   }
 }

@@ -1,22 +1,8 @@
 import type { SettingName, Settings } from "../../settings/table.ts";
-import type { Permission } from "../access/access.ts";
 import type { Device, Host } from "../device.ts";
 import type { DeviceEvent } from "../status/event.ts";
 import type { StatusSections } from "../status/status.ts";
-
-/** An HTTP route of a feature. The caller has passed the access rules by the time that `handle` runs. */
-export interface Route {
-  readonly method: "GET" | "POST" | "PUT" | "DELETE";
-  /** The whole path, such as `/metrics`. */
-  readonly path: string;
-  readonly needs: Permission | "nothing";
-  /** One line for the OpenAPI document. */
-  readonly summary: string;
-  /** Lifts the usual limits on a body's size (256 KiB) and time. The handler should then read it as a stream. */
-  readonly maxBodyBytes?: number;
-  /** A CommandError or SettingError that it throws is answered with 400, and anything else with 500. */
-  handle(request: Request, origin: string): Response | Promise<Response>;
-}
+import type { Route } from "./route.ts";
 
 /** One run of a feature. All that is added through it is taken away when the run ends. */
 export interface FeatureContext {
@@ -33,12 +19,11 @@ export interface FeatureContext {
   /** Ends the run as failed. It is started again after a wait that grows from 1 s to 1 min. */
   fail(error: unknown): void;
   publish<Name extends keyof StatusSections>(name: Name, section: StatusSections[Name]): void;
-  route(route: Route): void;
   provideHost(acts: Partial<Host>): void;
 }
 
 /** An optional part. Keep this object light, and `await import()` the real code in `start`. */
-export interface Feature {
+export interface Feature<Service = unknown> {
   /** For the status and the log: "SNMP". */
   readonly name: string;
   /** It restarts when one of these changes. */
@@ -46,5 +31,7 @@ export interface Feature {
   /** Asked again at each change of any setting. */
   isOn(settings: Settings): boolean;
   /** Resolves once it is set up. A rejection counts as `context.fail`, and touches nothing else. */
-  start(context: FeatureContext): Promise<void>;
+  start(context: FeatureContext): Promise<Service>;
+  /** They outlast its runs. Each handler gets what the latest `start` resolved with, and waits for that meanwhile. */
+  routes?(): readonly Route<Service>[] | Promise<readonly Route<Service>[]>;
 }

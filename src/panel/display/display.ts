@@ -19,6 +19,7 @@ export interface DisplaySpec {
 /** A grid, the `.ddf` file that draws on it, and the screen that shows it, if there is one. */
 export class Display {
   readonly grid: Grid;
+  file!: OwnerFile<Program>;
   private presenter: Presenter | null = null;
   private keeper: ScreenKeeper | null = null;
   private lineFiles = new Map<string, readonly string[]>();
@@ -40,6 +41,7 @@ export class Display {
       parse: readProgram,
       onChange: () => display.run(file.content),
     });
+    display.file = file;
     await display.run(file.content);
     const isRead = (name: string): boolean => file.content.files.has(name);
     watchStateFiles(context, isRead, () => display.readLineFiles(file.content));

@@ -1,10 +1,11 @@
 import { every } from "../../device/features/every.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
+import type { Route } from "../../device/features/route.ts";
 import { DisplayEvent } from "../dill/language.ts";
 import { readNames } from "../file-kinds.ts";
 import lcdProgram from "../files/ex110.ddf" with { type: "text" };
 import serialProgram from "../files/vsc.ddf" with { type: "text" };
-import { OwnerFile } from "../owner-file.ts";
+import { OwnerFile, ownerFileRoutes } from "../owner-file.ts";
 import { Problems } from "../problems.ts";
 import { Display } from "./display.ts";
 import { announcements, eventsBetween, type Snapshot, snapshotOf } from "./display-events.ts";
@@ -66,7 +67,13 @@ function describe({ device }: FeatureContext): string {
   return serial_display ? `${front}, and a second on ${serial_display}` : front;
 }
 
-export async function startDisplays(context: FeatureContext): Promise<void> {
+const FILE_NAMES = ["channels.ini", "ex110.ddf", "vsc.ddf"] as const;
+
+type DisplayFiles = Record<(typeof FILE_NAMES)[number], OwnerFile<unknown>>;
+
+export const DISPLAY_ROUTES: readonly Route<DisplayFiles>[] = FILE_NAMES.flatMap(ownerFileRoutes);
+
+export async function startDisplays(context: FeatureContext): Promise<DisplayFiles> {
   const { device } = context;
   const problems = new Problems(context, describe(context));
   const channels = await OwnerFile.open(context, problems, {
@@ -113,4 +120,5 @@ export async function startDisplays(context: FeatureContext): Promise<void> {
     lastEventMs = device.clock.nowMs();
     lookAgain();
   });
+  return { "channels.ini": channels, "ex110.ddf": displays[0].file, "vsc.ddf": displays[1].file };
 }

@@ -1,13 +1,20 @@
 import { CommandError, permissionFor } from "../../device/commands/command.ts";
-import type { FeatureContext } from "../../device/features/feature.ts";
-import type { OwnerFile } from "../owner-file.ts";
+import type { Device } from "../../device/device.ts";
+import type { Route } from "../../device/features/route.ts";
+import { type OwnerFile, ownerFileRoutes } from "../owner-file.ts";
 import { BARIX_BUTTONS } from "./barix-remote.ts";
 import type { Keypad } from "./keypad.ts";
 import { type KeyMap, normalCode, parseKeyAction, withBinding } from "./remote-ini.ts";
 import type { RemoteButtons } from "./remote-section.ts";
 
-async function readBody(request: Request): Promise<Record<string, unknown> & { readonly code: string }> {
-  const body = (await request.json().catch(() => null)) as Record<string, unknown> | null;
+export interface Remote {
+  readonly device: Device;
+  readonly keypad: Keypad;
+  readonly "remote.ini": OwnerFile<KeyMap>;
+}
+
+async function readBody(bytes: Uint8Array): Promise<Record<string, unknown> & { readonly code: string }> {
+  const body = (await new Response(bytes).json().catch(() => null)) as Record<string, unknown> | null;
   const code = typeof body?.code === "string" ? normalCode(body.code) : null;
   if (code === null) throw new CommandError('code must be eight hex digits, in JSON such as {"code":"00FEA857"}');
   return { ...body, code };
@@ -39,43 +46,43 @@ async function bind(
   await file.save(new TextEncoder().encode(withBinding(file.bytes, code, commands.trim(), repeats)), origin);
 }
 
-/** The remote on the web page. */
-export function addRemoteRoutes(context: FeatureContext, file: OwnerFile<KeyMap>, keypad: Keypad): void {
-  let lastBinding: Promise<unknown> = Promise.resolve();
-  context.route({
+let lastBinding: Promise<unknown> = Promise.resolve();
+
+/** The remote in the web UI. */
+export const REMOTE_ROUTES: readonly Route<Remote>[] = [
+  ...ownerFileRoutes("remote.ini"),
+  {
     method: "GET",
     path: "/api/remote",
     needs: "status",
     summary: "The buttons of remote.ini",
-    handle: () => Response.json(listButtons(file)),
-  });
-  context.route({
+    handle: (_, remote) => listButtons(remote["remote.ini"]),
+  },
+  {
     method: "POST",
     path: "/api/remote/press",
     needs: "command",
     summary: 'Presses a button of the remote: {"code": "00FEA857", "isRepeat": false}',
-    async handle(request, origin) {
-      const { code, isRepeat } = await readBody(request);
+    async handle({ bytes, who }, { device, keypad, "remote.ini": file }) {
+      const { code, isRepeat } = await readBody(bytes);
       if (!file.content.has(code)) throw new CommandError(`code ${code} has no line in remote.ini`);
       const commands = keypad.press({ code, isRepeat: isRepeat === true }, file.content);
       // A trusted host may press buttons, but must not reach more than commands by way of one.
       if (permissionFor(commands) !== "command") throw new CommandError("this button works only on the IR remote");
-      context.device.run(commands, origin);
-      return new Response(null, { status: 204 });
+      device.run(commands, who);
     },
-  });
-  context.route({
+  },
+  {
     method: "PUT",
     path: "/api/remote/binding",
     needs: "settings",
     summary: 'Binds a code in remote.ini: {"code": "20DF40BF", "commands": "c=19", "repeats": true}',
-    async handle(request, origin) {
-      const body = await readBody(request);
+    async handle({ bytes, who }, { "remote.ini": file }) {
+      const body = await readBody(bytes);
       // One after another, since each rewrites the file.
-      const binding = lastBinding.then(() => bind(file, body, origin));
+      const binding = lastBinding.then(() => bind(file, body, who));
       lastBinding = binding.catch(() => undefined);
       await binding;
-      return new Response(null, { status: 204 });
     },
-  });
-}
+  },
+];

@@ -6,10 +6,10 @@ import { Problems } from "../problems.ts";
 import { commandRunner } from "../run-commands.ts";
 import { Keypad } from "./keypad.ts";
 import { startReceivers } from "./receivers.ts";
-import { addRemoteRoutes } from "./remote-routes.ts";
+import type { Remote } from "./remote-routes.ts";
 import type { RemoteSection } from "./remote-section.ts";
 
-export async function startRemote(context: FeatureContext): Promise<void> {
+export async function startRemote(context: FeatureContext): Promise<Remote> {
   const { device } = context;
   const { lirc_socket, ir_device } = device.settings();
   const sources = [lirc_socket, ir_device].filter(Boolean).join(" and ");
@@ -39,5 +39,5 @@ export async function startRemote(context: FeatureContext): Promise<void> {
     },
   };
   context.publish("remote", section);
-  addRemoteRoutes(context, file, keypad);
+  return { device, keypad, "remote.ini": file };
 }

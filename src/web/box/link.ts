@@ -1,6 +1,6 @@
 import { batch, type Signal, signal } from "@preact/signals";
 import type { SessionState } from "../../control/api/answer-types.ts";
-import type { LiveMessage } from "../../control/http/live-status.ts";
+import type { LiveMessage } from "../../control/api/live-feed.ts";
 import type { Command } from "../../device/commands/command.ts";
 import type { LogEntry } from "../../device/status/event.ts";
 import type { Status } from "../../device/status/status.ts";

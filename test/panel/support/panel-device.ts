@@ -29,12 +29,10 @@ export async function startPanel({ settings, ...options }: TestDeviceOptions = {
       await settle();
     },
     async call(method: string, path: string, body?: string | object) {
-      const route = box.routes().find((route) => route.method === method && route.path === path);
-      const request = new Request(`http://box${path}`, {
-        method,
-        body: typeof body === "object" ? JSON.stringify(body) : body,
-      });
-      return route.handle(request, "test");
+      const route = (await box.routes()).find((route) => route.method === method && route.path === path);
+      const bytes = Buffer.from(typeof body === "object" ? JSON.stringify(body) : (body ?? ""));
+      const result = await route.handle({ bytes, who: "test" }, undefined);
+      return result instanceof Response ? result : Response.json(result ?? null);
     },
   };
 }

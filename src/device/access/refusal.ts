@@ -1,7 +1,4 @@
-import type { Verdict } from "../../device/access/access.ts";
-import { CommandError } from "../../device/commands/command.ts";
-import { StorageError } from "../../device/store/state-files.ts";
-import { SettingError } from "../../settings/parse.ts";
+import type { Verdict } from "./access.ts";
 
 const STATUSES = {
   "bad-request": 400,
@@ -48,11 +45,3 @@ export const VERDICT_REASONS: Readonly<Record<Exclude<Verdict, "allowed">, strin
   "wrong-password": "the password is wrong",
   throttled: "too many wrong passwords: wait, for five minutes at most, and try again",
 };
-
-/** Null for an error that is no fault of the request or the disk. */
-export function asRefusal(error: unknown): Refusal | null {
-  if (error instanceof Refusal) return error;
-  if (error instanceof SettingError) return new Refusal("bad-request", error.message, error.setting);
-  if (error instanceof CommandError) return new Refusal("bad-request", error.message);
-  return error instanceof StorageError ? new Refusal("storage", `nothing was changed: ${error.message}`) : null;
-}
