@@ -1,16 +1,19 @@
 import { FRAME_MS } from "./model-codec.ts";
 import { ModelStation } from "./model-station.ts";
-import type { Weather } from "./weather.ts";
+import { TRACK_MS } from "./model-stick.ts";
+import type { Rig } from "./rig.ts";
+import { FILL_MS, MUTE_MS, type SourceWatch, WAITS, watchSource } from "./waits.ts";
 
-/** A source "could have been ready" once it has been good for a hung attempt, a retry and the filling of a buffer. */
-const READY_AFTER_MS = 16_000;
-/** After play is pressed or the card returns: the wait for a better source that sends no burst. */
-const RESTART_MS = 4500;
-/** A source's own silence may be heard for the time-out, and up to a buffer later than it was sent. */
-const DEAD_AIR_ALLOWED_MS = 2300;
-const DEAD_AIR_LAG_MS = 20_000;
-/** The longest back-off, a hung attempt, probation, the hold-off and the rest of a track. */
-const SETTLED_AFTER_MS = 80_000;
+/** From the end of a wait to the listener: a tick of the player, a step of the models, and what the card holds. */
+const REACTION_MS = 200 + 80 + 320;
+/** At a start, each better source is waited for, and longer while it is filling. */
+const START_WAIT_MS = 1500;
+const START_FILL_WAIT_MS = 5500;
+const CARD_RETRY_MS = 1000;
+const LONGEST_RETRY_MS = 30_000;
+const HOLD_OFF_MS = 5000;
+/** From a source's last fault until it is on air, if it is the best: about a minute. */
+export const SETTLED_AFTER_MS = MUTE_MS + LONGEST_RETRY_MS + FILL_MS + HOLD_OFF_MS + TRACK_MS;
 /** A spare that sends no burst may need the next one to stand in while it fills, and for the hold-off. */
 const STAND_IN_MS = 10_000;
 /** The largest burst, and a stall that outlasted the buffer but not the connection. */
@@ -23,17 +26,29 @@ const RIPPLE_MS = 350;
 
 export class Violation extends Error {}
 
+const inSeconds = (timeMs: number) => `${(timeMs / 1000).toFixed(2)} s`;
+
 /** The promises that the simulation checks. */
 export class Judge {
-  silentMs = 0;
+  /** By reason. */
+  readonly excusedMs: Record<string, number> = {};
   longestDelayMs = 0;
+  private readonly watches: SourceWatch[];
+  private judgedMs = 0;
+  private soundedMs = 0;
+  /** When the transport was last anything but play, and the card last away. */
+  private stoppedMs = 0;
+  private unpluggedMs = -Infinity;
+  /** When there last was a reason for silence. */
+  private reasonMs = 0;
   private betterOnAirMs = -Infinity;
   private onAir = 0;
-  /** By source number: when it was last on air. */
-  private readonly airedMs: number[] = [];
   private calm: { source: number; sinceMs: number; delayMs: number } | null = null;
 
-  constructor(private readonly weather: Weather) {}
+  constructor(private readonly rig: Rig) {
+    this.watches = rig.sources.map((model) => watchSource(model, rig));
+    rig.onFrame = (hz, isSilent) => this.watches[rig.sources.findIndex((model) => model.hz === hz)].noteFrame(isSilent);
+  }
 
   noteOnAir(source: number) {
     this.onAir = source;
@@ -41,48 +56,67 @@ export class Judge {
 
   /** Throws a Violation. */
   step() {
-    const { card, nowMs } = this.weather.rig;
-    this.airedMs[this.onAir] = nowMs;
-    if (card.clicksMs.length > 0) throw new Violation(`a click at ${(card.clicksMs[0] / 1000).toFixed(3)} s`);
-    for (const { fromMs, toMs } of card.holes.splice(0)) {
-      this.judgeHole(fromMs, toMs);
-      this.silentMs += toMs - fromMs;
-    }
-    if (card.isPlugged && card.quietMs > 100) this.judgeHole(card.earMs - card.quietMs, card.earMs);
+    const { card, config, nowMs } = this.rig;
+    if (card.clicksMs.length > 0) throw new Violation(`a click at ${inSeconds(card.clicksMs[0])}`);
+    if (config.transport !== "play") this.stoppedMs = nowMs;
+    if (!card.isPlugged) this.unpluggedMs = nowMs;
+    const silentMs = card.takeSilenceMs(this.judgedMs, nowMs);
+    this.judgedMs = nowMs;
+    if (silentMs === 0) this.soundedMs = nowMs;
+    for (const watch of this.watches) watch.step(this.soundedMs);
+    this.judgeSilence(silentMs);
     if (nowMs % 1000 === 0) this.judgeSource();
   }
 
-  private judgeHole(fromMs: number, toMs: number) {
-    const { goodSinceMs, excusedMs, deadAirMs } = this.weather;
-    const dueMs = Math.max(fromMs, Math.min(...goodSinceMs) + READY_AFTER_MS, excusedMs + RESTART_MS);
-    // A backup may be in a pause of its own as it takes over from dead air, so each source has its own time-out.
-    const silentOnAir = deadAirMs.filter(
-      (sentMs, index) => fromMs - sentMs < DEAD_AIR_LAG_MS && this.airedMs[index + 1] >= fromMs - RIPPLE_MS,
-    );
-    if (toMs - dueMs <= silentOnAir.length * DEAD_AIR_ALLOWED_MS) return;
-    throw new Violation(
-      `silence from ${(fromMs / 1000).toFixed(3)} s to ${(toMs / 1000).toFixed(3)} s, though a source was good`,
-    );
+  private judgeSilence(silentMs: number) {
+    const { nowMs } = this.rig;
+    const reason = this.findReason(silentMs);
+    if (reason) this.reasonMs = nowMs;
+    if (silentMs === 0) return;
+    if (nowMs - this.reasonMs > REACTION_MS) {
+      const source = this.watches.findIndex(({ wait }) => wait === null) + 1;
+      throw new Violation(
+        `silence from ${inSeconds(this.soundedMs)}, though source ${source} had nothing to wait for after ${inSeconds(this.reasonMs)}`,
+      );
+    }
+    const name = reason ?? "the way through the player and the card";
+    this.excusedMs[name] = (this.excusedMs[name] ?? 0) + silentMs;
+  }
+
+  private findReason(silentMs: number) {
+    const { nowMs } = this.rig;
+    const { watches } = this;
+    if (nowMs === this.stoppedMs) return "stopped or paused";
+    if (nowMs - this.unpluggedMs <= CARD_RETRY_MS) return "no card";
+    if (silentMs > 0 && watches[this.onAir - 1]?.claimPause(silentMs)) return "a pause within the silence time-out";
+    const ready = watches.findIndex(({ wait }) => wait === null);
+    if (ready < 0) return WAITS[Math.max(...watches.map(({ wait }) => WAITS.indexOf(wait)))];
+    const isBetterFilling = watches.some(({ wait }, index) => index < ready && wait === "filling the buffer");
+    const startWaitMs = isBetterFilling ? START_FILL_WAIT_MS : ready * START_WAIT_MS;
+    return nowMs - this.stoppedMs < startWaitMs ? "a better source, at a start" : null;
   }
 
   private judgeSource() {
-    const { rig, goodSinceMs, excusedMs } = this.weather;
+    const { rig, watches } = this;
     const { onAir, sources } = rig.player.status();
-    const best = goodSinceMs.findIndex((sinceMs) => rig.nowMs - Math.max(sinceMs, excusedMs) > SETTLED_AFTER_MS) + 1;
+    const best =
+      watches.findIndex(({ faultMs }) => rig.nowMs - Math.max(faultMs, this.stoppedMs) > SETTLED_AFTER_MS) + 1;
     if (onAir > 0 && onAir < best) this.betterOnAirMs = rig.nowMs;
     const isStandingIn = onAir > 0 && rig.nowMs - this.betterOnAirMs < STAND_IN_MS;
     if (best > 0 && !(onAir > 0 && onAir <= best) && !isStandingIn)
-      throw new Violation(`source ${onAir} is on air, though source ${best} is steady`);
+      throw new Violation(
+        `source ${onAir} is on air, though source ${best} has had no fault since ${inSeconds(watches[best - 1].faultMs)}`,
+      );
     const model = rig.sources[onAir - 1];
     const isSettled = onAir > 0 && onAir === best;
-    if (!isSettled || this.calm?.source !== onAir || this.calm.sinceMs < goodSinceMs[onAir - 1]) this.calm = null;
+    if (!isSettled || this.calm?.source !== onAir || this.calm.sinceMs < watches[onAir - 1].faultMs) this.calm = null;
     if (!(model instanceof ModelStation) || sources[onAir - 1].condition !== "sound" || model.state !== "up") return;
     const delayMs = (model.liveFrame - rig.decoded.get(model.hz).frame) * FRAME_MS + sources[onAir - 1].bufferMs;
     if (isSettled) this.judgeDelay(onAir, delayMs);
   }
 
   private judgeDelay(source: number, delayMs: number) {
-    this.calm ??= { source, sinceMs: this.weather.rig.nowMs, delayMs };
+    this.calm ??= { source, sinceMs: this.rig.nowMs, delayMs };
     this.longestDelayMs = Math.max(this.longestDelayMs, delayMs);
     const wasMs = this.calm.delayMs;
     const highestMs = Math.min(LONGEST_DELAY_MS, Math.max(wasMs, TARGET_DELAY_MS) * (1 + DRIFT_SHARE) + RIPPLE_MS);

@@ -1,31 +1,51 @@
 // npm run simulate -- --seed N --seconds S
 import { parseArgs } from "node:util";
 import { simulate } from "./simulate.ts";
+import { SETTINGS, type SettingsName, settingsOf } from "./weather.ts";
+
+const USAGE =
+  "usage: npm run simulate -- [--seed N or FIRST-LAST] [--seconds S] [--settings default or quick], with whole seeds and a length above 0";
 
 function readOptions() {
-  const usage = "usage: npm run simulate -- --seed N --seconds S, with a whole number and a length above 0";
   try {
     const { values } = parseArgs({
-      options: { seed: { type: "string", default: "1" }, seconds: { type: "string", default: "3600" } },
+      options: {
+        seed: { type: "string", default: "1" },
+        seconds: { type: "string", default: "3600" },
+        settings: { type: "string" },
+      },
     });
-    if (/^\d{1,9}$/.test(values.seed) && Number(values.seconds) > 0)
-      return { seed: Number(values.seed), seconds: Number(values.seconds) };
+    const [, first, last = first] = /^(\d{1,9})(?:-(\d{1,9}))?$/.exec(values.seed) ?? [];
+    const [seconds, settings] = [Number(values.seconds), values.settings as SettingsName | undefined];
+    if (Number(first) <= Number(last) && seconds > 0 && (settings === undefined || Object.hasOwn(SETTINGS, settings)))
+      return { first: Number(first), last: Number(last), seconds, settings };
   } catch {
     // An unknown option gets the same answer as a bad value.
   }
-  console.error(usage);
+  console.error(USAGE);
   process.exit(2);
 }
 
-const { seed, seconds } = readOptions();
-const result = await simulate(seed, seconds);
-const summary =
-  `seed ${seed}: ${result.seconds.toFixed(0)} s, ${result.faults} faults, ${result.switches} changes of source, ` +
-  `${result.silentSeconds.toFixed(1)} s of excused silence, settled delay up to ${result.longestDelaySeconds.toFixed(1)} s`;
-if (result.violation) {
-  console.log(result.log.join("\n"));
-  console.log(
-    `FAILED ${summary}: ${result.violation}. Replay: npm run simulate -- --seed ${seed} --seconds ${Math.ceil(result.seconds)}`,
-  );
-} else console.log(`ok ${summary}`);
-process.exit(result.violation ? 1 : 0);
+const options = readOptions();
+const excusedMs = new Map<string, number>();
+let hasFailed = false;
+for (let seed = options.first; seed <= options.last; seed++) {
+  const settings = options.settings ?? settingsOf(seed);
+  const result = await simulate(seed, options.seconds, settings);
+  for (const [reason, spanMs] of Object.entries(result.excusedMs))
+    excusedMs.set(reason, (excusedMs.get(reason) ?? 0) + spanMs);
+  const summary =
+    `seed ${seed}, ${settings} settings: ${result.seconds.toFixed(0)} s, ${result.faults} faults, ` +
+    `${result.switches} changes of source, settled delay up to ${result.longestDelaySeconds.toFixed(1)} s`;
+  if (result.violation) {
+    hasFailed = true;
+    const replay = `--seed ${seed} --seconds ${Math.min(options.seconds, Math.ceil(result.seconds))} --settings ${settings}`;
+    console.log(
+      `${result.log.join("\n")}\nFAILED ${summary}: ${result.violation}. Replay: npm run simulate -- ${replay}`,
+    );
+  } else console.log(`ok ${summary}`);
+}
+console.log("Excused silence:");
+for (const [reason, spanMs] of [...excusedMs].sort((a, b) => b[1] - a[1]))
+  console.log(`${(spanMs / 1000).toFixed(1).padStart(9)} s  ${reason}`);
+process.exit(hasFailed ? 1 : 0);

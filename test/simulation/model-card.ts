@@ -34,6 +34,16 @@ export class ModelCard {
     return (this.quietFrames * 1000) / RATE;
   }
 
+  /** How much of a span that has been played was silent, or not fed at all. Forgets the holes that ended in it. */
+  takeSilenceMs(fromMs: number, toMs: number) {
+    const overlapMs = (startMs: number, endMs: number) =>
+      Math.max(0, Math.min(toMs, endMs) - Math.max(fromMs, startMs));
+    let silentMs = overlapMs(this.earMs - (this.quietMs > SHORTEST_HOLE_MS ? this.quietMs : 0), Infinity);
+    for (const hole of this.holes) silentMs += overlapMs(hole.fromMs, hole.toMs);
+    while (this.holes[0]?.toMs <= toMs) this.holes.shift();
+    return silentMs;
+  }
+
   open = (device: string) => {
     this.needPlug();
     const card = this;

@@ -38,7 +38,7 @@ export function fade(stereo: Float32Array, from: number, to: number) {
 }
 
 /** `onFrame` hears of each frame that is decoded. */
-export function modelDecoder(onFrame: (hz: number, frame: number) => void) {
+export function modelDecoder(onFrame: (hz: number, frame: number, isSilent: boolean) => void) {
   return async function* decode(reader: ByteReader) {
     const samples = new Float32Array(12 * FRAME_SAMPLES);
     let rest = Buffer.alloc(0);
@@ -54,7 +54,7 @@ export function modelDecoder(onFrame: (hz: number, frame: number) => void) {
         const start = (frame % 5) * FRAME_SAMPLES;
         samples.set(toneCycle(hz).subarray(start, start + FRAME_SAMPLES), count);
         fade(samples.subarray(count, count + FRAME_SAMPLES), bytes[at + 10], bytes[at + 11]);
-        onFrame(hz, frame);
+        onFrame(hz, frame, bytes[at + 10] + bytes[at + 11] < 2);
         [at, count] = [at + FRAME_BYTES, count + FRAME_SAMPLES];
         if (count < samples.length) continue;
         yield { kind: "audio", samples, format: FORMAT } as const;

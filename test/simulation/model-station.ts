@@ -2,8 +2,17 @@ import { sleep } from "../../src/common/clock.ts";
 import { ErrorCode, Fault } from "../../src/common/fault.ts";
 import { encodeFrames, FRAME_BYTES, FRAME_MS } from "./model-codec.ts";
 
-/** `stalled` holds the bytes back and then delivers them; `hung` is a connection that never speaks again. */
-export type StationState = "up" | "down" | "hung" | "stalled" | "trickling" | "silent";
+/**
+ * `stalled` holds the bytes back and then delivers them; `hung` is a connection that never speaks again. `stale` has
+ * lost its encoder, and gives each new connection the same old burst.
+ */
+export type StationState = "up" | "down" | "hung" | "stalled" | "trickling" | "silent" | "stale";
+
+/** What one connection does wrong, on a station that is otherwise well. The last two end it after `afterMs`. */
+export interface Quirk {
+  kind: "headers only" | "an old burst" | "a slow answer" | "a close mid-frame" | "a restart of the encoder";
+  afterMs: number;
+}
 
 const CONNECT_MS = 60;
 const ANSWER_DEADLINE_MS = 8000;
@@ -15,6 +24,10 @@ const HEAD_START_MS = 60_000;
 class Connection {
   isDead = false;
   ending: Fault | null | undefined;
+  /** When it was answered, or last sent a byte. */
+  activeMs: number;
+  /** The sound that it has sent since the station's last fault. */
+  soundMs = 0;
   private chunks: (Uint8Array | string)[] = [];
   private waiter = null;
   readonly track;
@@ -22,7 +35,10 @@ class Connection {
   constructor(
     public sentBytes: number,
     location: string,
+    readonly answeredMs: number,
+    readonly quirk: Quirk | undefined,
   ) {
+    this.activeMs = answeredMs;
     const read = () => {
       this.waiter = Promise.withResolvers();
       const { promise } = this.waiter;
@@ -70,6 +86,16 @@ export class ModelStation {
   sentBytes = 0;
   connects = 0;
   connections: Connection[] = [];
+  /** Asked at each attempt to connect. */
+  nextQuirk: () => Quirk | undefined = () => undefined;
+  /** When an attempt was last begun, and how many still wait for their answer. */
+  triedMs = -Infinity;
+  unanswered = 0;
+  /** When the player last met with a fault here. */
+  failedMs = -Infinity;
+  /** The encoder's first byte, before which no burst reaches, and the newest that anyone was sent. */
+  private firstByte = 0;
+  private newestSentByte = 0;
   private silences: { from: number; to: number }[] = [];
   private title = "";
   private nowMs = 0;
@@ -92,8 +118,10 @@ export class ModelStation {
     if (state === "silent")
       this.silences = [...this.silences.slice(-9), { from: this.liveFrame - sinceMs / FRAME_MS, to: Infinity }];
     for (const connection of this.connections) {
+      if (connection.ending === undefined) this.failedMs = this.nowMs;
       if (state === "down") connection.end(new Fault(ErrorCode.noTcpResponse, "the connection was reset"));
-      connection.isDead ||= state === "hung";
+      connection.isDead ||= state === "hung" || state === "stale";
+      connection.soundMs = 0;
     }
     this.state = state;
   }
@@ -110,31 +138,70 @@ export class ModelStation {
     this.sentMs = nowMs;
     this.connections = this.connections.filter(({ ending }) => ending === undefined);
     for (const connection of this.connections) {
-      if (!connection.isDead && this.state !== "stalled")
-        this.send(connection, this.state === "trickling" ? trickleBytes : Infinity);
+      if (connection.isDead || this.state === "stalled" || connection.ending !== undefined) continue;
+      const { quirk, answeredMs } = connection;
+      const dueQuirk = quirk && nowMs >= answeredMs + quirk.afterMs ? quirk.kind : null;
+      if (dueQuirk === "a restart of the encoder") this.restartEncoder();
+      else if (dueQuirk === "a close mid-frame") this.closeMidFrame(connection);
+      else this.send(connection, this.state === "trickling" ? trickleBytes : Infinity);
     }
   }
 
   programme({ clock }) {
     const open = async (signal: AbortSignal) => {
       this.connects++;
-      await sleep(clock, CONNECT_MS, signal);
-      for (let waitedMs = 0; this.state === "stalled" && waitedMs < ANSWER_DEADLINE_MS; waitedMs += 500)
-        await sleep(clock, 500, signal);
-      if (this.state === "down") throw new Fault(ErrorCode.noTcpResponse, "the connection was refused");
-      if (this.state === "hung" || this.state === "stalled") {
-        if (this.state === "hung") await sleep(clock, ANSWER_DEADLINE_MS, signal);
-        throw new Fault(ErrorCode.noHttpResponse, "no answer");
+      this.unanswered++;
+      this.triedMs = this.nowMs;
+      const quirk = this.nextQuirk();
+      try {
+        await this.answer((spanMs) => sleep(clock, spanMs, signal), quirk);
+      } finally {
+        this.unanswered--;
       }
-      // Servers start anywhere, in the middle of a frame too.
-      const burstBytes = ((this.options.burstMs ?? 4000) * FRAME_BYTES) / FRAME_MS;
-      const connection = new Connection(this.liveFrame * FRAME_BYTES - burstBytes - 77, this.url);
-      this.connections.push(connection);
-      if (this.state !== "trickling") this.send(connection, Infinity);
-      if (this.title) connection.push(this.title);
-      return connection.track;
+      return this.accept(quirk).track;
     };
     return { open, finished() {}, step: () => false, jump() {} };
+  }
+
+  private async answer(wait: (spanMs: number) => Promise<void>, quirk: Quirk | undefined) {
+    const slowMs = quirk?.kind === "a slow answer" ? quirk.afterMs : 0;
+    if (quirk) this.failedMs = this.nowMs;
+    await wait(CONNECT_MS + slowMs);
+    if (quirk || this.state !== "up") this.failedMs = this.nowMs;
+    for (let waitedMs = slowMs; this.state === "stalled" && waitedMs < ANSWER_DEADLINE_MS; waitedMs += 500)
+      await wait(500);
+    if (this.state === "down") throw new Fault(ErrorCode.noTcpResponse, "the connection was refused");
+    if (this.state === "hung" || this.state === "stalled") {
+      if (this.state === "hung") await wait(ANSWER_DEADLINE_MS - slowMs);
+      throw new Fault(ErrorCode.noHttpResponse, "no answer");
+    }
+  }
+
+  private accept(quirk: Quirk | undefined) {
+    const isOld = quirk ? quirk.kind === "an old burst" : this.state === "stale";
+    const endByte = (isOld && this.newestSentByte) || this.liveFrame * FRAME_BYTES;
+    const burstBytes = ((this.options.burstMs ?? 4000) * FRAME_BYTES) / FRAME_MS;
+    // Servers start anywhere, in the middle of a frame too.
+    const fromByte = Math.max(this.firstByte, endByte - burstBytes - 77);
+    const connection = new Connection(fromByte, this.url, this.nowMs, quirk);
+    this.connections.push(connection);
+    connection.isDead = isOld || this.state === "stale" || quirk?.kind === "headers only";
+    if (isOld || (!connection.isDead && this.state !== "trickling")) this.send(connection, endByte - fromByte);
+    if (this.title) connection.push(this.title);
+    return connection;
+  }
+
+  private closeMidFrame(connection: Connection) {
+    this.send(connection, FRAME_BYTES / 2 + 1);
+    connection.end(null);
+    this.failedMs = this.nowMs;
+  }
+
+  /** The listeners are dropped, and no later burst overlaps what they had. */
+  private restartEncoder() {
+    this.firstByte = this.liveFrame * FRAME_BYTES;
+    for (const connection of this.connections) connection.end(null);
+    this.failedMs = this.nowMs;
   }
 
   private send(connection: Connection, limitBytes: number) {
@@ -145,6 +212,10 @@ export class ModelStation {
     const bytes = encodeFrames(Math.floor(from / FRAME_BYTES), Math.ceil(to / FRAME_BYTES), this.hz, isOn);
     connection.push(bytes.subarray(from % FRAME_BYTES, (from % FRAME_BYTES) + to - from));
     connection.sentBytes = to;
+    connection.activeMs = this.nowMs;
+    const soundFrom = Math.max(from, ((this.silences.at(-1)?.to ?? 0) + 2) * FRAME_BYTES);
+    connection.soundMs += (Math.max(0, to - soundFrom) * FRAME_MS) / FRAME_BYTES;
+    this.newestSentByte = Math.max(this.newestSentByte, to);
     this.sentBytes += to - from;
   }
 }

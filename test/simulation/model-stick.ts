@@ -1,12 +1,17 @@
 import { ErrorCode, Fault } from "../../src/common/fault.ts";
 import { encodeFrames, FRAME_MS } from "./model-codec.ts";
 
+export const TRACK_MS = 15_000;
 const FRAMES_PER_READ = 200;
 
 /** A stick of tracks, all of the same tone, that may be pulled. */
 export class ModelStick {
   readonly url = "stick";
   state: "up" | "down" = "up";
+  /** When the player last found it missing, and last opened a track. */
+  failedMs = -Infinity;
+  openedMs = -Infinity;
+  private nowMs = 0;
   private nextTrack = 1;
 
   constructor(
@@ -18,14 +23,17 @@ export class ModelStick {
     this.state = state;
   }
 
-  step() {}
+  step(nowMs: number) {
+    this.nowMs = nowMs;
+  }
 
   programme(context) {
-    const { trackMs = 15_000, tracks = Infinity } = this.options;
+    const { trackMs = TRACK_MS, tracks = Infinity } = this.options;
     const open = async () => {
       this.needMedium();
       if (this.nextTrack > tracks && !context.options().repeat) return null;
       if (this.nextTrack > tracks) this.nextTrack = 1;
+      this.openedMs = this.nowMs;
       let frame = 0;
       const read = async () => {
         this.needMedium();
@@ -54,6 +62,8 @@ export class ModelStick {
   }
 
   private needMedium() {
-    if (this.state === "down") throw new Fault(ErrorCode.noMedium, "there is no stick");
+    if (this.state === "up") return;
+    this.failedMs = this.nowMs;
+    throw new Fault(ErrorCode.noMedium, "there is no stick");
   }
 }

@@ -3,8 +3,8 @@ import { createInput } from "../../src/engine/inputs/input-kinds.ts";
 import { createRtpInput } from "../../src/engine/inputs/rtp/rtp-input.ts";
 import { RunningPlayer } from "../../src/player/running-player.ts";
 import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
-import { createLiveSource } from "../../src/sources/live-sources.ts";
 import { parseLocation } from "../../src/sources/location.ts";
+import { createRtpSource } from "../../src/sources/rtp/open-rtp.ts";
 import { StreamSource } from "../../src/sources/stream/stream-source.ts";
 import { Heard } from "../support/heard.ts";
 import { VirtualClock } from "../support/virtual-clock.ts";
@@ -31,6 +31,8 @@ export class Rig {
   config;
   /** Called after each step. */
   onStep = () => {};
+  /** Called for each frame that is decoded. */
+  onFrame = (_hz: number, _isSilent: boolean) => {};
   /** While true, only the engine runs. */
   isControlBlocked = false;
   nowMs = 0;
@@ -44,11 +46,14 @@ export class Rig {
   ) {
     this.models = [...sources, ...spares];
     this.card = new ModelCard(cardPpm, recordSeconds);
-    const decode = modelDecoder((hz, frame) => this.noteFrame(hz, frame));
+    const decode = modelDecoder((hz, frame, isSilent) => {
+      this.noteFrame(hz, frame);
+      this.onFrame(hz, isSilent);
+    });
     const createProgramme = (url, host) => this.models.find((model) => model.url === url).programme(host);
     const createSource = (url, host) =>
       url.startsWith("rtp:")
-        ? createLiveSource(parseLocation(url), host)
+        ? createRtpSource(parseLocation(url), host)
         : new StreamSource(createProgramme(url, host), decode, host);
     const kinds = { decode, createProgramme, createSource, load: () => null };
     this.config = {

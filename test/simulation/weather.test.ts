@@ -2,10 +2,11 @@ import { expect, spyOn, test } from "bun:test";
 import { Selector } from "../../src/engine/selector.ts";
 import { DriftControl } from "../../src/sources/stream/drift-control.ts";
 import { Judge } from "./judge.ts";
+import { ModelStation } from "./model-station.ts";
 import { simulate } from "./simulate.ts";
 import { Weather } from "./weather.ts";
 
-for (const seed of [1, 4, 6, 9, 43]) {
+for (const seed of [1, 3, 4, 7, 8]) {
   test(`the weather of seed ${seed} is not heard`, async () => {
     const result = await simulate(seed, 320);
     expect(result.violation).toBeNull();
@@ -19,16 +20,31 @@ test("the same seed gives the same run", async () => {
 
 test("a selector that leaves only when the buffer is empty is caught", async () => {
   const broken = spyOn(Selector.prototype, "isEnding").mockImplementation((input) => input.audioAheadMs === 0);
-  const { violation } = await simulate(6, 600).finally(() => broken.mockRestore());
-  expect(violation).toMatch(/^silence from|is steady$/);
+  const { violation } = await simulate(1, 600).finally(() => broken.mockRestore());
+  expect(violation).toMatch(/^silence from/);
+});
+
+test("a source that is not tried again is caught, whether or not another covers for it", async () => {
+  const { programme } = ModelStation.prototype;
+  const broken = spyOn(ModelStation.prototype, "programme").mockImplementation(function (host) {
+    const real = programme.call(this, host);
+    return { ...real, open: (signal) => real.open(signal).catch(() => new Promise(() => {})) };
+  });
+  try {
+    expect((await simulate(3, 1200)).violation).toMatch(/^silence from/);
+    expect((await simulate(1, 1200)).violation).toMatch(/has had no fault since|^silence from/);
+  } finally {
+    broken.mockRestore();
+  }
 });
 
 test("a drift control that does not steer is caught", async () => {
   const broken = spyOn(DriftControl.prototype, "update").mockImplementation(() => {});
   const weather = new Weather(1);
-  const judge = new Judge(weather);
+  const judge = new Judge(weather.rig);
   // No weather but a clock that is far off, so that it shows in minutes and not in an hour.
   weather.rig.sources[0].options.ppm = 2500;
+  weather.calm();
   weather.rig.onStep = () => judge.step();
   await expect(weather.rig.runTo(1200).finally(() => broken.mockRestore())).rejects.toThrow("has drifted");
 });

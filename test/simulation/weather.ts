@@ -1,9 +1,28 @@
+import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
 import { ModelLink } from "./model-link.ts";
-import { ModelStation } from "./model-station.ts";
+import { ModelStation, type Quirk } from "./model-station.ts";
 import { ModelStick } from "./model-stick.ts";
 import { Rig, seeded } from "./rig.ts";
 
 const PAGE_HZ = 130;
+const QUIRKS: Quirk["kind"][] = [
+  "headers only",
+  "an old burst",
+  "a slow answer",
+  "a close mid-frame",
+  "a restart of the encoder",
+];
+/** Of all connections. */
+const QUIRKY_SHARE = 0.3;
+
+export const SETTINGS = {
+  default: { silence_timeout: DEFAULT_SETTINGS.silence_timeout },
+  quick: { silence_timeout: 2 },
+};
+export type SettingsName = keyof typeof SETTINGS;
+
+/** They change every fourth seed, so that any 24 in a row give each set of sources both. */
+export const settingsOf = (seed: number): SettingsName => (seed & 4 ? "quick" : "default");
 
 /** A box and all that befalls it, drawn from one seed. */
 export class Weather {
@@ -11,40 +30,58 @@ export class Weather {
   /** The last happenings, for the report of a failure. */
   log: string[] = [];
   faults = 0;
-  /** Per source: since when it has been delivering sound, or Infinity. */
-  readonly goodSinceMs: number[];
-  /** Per source: when it last sent silence. */
-  readonly deadAirMs: number[];
-  /** When the transport last was anything but play, or the card away. */
-  excusedMs = 0;
+  /** No new fault begins, and those that are going on have ended. */
+  private isCalm = false;
   private readonly random: () => number;
   private readonly plans: Generator<number>[];
   private readonly dueMs: number[];
 
-  constructor(seed: number) {
+  constructor(seed: number, settings = settingsOf(seed)) {
     this.random = seeded(seed);
     const station = (hz) =>
       new ModelStation(hz, { burstMs: this.pick([4000, 4000, 0, 6000]), ppm: this.between(-1000, 1000) });
     const link = new ModelLink(170, { ppm: this.between(-1000, 1000), random: seeded(seed + 1) });
     const sources = [seed % 4 === 0 ? link : station(210), station(330), new ModelStick(470)];
+    // A stick covers nearly every wait, so some boxes have none, and some have one station alone.
+    if (seed % 3 === 0) sources.length = seed % 2 === 0 ? 2 : 1;
     this.rig = new Rig(sources, {
-      settings: { priority_duck_db: 12 },
+      settings: { ...SETTINGS[settings], priority_duck_db: 12 },
       cardPpm: this.between(-100, 100),
       random: seeded(seed + 2),
     });
-    this.goodSinceMs = sources.map(() => 0);
-    this.deadAirMs = sources.map(() => -Infinity);
+    for (const [index, source] of sources.entries())
+      if (source instanceof ModelStation) source.nextQuirk = this.quirks(index, seeded(seed + 3 + index));
     this.plans = [...sources.map((source, index) => this.troubles(source, index)), this.commands(), this.unpluggings()];
     this.dueMs = this.plans.map(() => 0);
   }
 
   step() {
-    const { nowMs, sources, config, card } = this.rig;
+    const { nowMs } = this.rig;
+    if (this.isCalm) return;
     for (const [index, plan] of this.plans.entries()) {
       if (nowMs >= this.dueMs[index]) this.dueMs[index] = nowMs + 1000 * plan.next().value;
     }
-    for (const [index, { state }] of sources.entries()) if (state === "silent") this.deadAirMs[index] = nowMs;
-    if (config.transport !== "play" || !card.isPlugged) this.excusedMs = nowMs;
+  }
+
+  /** Ends every fault, for good. */
+  calm() {
+    const { rig } = this;
+    this.isCalm = true;
+    this.note("the faults stop");
+    for (const source of rig.sources) if (source.state !== "up") source.set("up");
+    rig.card.isPlugged = true;
+    rig.configure({ transport: "play" });
+  }
+
+  /** With numbers of their own, so that the rest of the weather does not depend on how often the player connects. */
+  private quirks(index: number, random: () => number) {
+    return () => {
+      if (this.isCalm || random() >= QUIRKY_SHARE) return undefined;
+      const quirk = { kind: QUIRKS[Math.floor(random() * QUIRKS.length)], afterMs: 100 + 6000 * random() ** 2 };
+      this.faults++;
+      this.note(`a connection to source ${index + 1} is to get ${quirk.kind}`);
+      return quirk;
+    };
   }
 
   private between(low: number, high: number) {
@@ -61,21 +98,19 @@ export class Weather {
   }
 
   private note(what: string) {
-    this.log = [...this.log.slice(-11), `${(this.rig.nowMs / 1000).toFixed(2)} s: ${what}`];
+    this.log = [...this.log.slice(-19), `${(this.rig.nowMs / 1000).toFixed(2)} s: ${what}`];
   }
 
   private *troubles(source, index: number) {
     const kinds =
       source instanceof ModelStation
-        ? ["down", "down", "hung", "stalled", "trickling", "silent"]
+        ? ["down", "down", "hung", "stalled", "trickling", "silent", "stale"]
         : source instanceof ModelLink
           ? ["down", "lossy", "silent"]
           : ["down"];
     const set = (state) => {
       source.set(state);
       this.note(`source ${index + 1} is ${state}`);
-      const isGood = state === "up" || state === "lossy";
-      this.goodSinceMs[index] = isGood ? Math.min(this.goodSinceMs[index], this.rig.nowMs) : Infinity;
     };
     for (;;) {
       // Now and then a calm that is long enough for the clocks to part.
@@ -101,9 +136,13 @@ export class Weather {
       yield this.someSeconds(1, 200);
       const command = this.pick(["volume", "volume", "tone", "next", "page", "page", "pause", "stop"]);
       this.note(command);
-      if (command === "volume") rig.configure({ settings: { volume: whole(80, 100) } });
-      else if (command === "tone") rig.configure({ settings: { bass: whole(-6, 6), treble: whole(-10, 10) } });
-      else if (command === "next") rig.player.step(this.pick([1, -1]));
+      if (command === "volume" || command === "tone") {
+        const tone = { bass: whole(-6, 6), treble: whole(-10, 10) };
+        rig.configure({ settings: command === "tone" ? tone : { volume: whole(80, 100) } });
+        // A click would come with the change. Left on, these stages would take half of the simulation's time.
+        yield this.someSeconds(0.1, 10);
+        rig.configure({ settings: { volume: 100, bass: 0, treble: 0 } });
+      } else if (command === "next") rig.player.step(this.pick([1, -1]));
       else if (command === "page") rig.player.playClip(page, 8000);
       else {
         rig.configure({ transport: command });
