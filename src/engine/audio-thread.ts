@@ -8,7 +8,7 @@ import { openCard } from "./output/open-card.ts";
 
 export interface ToAudioThread {
   readonly config: EngineConfig;
-  /** Holds the serial number of the last message sent. The thread sleeps on it, and not in its event loop. */
+  /** Holds the serial number of the last message that is in the thread's queue. It sleeps on this, not in its event loop. */
   readonly doorbell: Int32Array;
   readonly serial: number;
 }
@@ -36,8 +36,9 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
     takeRealTimePriority(REAL_TIME_PRIORITY);
   }
   // The bell's value decides, since a late ring may belong to the message that is being handled.
-  do kernel.wait_while(doorbell, serial, engine.cycle());
-  while (!engine.isClosed && Atomics.load(doorbell, 0) === serial);
+  for (let rung = serial; rung <= serial && !engine.isClosed; rung = Atomics.load(doorbell, 0)) {
+    kernel.wait_while(doorbell, rung, engine.cycle());
+  }
   if (engine.isClosed) send("closed");
 }
 

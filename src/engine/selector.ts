@@ -2,9 +2,9 @@ import type { InputState } from "./inputs/input.ts";
 
 /** Longer than a Wi-Fi roam, so that a flapping link is not put back on air. */
 const RETURN_HOLD_OFF_MS = 5000;
-/** An input that is believed healthy is left only at the last moment, since more may be just about to arrive. */
+/** A healthy input is failed over from only at the last moment, since more may be just about to arrive. */
 const LAST_MOMENT_MS = 100;
-/** An input is not left before it has sunk to this share of its usual buffer, however short that is. */
+/** An input stays on air until it has sunk to this share of its usual buffer, however short that is. */
 const LEAVE_SHARE = 0.4;
 /** With nothing better at hand, this much sound is worth switching to. */
 const RESCUE_MS = 200;

@@ -33,9 +33,10 @@ export class AudioThreadLink implements AudioLink {
   send(config: EngineConfig): void {
     this.config = config;
     if (!this.isReady) return;
-    // Rung first, so that the thread never sees a message that is newer than the bell.
-    const serial = Atomics.add(this.doorbell, 0, 1) + 1;
+    const serial = Atomics.load(this.doorbell, 0) + 1;
     this.worker?.postMessage({ config, doorbell: this.doorbell, serial } satisfies ToAudioThread);
+    // Rung last: the audio thread stops playing at the bell, and must not then wait for this one to post.
+    Atomics.store(this.doorbell, 0, serial);
     kernel.wake(this.doorbell);
   }
 

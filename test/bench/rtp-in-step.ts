@@ -18,12 +18,12 @@ await sendOnTime(
   datagrams,
   units.map(({ port }) => port),
 );
-const [ones, others] = units.map(({ card }, n) => card.heard(starts[n], starts[n] + seconds).swells());
+const [ones, others] = units.map(({ card }, n) => card.heard(starts[n], starts[n] + seconds).timingMarks());
 const apartMs = ones
   .map((time) => 1000 * Math.min(...others.map((other) => Math.abs(other - time))))
   .sort((a, b) => a - b);
 console.log({
-  swells: apartMs.length,
+  marks: apartMs.length,
   medianApartMs: apartMs[apartMs.length >> 1].toFixed(3),
   mostApartMs: apartMs.at(-1).toFixed(3),
   underruns: units.map(({ card }, n) => card.underruns(starts[n])),

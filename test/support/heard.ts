@@ -1,4 +1,4 @@
-import { SWELLS } from "./programme.ts";
+import { TIMING_MARKS } from "./programme.ts";
 
 /** -40 dBFS: below this a listener hears a hole. */
 const QUIET = 0.01;
@@ -86,8 +86,8 @@ export class Heard {
     return count;
   }
 
-  /** When each of the test programme's swells peaked, but for one that an edge cuts. */
-  swells() {
+  /** When each of the test programme's marks peaked, but for one that an edge cuts. */
+  timingMarks() {
     const span = Math.round(0.004 * this.rate);
     const power = movingMean(
       movingMean(
@@ -112,11 +112,11 @@ export class Heard {
     return times;
   }
 
-  /** The most that the test programme repeated or skipped between two swells. It takes five swells to tell. */
+  /** The most that the test programme repeated or skipped between two marks. It takes five marks to tell. */
   largestJumpMs() {
     const gapsOf = (times: number[]) => times.slice(1).map((time, n) => time - times[n]);
-    const [heard, sent] = [gapsOf(this.swells()), gapsOf(SWELLS)];
-    if (heard.length < 4) throw new Error(`only ${heard.length} gaps between swells were heard`);
+    const [heard, sent] = [gapsOf(this.timingMarks()), gapsOf(TIMING_MARKS)];
+    if (heard.length < 4) throw new Error(`only ${heard.length} gaps between marks were heard`);
     const fits = sent
       .slice(heard.length)
       .map((_, from) => Math.max(...heard.map((gap, n) => Math.abs(gap - sent[from + n]))));

@@ -5,7 +5,7 @@ export const RATE = 44_100;
 /** Pitches that tell sources apart. None is a harmonic of another. */
 export const [MAIN_HZ, BACKUP_HZ, THIRD_HZ] = [997, 1499, 631];
 
-const SWELL_HALF_SECONDS = 0.03;
+const MARK_HALF_SECONDS = 0.03;
 
 function seededRandom(seed: number) {
   let state = seed;
@@ -15,8 +15,8 @@ function seededRandom(seed: number) {
   };
 }
 
-/** When the programme swells, in seconds. The gaps are uneven, so that a repeat or a skip shows. */
-export const SWELLS = (() => {
+/** When the timing marks, brief rises in level, come, in seconds. The gaps are uneven, so that a repeat or a skip shows. */
+export const TIMING_MARKS = (() => {
   const random = seededRandom(1);
   let seconds = 0;
   return Array.from({ length: 400 }, () => {
@@ -25,14 +25,14 @@ export const SWELLS = (() => {
   });
 })();
 
-/** Interleaved stereo: a tone at -12 dBFS that swells at each of SWELLS. Faint noise keeps it from ever repeating. */
+/** Interleaved stereo: a tone at -12 dBFS that rises at each of TIMING_MARKS. Faint noise keeps it from ever repeating. */
 export function programme(hz: number, seconds: number, rate = RATE) {
   const random = seededRandom(hz);
   const samples = new Int16Array(2 * Math.round(seconds * rate));
-  for (let frame = 0, swell = 0; frame < samples.length / 2; frame++) {
+  for (let frame = 0, mark = 0; frame < samples.length / 2; frame++) {
     const time = frame / rate;
-    if (time > SWELLS[swell] + SWELL_HALF_SECONDS) swell++;
-    const distance = Math.abs(time - SWELLS[swell]) / SWELL_HALF_SECONDS;
+    if (time > TIMING_MARKS[mark] + MARK_HALF_SECONDS) mark++;
+    const distance = Math.abs(time - TIMING_MARKS[mark]) / MARK_HALF_SECONDS;
     const level = 0.25 + (distance < 1 ? 0.125 * (1 + Math.cos(Math.PI * distance)) : 0);
     const noise = hz === 0 ? 0 : 6e-4 * (random() - 0.5);
     samples[2 * frame] = samples[2 * frame + 1] = 32_767 * (level * Math.sin(2 * Math.PI * hz * time) + noise);

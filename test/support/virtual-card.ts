@@ -48,7 +48,8 @@ export class VirtualCard {
       output: `${ROOT}native/build/libasound_module_pcm_vcard.so`,
       libraries: ["asound"],
     });
-    const folder = tempFolder({ "heard.bin": "" });
+    // In memory, since the player's audio thread writes the log, and a write to a disk can block.
+    const folder = tempFolder({ "heard.bin": "" }, "/dev/shm");
     this.log = `${folder}/heard.bin`;
     this.env = { ALSA_CONFIG_PATH: `${folder}/asound.conf` };
     writeFileSync(

@@ -35,9 +35,9 @@ describe.concurrent("playing", () => {
     using player = play(card, station.url);
     const heard = await expectCleanTone(card, 6);
     expect(heard.largestJumpMs()).toBeLessThanOrEqual(1);
-    const [swell = 0] = heard.swells();
+    const [mark = 0] = heard.timingMarks();
     // LAME lowers 128 kbit/s by 0.45 dB.
-    expect(heard.between(swell + 0.1, swell + 0.5).levelDb()).toBeWithin(-12.7, -11.9);
+    expect(heard.between(mark + 0.1, mark + 0.5).levelDb()).toBeWithin(-12.7, -11.9);
     expect(player.output).toContain("title: Somebody - Something\n");
     expect(player.output).not.toContain("\x1b");
     expect(await player.stop()).toBe(0);

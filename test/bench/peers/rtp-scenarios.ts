@@ -1,6 +1,6 @@
 import { Background } from "../../support/background.ts";
 import { freePort } from "../../support/free-port.ts";
-import { MAIN_HZ, SWELLS } from "../../support/programme.ts";
+import { MAIN_HZ, TIMING_MARKS } from "../../support/programme.ts";
 import { quantile } from "../figures.ts";
 import { exactWallMs, type Network, type Plan } from "./rtp-sender.ts";
 import type { Scenario } from "./scenario.ts";
@@ -8,7 +8,7 @@ import { SETTLED_SECONDS, type Trial } from "./trial.ts";
 
 /** For the player to listen, and the sender to make its packets. */
 const LEAD_MS = 2000;
-/** Under the shortest gap between swells, so that none is taken for another. */
+/** Under the shortest gap between marks, so that none is taken for another. */
 const LONGEST_DELAY_SECONDS = 0.55;
 const BAD_NETWORK = { loss: 0.02, jitterMs: 20 };
 
@@ -20,10 +20,12 @@ interface Conditions extends Network {
   readonly hasCost?: boolean;
 }
 
-/** From each swell at the sender's input to the same swell at the ear. */
+/** From each mark at the sender's input to the same mark at the ear. */
 function delaysOf(trial: Trial, sendStart: number, end: number) {
-  const heardAt = trial.heard(0, end).swells();
-  const sentAt = SWELLS.map((time) => sendStart + time).filter((time) => time > SETTLED_SECONDS && time < end - 1);
+  const heardAt = trial.heard(0, end).timingMarks();
+  const sentAt = TIMING_MARKS.map((time) => sendStart + time).filter(
+    (time) => time > SETTLED_SECONDS && time < end - 1,
+  );
   const delaysMs = sentAt.flatMap((sent) => {
     const heard = heardAt.find((time) => time > sent && time < sent + LONGEST_DELAY_SECONDS);
     return heard === undefined ? [] : 1000 * (heard - sent);

@@ -70,7 +70,7 @@ async function dropListeners(trial: Trial) {
   await trial.until(30);
   return () => {
     const [heard, endsOn] = [trial.heard(SETTLED_SECONDS, 29), onAir(trial, 29)];
-    const jump = endsOn !== "silence" && heard.swells().length >= 5 ? heard.largestJumpMs() : null;
+    const jump = endsOn !== "silence" && heard.timingMarks().length >= 5 ? heard.largestJumpMs() : null;
     return { silence: heard.longestSilenceMs(), clicks: heard.clicks(MAIN_HZ), jump, endsOn };
   };
 }

@@ -4,11 +4,11 @@ import { parseAddress } from "../../../src/common/ip-address.ts";
 import { emptyPacket } from "../../../src/engine/inputs/rtp/packet.ts";
 import { createRtpInput } from "../../../src/engine/inputs/rtp/rtp-input.ts";
 import { DEFAULT_SETTINGS } from "../../../src/settings/table.ts";
-import { createLiveSource, createPrioritySource } from "../../../src/sources/live-sources.ts";
 import { parseLocation } from "../../../src/sources/location.ts";
+import { createPrioritySource, createRtpSource } from "../../../src/sources/rtp/open-rtp.ts";
 import { sourceOptions } from "../../../src/sources/source-options.ts";
 import { Heard } from "../../support/heard.ts";
-import { MAIN_HZ, programme, RATE, SWELLS } from "../../support/programme.ts";
+import { MAIN_HZ, programme, RATE, TIMING_MARKS } from "../../support/programme.ts";
 
 export interface Datagram {
   atMs: number;
@@ -140,16 +140,16 @@ export function playOnCard(input, source, host, { seconds = 4, cardPpm = 0, lead
 /** `url` null is the priority port. */
 export function listen(datagrams: Datagram[], { url = "rtp://:4444?buffer=60", settings = {}, ...card } = {}) {
   const host = modelHost(settings);
-  const source = url === null ? createPrioritySource(host) : createLiveSource(parseLocation(url), host);
+  const source = url === null ? createPrioritySource(host) : createRtpSource(parseLocation(url), host);
   const sorted = datagrams.toSorted((a, b) => a.atMs - b.atMs);
   const paths = modelPaths((index) => sorted.filter(({ path = 0 }) => path === index).values());
   return playOnCard(createRtpInput(source.input, paths), source, host, card);
 }
 
-/** From the sender's input to the ear, for each swell sent between two times. */
+/** From the sender's input to the ear, for each mark sent between two times. */
 export function delaysMs(heard: Heard, fromSeconds: number, toSeconds: number, { beginsMs = 0, ppm = 0 } = {}) {
-  const times = heard.swells();
-  return SWELLS.map((swell) => swell / (1 + ppm / 1e6) + beginsMs / 1000)
+  const times = heard.timingMarks();
+  return TIMING_MARKS.map((mark) => mark / (1 + ppm / 1e6) + beginsMs / 1000)
     .filter((sent) => sent > fromSeconds && sent < toSeconds)
     .map((sent) => 1000 * ((times.find((time) => time > sent && time < sent + 0.55) ?? Number.NaN) - sent));
 }

@@ -1,12 +1,12 @@
 import { expect, test } from "bun:test";
-import { MAIN_HZ, SWELLS } from "../../support/programme.ts";
+import { MAIN_HZ, TIMING_MARKS } from "../../support/programme.ts";
 import { listen, rough, sender } from "./link.ts";
 
 const PORT = { url: null, settings: { priority_port: 4444, priority_buffer_ms: 60 }, timeoutMs: 1000 };
 
-/** How soon after the first sound the first swell comes shows how much of the start was heard. */
+/** How soon after the first sound the first mark comes shows how much of the start was heard. */
 function lostStartMs(heard) {
-  return 1000 * (SWELLS[0] - (heard.swells()[0] - heard.firstSound()));
+  return 1000 * (TIMING_MARKS[0] - (heard.timingMarks()[0] - heard.firstSound()));
 }
 
 test.each([220, 882])("a message in packets of %d frames is heard whole, within its buffer plus 50 ms", (frames) => {

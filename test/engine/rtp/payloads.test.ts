@@ -130,7 +130,7 @@ function expectTone(heard, codec = "") {
   expect(steady.longestSilenceMs()).toBe(0);
   expect(Math.abs(steady.pitch() - MAIN_HZ)).toBeLessThan(1);
   expect(steady.levelDb()).toBeWithin(-12.5, -10.5);
-  // At the top of a swell, G.711's own steps are as tall as a click.
+  // At the top of a mark, G.711's own steps are as tall as a click.
   const judged = new Heard(
     steady.samples.map((sample) => sample * (codec.endsWith("law") ? 0.5 : 1)),
     steady.rate,

@@ -12,7 +12,7 @@ const AWAIT_MS = 500;
 const MIN_PAUSE_MS = 150;
 /** How long a sender that is known to pause may send nothing, where silence has no time-out. */
 const MAX_SENDER_PAUSE_MS = 10_000;
-/** A stream that is concealed for more than the first share is left, until it is under the second. */
+/** A stream that is concealed for more than the first share is failed over from, until it is under the second. */
 const TOO_BROKEN_SHARE = 0.35;
 const MENDED_SHARE = 0.15;
 const MEAN_BUFFER_MS = 5000;

@@ -1,5 +1,6 @@
 import { Fault } from "../../../common/fault.ts";
-import type { AudioFormat, CodecName } from "../../../media/decoded.ts";
+import { CODECS, type CodecName } from "../../../media/codecs.ts";
+import type { AudioFormat } from "../../../media/decoded.ts";
 
 /** The control thread writes `isWanted` and `gain`, and the audio thread the rest. */
 export const Field = {
@@ -36,19 +37,7 @@ export const Field = {
 
 const FIELDS = 27;
 const MAX_FAULT_LENGTH = 400;
-const CODECS: readonly CodecName[] = [
-  "pcm",
-  "ulaw",
-  "alaw",
-  "g722",
-  "mp1",
-  "mp2",
-  "mp3",
-  "aac",
-  "he-aac",
-  "he-aac-v2",
-  "opus",
-];
+const CODEC_NAMES = Object.keys(CODECS) as CodecName[];
 
 export function liveStatusMemory(): SharedArrayBuffer {
   return new SharedArrayBuffer(FIELDS * 8 + MAX_FAULT_LENGTH * 2 + 4);
@@ -82,13 +71,13 @@ export class LiveStatus {
   }
 
   setFormat(codec: CodecName, rateHz: number, channels: number): void {
-    this.set(Field.codec, CODECS.indexOf(codec));
+    this.set(Field.codec, CODEC_NAMES.indexOf(codec));
     this.set(Field.rateHz, rateHz);
     this.set(Field.channels, channels);
   }
 
   format(): AudioFormat | null {
-    const codec = CODECS[this.get(Field.codec)];
+    const codec = CODEC_NAMES[this.get(Field.codec)];
     const rateHz = this.get(Field.rateHz);
     if (codec === undefined || rateHz === 0) return null;
     return { codec, rateHz, channels: this.get(Field.channels), bitrateKbps: Math.round(this.get(Field.bitrateKbps)) };
