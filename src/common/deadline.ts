@@ -1,11 +1,10 @@
 import type { Clock } from "./clock.ts";
-import type { Fault } from "./fault.ts";
 
 export interface Deadline {
   readonly clock: Clock;
   readonly limitMs: number;
   readonly signal?: AbortSignal | undefined;
-  late(): Fault;
+  late(): Error;
 }
 
 /** Settles as `work` does, unless the time runs out or the signal aborts first. Stopping the work is up to the caller. */

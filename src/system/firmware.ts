@@ -1,4 +1,5 @@
 import type { ByteReader } from "../common/byte-reader.ts";
+import { within } from "../common/deadline.ts";
 import { messageOf } from "../common/fault.ts";
 import { CommandError } from "../device/commands/command.ts";
 import { downloadContext } from "../device/features/download-context.ts";
@@ -11,6 +12,8 @@ import { expectOfUpdate, untilHealthy } from "./health.ts";
 
 /** A sender that is mute for this long has gone, and must not block the next update. */
 const STALL_MS = 60_000;
+/** Nor may one that trickles. A kilobyte a second is below the slowest mobile link. */
+const SLOWEST = { bytesPerMs: 1, graceMs: 600_000 };
 
 /** RAUC's own words follow, for whoever built the bundle. */
 function explain(said: string): string {
@@ -47,14 +50,17 @@ export async function startFirmware(
   healthy.catch((error) => (signal.aborted ? undefined : context.fail(error)));
 
   async function* chunksOf(reader: Pick<ByteReader, "read">): AsyncGenerator<Uint8Array> {
+    const { clock } = device;
+    const startMs = clock.nowMs();
+    const late = (): Error => new AdminRefusal("the bundle stopped arriving");
     for (let totalBytes = 0; ; ) {
-      const { promise, resolve, reject } = Promise.withResolvers<Uint8Array | null>();
-      const cancel = device.clock.after(STALL_MS, () => reject(new AdminRefusal("the bundle stopped arriving")));
-      reader.read().then(resolve, reject);
-      const chunk = await promise.finally(cancel);
+      const chunk = await within(reader.read(), { clock, limitMs: STALL_MS, late });
       if (chunk === null) return show({ phase: "installing" });
       totalBytes += chunk.length;
       if (totalBytes > MAX_BUNDLE_BYTES) throw new AdminRefusal(`the bundle is over ${MAX_BUNDLE_BYTES / 2 ** 20} MiB`);
+      if (clock.nowMs() - startMs > SLOWEST.graceMs + totalBytes / SLOWEST.bytesPerMs) {
+        throw new AdminRefusal("the bundle arrives at less than 1 kB/s");
+      }
       yield chunk;
     }
   }

@@ -30,7 +30,7 @@ async function boot(kernelArguments: string, { state = tempFolder(), answer = (_
     await eventually(() => wait().then(() => section()?.isConfirmed === true));
   };
   const upload = (headers: Record<string, string> = basic()) => box.request("POST", "/api/firmware", "bundle", headers);
-  return { ...box, acts, play, section, wait, becomeHealthy, upload };
+  return { ...box, clock, acts, play, section, wait, becomeHealthy, upload };
 }
 
 test("a slot is marked good only once the audio thread has worked, and an update waits for that", async () => {
@@ -92,6 +92,30 @@ test("FW_URL is fetched and handed to root, and a missing file is a failure that
   await box.device.host.installFirmware(`${server.url}new.raucb`);
   expect(box.acts.at(-1)).toEqual({ act: "install", input: "from afar" });
   expect(box.section()).toMatchObject({ slot: "B", phase: "installed" });
+});
+
+test.each([
+  ["stops", 61_000, "stopped arriving"],
+  ["trickles", 30_000, "less than 1 kB/s"],
+])("a server that %s in mid-bundle does not block the next update", async (_, gapMs, reason) => {
+  const clients = [];
+  using server = Bun.listen({
+    hostname: "127.0.0.1",
+    port: 0,
+    socket: { data: (socket) => void (clients.push(socket) && socket.write("HTTP/1.0 200 OK\r\n\r\nbundle")) },
+  });
+  await using box = await boot("rauc.slot=A");
+  await box.becomeHealthy();
+  const outcome = box.device.host.installFirmware(`http://127.0.0.1:${server.port}/`).catch((error) => error.message);
+  await eventually(() => clients.length > 0);
+  await Bun.sleep(100);
+  await eventually(async () => {
+    await box.clock.advance(gapMs);
+    if (gapMs < 60_000) clients[0].write("x");
+    return box.section().phase === "failed";
+  });
+  expect(await outcome).toContain(reason);
+  expect((await box.upload()).status).toBe(200);
 });
 
 test("a big input crosses the admin socket whole, and an answer other than ok is a refusal", async () => {

@@ -15,6 +15,9 @@ const MAX_PACKET_BYTES = 4_096;
 const INCOMING_RATE = { burst: 16, perSecond: 4 };
 /** A broker that leaves this many unanswered has stopped reading. */
 const MAX_UNANSWERED = 200;
+/** The keep-alive finds a dead broker sooner. This is for one that answers pings and nothing else. */
+const ANSWER_WAIT_MS = 60_000;
+const SUBSCRIPTION_REFUSED = 128;
 
 export interface LinkOptions {
   readonly url: URL;
@@ -38,10 +41,12 @@ export class Link {
   /** Resolves once the broker has let us in, and rejects with the reason if it does not. */
   readonly ready: Promise<unknown>;
   private readonly socket: Socket;
+  private readonly clock: Clock;
   private readonly unanswered = new Set<(reason: Error) => void>();
 
   constructor({ url, topics, protocolVersion, clock, dial }: LinkOptions) {
     this.topics = topics;
+    this.clock = clock;
     this.socket = dial();
     this.socket.on("error", (error) => this.end(error));
     const stream = this.guardedStream(new TokenBucket(clock, INCOMING_RATE));
@@ -65,16 +70,16 @@ export class Link {
 
   /** Resolves once the broker has it: true, or false if its rules forbid that topic. Rejects if the connection ends. */
   publish(topic: string, payload: string, retain: boolean): Promise<boolean> {
-    if (this.unanswered.size >= MAX_UNANSWERED) this.end(new Error("it has stopped taking messages"));
-    return new Promise((resolve, reject) => {
-      this.signal.throwIfAborted();
-      this.unanswered.add(reject);
-      this.client.publish(topic, payload, { qos: 1, retain }, (error) => {
-        this.unanswered.delete(reject);
-        if (this.client.connected) resolve(!error);
-        else reject(error);
-      });
-    });
+    return this.request((answer) => this.client.publish(topic, payload, { qos: 1, retain }, (error) => answer(!error)));
+  }
+
+  /** Settles as `publish` does. */
+  subscribe(topics: string[]): Promise<boolean> {
+    return this.request((answer) =>
+      this.client.subscribe(topics, { qos: 0 }, (error, grants = []) =>
+        answer(!error && grants.every(({ qos }) => qos !== SUBSCRIPTION_REFUSED)),
+      ),
+    );
   }
 
   end(reason: Error): void {
@@ -84,6 +89,21 @@ export class Link {
     for (const reject of this.unanswered) reject(reason);
     this.client.end(true);
     this.socket.destroy();
+  }
+
+  private async request(send: (answer: (isAllowed: boolean) => void) => void): Promise<boolean> {
+    if (this.unanswered.size >= MAX_UNANSWERED) this.end(new Error("it has stopped taking messages"));
+    this.signal.throwIfAborted();
+    const { promise, resolve, reject } = Promise.withResolvers<boolean>();
+    const late = (): void => this.end(new Error(`it left a request unanswered for ${ANSWER_WAIT_MS / 1000} s`));
+    const cancel = this.clock.after(ANSWER_WAIT_MS, late);
+    this.unanswered.add(reject);
+    // The client also calls back as the connection ends, and `end` then gives the reason.
+    send((isAllowed) => this.client.connected && resolve(isAllowed));
+    return promise.finally(() => {
+      cancel();
+      this.unanswered.delete(reject);
+    });
   }
 
   /** The socket as the client sees it. A flood never reaches the client, which would parse all of it in one go. */

@@ -13,7 +13,6 @@ const STATUS_DELAY_MS = 200;
 const STATUS_CHECK_MS = 5_000;
 /** A slider being dragged. More is dropped without an answer. */
 const COMMAND_RATE = { burst: 50, perSecond: 10 };
-const SUBSCRIPTION_REFUSED = 128;
 
 /** What the box tells the broker and takes from it, across connections. */
 export class Presence {
@@ -43,11 +42,7 @@ export class Presence {
     const { topics } = link;
     this.discovery = discoveryMessages(this.context.device, topics);
     link.client.on("message", (topic, payload, packet) => this.onCommand(link, topic, payload, packet.retain));
-    const subscribed = link.client.subscribeAsync([topics.command, ...topics.groupCommands], { qos: 0 }).then(
-      (grants) => grants.every(({ qos }) => qos !== SUBSCRIPTION_REFUSED),
-      () => false,
-    );
-    const isListening = await Promise.race([subscribed, link.closed]);
+    const isListening = await link.subscribe([topics.command, ...topics.groupCommands]);
     this.link = link;
     this.sentStatus = "";
     this.update();
