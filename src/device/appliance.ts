@@ -9,7 +9,7 @@ import { URL_NAMES } from "../settings/urls.ts";
 import type { Access } from "./access/access.ts";
 import { AccessControl } from "./access/access-control.ts";
 import type { Passwords } from "./access/password.ts";
-import type { Command } from "./commands/command.ts";
+import { type Command, runCommands } from "./commands/command.ts";
 import { Controls } from "./commands/controls.ts";
 import type { Device, Host, StateFiles } from "./device.ts";
 import type { Feature } from "./features/feature.ts";
@@ -129,7 +129,8 @@ export class Appliance implements Device {
 
   readonly history = (): History => this.recorder.read();
 
-  readonly run = (commands: readonly Command[], origin: string): void => this.controls.run(commands, origin);
+  readonly run = (commands: readonly Command[], origin: string): void =>
+    runCommands(this.controls, commands, origin, (command) => this.emit({ type: "command", command, origin }));
 
   readonly changeSettings = (change: Partial<Settings>, origin: string): Promise<void> =>
     this.changes.take(async () => {

@@ -29,3 +29,7 @@ export const AUDIO_SETTINGS = {
   bass: { ...TEN_EACH_WAY, barix: "B246", unit: "dB", help: "A shelf below 200 Hz." },
   treble: { ...TEN_EACH_WAY, barix: "B247", unit: "dB", help: "A shelf above 4 kHz." },
 } as const satisfies SettingGroup;
+
+export function clampVolume(volume: number, settings: Record<"volume_min" | "volume_max", number>): number {
+  return Math.min(settings.volume_max, Math.max(settings.volume_min, volume));
+}

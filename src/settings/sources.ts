@@ -1,5 +1,7 @@
 import type { SettingGroup } from "./definition.ts";
 
+export const LAST_CHANNEL = 999;
+
 function checkCharset(label: string): string | null {
   try {
     new TextDecoder(label as ConstructorParameters<typeof TextDecoder>[0]);
@@ -79,7 +81,13 @@ export const SOURCE_SETTINGS = {
     default: "",
     help: "The folder that relative paths start from: where the USB stick is mounted. Empty is the working folder.",
   },
-  channel: { type: "integer", min: 0, max: 999, default: 0, help: "The number that $NUM$ in a URL stands for." },
+  channel: {
+    type: "integer",
+    min: 0,
+    max: LAST_CHANNEL,
+    default: 0,
+    help: "The number that $NUM$ in a URL stands for.",
+  },
   hostname: {
     type: "text",
     default: "",

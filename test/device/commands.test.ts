@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { CommandError, checkCommand } from "../../src/device/commands/command.ts";
+import { COMMAND_KINDS, CommandError, checkCommand } from "../../src/device/commands/command.ts";
 import { parseCommandText } from "../../src/device/commands/command-text.ts";
 import { propertyRuns } from "../support/property.ts";
 import { startTestDevice } from "../support/test-device.ts";
@@ -140,4 +140,17 @@ test("any text is either refused or gives commands that are in range", () => {
     }),
     propertyRuns(500),
   );
+});
+
+test("no two commands share a Barix code or letter, and the manual names every one", async () => {
+  const [api, barix] = await Promise.all(
+    ["api", "barix"].map((name) => Bun.file(`${import.meta.dir}/../../docs/${name}.md`).text()),
+  );
+  const forms = Object.values(COMMAND_KINDS).flatMap(({ codes = {}, letters = {} }) => [
+    ...Object.keys(codes).map((code) => `\`c=${code}\``),
+    ...Object.keys(letters).map((letter) => `\`${letter}=`),
+  ]);
+  expect(forms).toEqual([...new Set(forms)]);
+  expect(forms.filter((form) => !barix.includes(form))).toEqual([]);
+  expect(Object.keys(COMMAND_KINDS).filter((type) => !api.includes(`\`${type}\``))).toEqual([]);
 });

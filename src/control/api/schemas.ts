@@ -1,7 +1,7 @@
 // What the API takes and gives, for validation and for the OpenAPI document.
 import { type Static, type TSchema, t } from "elysia";
 import { REFUSAL_CODES } from "../../device/access/refusal.ts";
-import { COMMAND_FIELDS } from "../../device/commands/command.ts";
+import { COMMAND_KINDS } from "../../device/commands/command.ts";
 import type { LogEntry } from "../../device/status/event.ts";
 import type { History } from "../../device/status/history.ts";
 import type { Status } from "../../device/status/status.ts";
@@ -105,7 +105,7 @@ export const ERROR: TSchema = t.Object({ error: text, code: oneOf(REFUSAL_CODES)
 // These two are checked by the device, whose errors name the field and its range. Here they are only described.
 
 export const COMMAND: TSchema = t.Any({
-  oneOf: Object.entries(COMMAND_FIELDS).map(([type, fields]) => {
+  oneOf: Object.entries(COMMAND_KINDS).map(([type, { fields, help }]) => {
     const properties = Object.entries(fields).map(([name, { range, words = [] }]) => {
       const literals = words.filter((word) => word !== undefined).map((word) => ({ const: word }));
       const schema = t.Unsafe({
@@ -113,7 +113,7 @@ export const COMMAND: TSchema = t.Any({
       });
       return [name, words.includes(undefined) ? t.Optional(schema) : schema];
     });
-    return t.Object({ type: t.Literal(type), ...Object.fromEntries(properties) });
+    return t.Object({ type: t.Literal(type), ...Object.fromEntries(properties) }, { description: help });
   }),
 });
 

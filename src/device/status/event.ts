@@ -1,6 +1,7 @@
 import type { PlayerEvent } from "../../player/player.ts";
 import type { SettingName } from "../../settings/table.ts";
 import type { Command } from "../commands/command.ts";
+import type { ControlEvent } from "../commands/controls.ts";
 
 export type Severity = "info" | "warning" | "error";
 
@@ -19,6 +20,7 @@ export type FeatureEvent =
 export type DeviceEvent =
   | PlayerEvent
   | FeatureEvent
+  | ControlEvent
   /** Sent once it has run, so the status shows its outcome. `reboot` is sent before the box goes down. */
   | { readonly type: "command"; readonly command: Command; readonly origin: string }
   /** Also sent when a command changes volume, tone, channel, shuffle or repeat; `isByCommand` is then true. */
@@ -28,9 +30,6 @@ export type DeviceEvent =
       readonly origin: string;
       readonly isByCommand: boolean;
     }
-  | { readonly type: "standby" | "sleep" | "mute"; readonly isOn: boolean }
-  /** Channel digits are being typed. Empty once they are taken or dropped. */
-  | { readonly type: "digits"; readonly digits: string }
   /** A feature has published a section of the status. */
   | { readonly type: "section"; readonly name: string };
 

@@ -2,6 +2,7 @@ import type { Clock } from "../../common/clock.ts";
 import { messageOf } from "../../common/fault.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
 import { Turns } from "../../common/turns.ts";
+import { clampVolume } from "../../settings/audio.ts";
 import { checkTogether } from "../../settings/parse.ts";
 import { DEFAULT_SETTINGS, type SettingName, type Settings } from "../../settings/table.ts";
 import { EARLIEST_TIME_MS } from "../../sources/source-options.ts";
@@ -19,10 +20,6 @@ const LAZY_WRITES = { burst: 20, perSecond: 1 / 300 };
 const RETRY_MS = 60_000;
 /** A stored time this far ahead of a clock that looks set came from a clock that had gone wrong. */
 const MAX_TIME_AHEAD_MS = 5 * 365 * 86_400_000;
-
-export function clampVolume(volume: number, settings: Pick<Settings, "volume_min" | "volume_max">): number {
-  return Math.min(settings.volume_max, Math.max(settings.volume_min, volume));
-}
 
 function without(values: Partial<Settings>, names: Partial<Settings>): Partial<Settings> {
   return Object.fromEntries(Object.entries(values).filter(([name]) => !(name in names)));

@@ -1,5 +1,5 @@
-import { LAST_CHANNEL } from "../../device/commands/command.ts";
 import type { Device } from "../../device/device.ts";
+import { LAST_CHANNEL } from "../../settings/sources.ts";
 import type { Summary } from "./summary.ts";
 import type { Topics } from "./topics.ts";
 

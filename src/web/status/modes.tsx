@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { LAST_CHANNEL } from "../../device/commands/command.ts";
 import type { Status } from "../../device/status/status.ts";
+import { LAST_CHANNEL } from "../../settings/sources.ts";
 import { command } from "../box/link.ts";
 import { CommandButton } from "../parts/buttons.tsx";
 import { attempt } from "../parts/toast.tsx";
