@@ -1,4 +1,4 @@
-import { listenProblem } from "../device/features/listening.ts";
+import { listenProblem } from "../device/features/networking.ts";
 import { SettingError } from "../settings/parse.ts";
 import { unhiddenChange } from "../settings/shown.ts";
 import type { Settings } from "../settings/table.ts";

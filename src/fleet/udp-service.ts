@@ -3,7 +3,7 @@ import { peerAddress } from "../common/ip-address.ts";
 import { RecentMap } from "../common/recent-map.ts";
 import { type Rate, TokenBucket } from "../common/token-bucket.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
-import { hostAndPort, listenProblem } from "../device/features/listening.ts";
+import { hostAndPort, listenProblem } from "../device/features/networking.ts";
 
 const MAX_SENDERS = 256;
 /** In milliseconds, for all senders together: the decoders share this thread, however slow the board. */

@@ -1,6 +1,6 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
-import { downloadContext } from "../device/features/download-context.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
+import { downloadContext } from "../device/features/networking.ts";
 import type { Header } from "../net/http/exchange.ts";
 import { type HttpResponse, httpGet } from "../net/http/http-get.ts";
 import { webUrl } from "../settings/fleet.ts";

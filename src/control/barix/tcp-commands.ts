@@ -4,7 +4,7 @@ import { peerAddress } from "../../common/ip-address.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
 import { Turns } from "../../common/turns.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
-import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
+import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { percentDecode } from "../../sources/location.ts";
 import { ERROR, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine, type Line, LineSplitter } from "./line-splitter.ts";

@@ -2,7 +2,7 @@ import { peerAddress } from "../../common/ip-address.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
 import { Turns } from "../../common/turns.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
-import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
+import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { isAnswer, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine } from "./line-splitter.ts";
 

@@ -1,6 +1,6 @@
 import type { Server, ServerWebSocket, TLSOptions, WebSocketHandler } from "bun";
 import type { FeatureContext } from "../../device/features/feature.ts";
-import { hostAndPort, listenProblem } from "../../device/features/listening.ts";
+import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { limitConnections } from "./connection-limit.ts";
 
 /** For the whole of a request's head, and for a connection on which nothing moves. */

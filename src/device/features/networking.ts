@@ -1,4 +1,9 @@
+// What the features that listen or download have in common.
+
 import { messageOf } from "../../common/fault.ts";
+import type { NetContext } from "../../net/context.ts";
+import { sourceOptions } from "../../sources/source-options.ts";
+import type { Device } from "../device.ts";
 import { hasErrorCode } from "../store/state-files.ts";
 
 export function hostAndPort(address: string, port: number): string {
@@ -13,4 +18,9 @@ export function listenProblem(error: unknown, protocol: "TCP" | "UDP", address: 
       ? "another program has that port, or this machine lacks that address"
       : messageOf(error);
   return `cannot listen on ${protocol} ${hostAndPort(address, port)}: ${reason}`;
+}
+
+/** For the box's own requests, which use the proxy and the certificate authorities that the streams use. */
+export function downloadContext(device: Device): NetContext {
+  return { clock: device.clock, options: () => sourceOptions(device.settings()) };
 }
