@@ -60,7 +60,7 @@ export class Engine {
   /** Frees the card and the ports at once, which the end of a thread does not. Feeds keep their audio for a successor. */
   abandon(): void {
     this.cards.use(this.config.device);
-    this.mixer.closeLiveInputs();
+    this.mixer.close(true);
   }
 
   private choosePacing(): Pacing {

@@ -3,7 +3,7 @@ import { Balance, Gain } from "./dsp/gain.ts";
 import { PeakMeter } from "./dsp/levels.ts";
 import { Limiter } from "./dsp/limiter.ts";
 import { Tone } from "./dsp/tone.ts";
-import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
+import { type Block, blockMs, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { MessageBus } from "./message-bus.ts";
 import { type EngineConfig, Meter, type OutputStage } from "./messages.ts";
 import type { AudioOutput } from "./output/audio-output.ts";
@@ -75,16 +75,11 @@ export class Mixer {
     this.writeMeters(block);
   }
 
-  close(): void {
-    for (const input of this.inputs()) input.close();
-  }
-
-  closeLiveInputs(): void {
-    for (const input of this.inputs()) if (input.needsLowDelay) input.close();
-  }
-
-  private inputs(): Input[] {
-    return [...this.programme.channels, ...this.messages.channels].map(({ input }) => input);
+  /** `keepsFeeds` leaves their audio for a successor. */
+  close(keepsFeeds: boolean = false): void {
+    for (const { input } of [...this.programme.channels, ...this.messages.channels]) {
+      if (input.needsLowDelay || !keepsFeeds) input.close();
+    }
   }
 
   private writeMeters(block: Block): void {

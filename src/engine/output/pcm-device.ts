@@ -14,6 +14,7 @@ import { cString } from "../../../native/libc.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
 
 export type SampleFormat = keyof typeof SND_PCM_FORMAT;
+export const SAMPLE_BYTES: Readonly<Record<SampleFormat, number>> = { S16_LE: 2, S24_3LE: 3, S24_LE: 4, S32_LE: 4 };
 
 export interface PcmRequest {
   readonly name: string;

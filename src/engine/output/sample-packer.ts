@@ -1,10 +1,6 @@
 import { kernel } from "../../../native/kernel.ts";
 import { MAX_BLOCK_FRAMES } from "../inputs/input.ts";
-import type { SampleFormat } from "./pcm-device.ts";
-
-const BYTES_PER_SAMPLE: Readonly<Record<SampleFormat, number>> = { S16_LE: 2, S24_3LE: 3, S24_LE: 4, S32_LE: 4 };
-/** How far a 24-bit value is shifted up in its word. */
-const SHIFT_BITS: Readonly<Record<SampleFormat, number>> = { S16_LE: 0, S24_3LE: 0, S24_LE: 0, S32_LE: 8 };
+import { SAMPLE_BYTES, type SampleFormat } from "./pcm-device.ts";
 
 /** Turns stereo floats into a card's integers. Further channels stay silent, and a mono card gets the mean. */
 export class SamplePacker {
@@ -17,33 +13,21 @@ export class SamplePacker {
     private readonly channels: number,
     private readonly capacityFrames: number,
   ) {
-    this.bytes = new Uint8Array(capacityFrames * channels * BYTES_PER_SAMPLE[format]);
+    this.bytes = new Uint8Array(capacityFrames * channels * SAMPLE_BYTES[format]);
     this.arranged = new Float32Array(channels === 2 ? 0 : MAX_BLOCK_FRAMES * channels);
   }
 
   /** Only 16 bits are dithered: a float holds 24, so the wider formats drop none. */
   pack(stereo: Float32Array, frames: number, atFrame: number): void {
     const { bytes, channels, format } = this;
-    if (
-      !(
-        atFrame >= 0 &&
-        atFrame + frames <= this.capacityFrames &&
-        frames <= Math.min(MAX_BLOCK_FRAMES, stereo.length / 2)
-      )
-    ) {
+    const maxFrames = Math.min(this.capacityFrames - atFrame, MAX_BLOCK_FRAMES, stereo.length / 2);
+    if (!(atFrame >= 0 && frames <= maxFrames)) {
       throw new RangeError(`the card cannot take ${frames} frames at frame ${atFrame}`);
     }
     const samples = channels === 2 ? stereo : this.arrange(stereo, frames);
+    const shiftBits = format === "S32_LE" ? 8 : 0;
     if (format === "S16_LE") kernel.pack_16(samples, frames * channels, bytes, atFrame * channels, this.noise);
-    else
-      kernel.pack_24(
-        samples,
-        frames * channels,
-        bytes,
-        atFrame * channels,
-        BYTES_PER_SAMPLE[format],
-        SHIFT_BITS[format],
-      );
+    else kernel.pack_24(samples, frames * channels, bytes, atFrame * channels, SAMPLE_BYTES[format], shiftBits);
   }
 
   private arrange(stereo: Float32Array, frames: number): Float32Array {

@@ -1,9 +1,8 @@
 import { alsa, SND_PCM_STREAM_CAPTURE } from "../../../../native/alsa.ts";
 import { PcmDecoder } from "../../../media/codecs/pcm.ts";
-import { alsaFault, openPcm, type PcmDevice, recoverPcm } from "../../output/pcm-device.ts";
+import { alsaFault, openPcm, type PcmDevice, recoverPcm, SAMPLE_BYTES } from "../../output/pcm-device.ts";
 import { firstPairMask } from "../live/live-input.ts";
 
-const SAMPLE_BYTES: Readonly<Record<string, number>> = { S32_LE: 4, S24_3LE: 3, S16_LE: 2 };
 /** A device that has this much ready as soon as it starts has no clock: ALSA's `null`, and `file` on top of it. */
 const CLOCKLESS_MS = 100;
 
@@ -40,10 +39,9 @@ export class AlsaCapture implements Capture {
     ({ rateHz: this.rateHz, channels: this.channels, periodFrames: this.periodFrames } = this.pcm);
     const { rateHz, channels } = this;
     try {
-      const sampleBytes = SAMPLE_BYTES[this.pcm.format] ?? 0;
       this.decoder = new PcmDecoder({
         encoding: "signed",
-        sampleBytes,
+        sampleBytes: SAMPLE_BYTES[this.pcm.format],
         bigEndian: false,
         rateHz,
         channels,

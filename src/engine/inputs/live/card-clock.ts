@@ -1,4 +1,4 @@
-import type { Block } from "../input.ts";
+import { type Block, blockMs } from "../input.ts";
 
 /** Cards report their position in steps of up to 10 ms, which this averages out. */
 const SMOOTHING_MS = 200;
@@ -21,11 +21,10 @@ export class CardClock {
   private windowLeadMs = 0;
 
   update(block: Block): void {
-    const blockMs = (block.frames * 1000) / block.rateHz;
     const surpriseMs = block.earMs - this.nextEarMs;
     this.isBroken = Math.abs(surpriseMs) >= MAX_SURPRISE_MS || block.earMs === block.nowMs;
-    this.earMs = this.isBroken ? block.earMs : this.nextEarMs + surpriseMs * Math.min(1, blockMs / SMOOTHING_MS);
-    this.nextEarMs = this.earMs + blockMs;
+    this.earMs = this.isBroken ? block.earMs : this.nextEarMs + surpriseMs * Math.min(1, blockMs(block) / SMOOTHING_MS);
+    this.nextEarMs = this.earMs + blockMs(block);
 
     if (block.nowMs >= this.windowEndsMs) {
       this.windowEndsMs = block.nowMs + LEAD_WINDOW_MS;

@@ -4,7 +4,7 @@ import { type Intake, LiveInput } from "../live/live-input.ts";
 import { Field, LiveStatus } from "../live/live-status.ts";
 import type { OpenPath, Packet, PacketSink, Path } from "./packet.ts";
 import { RtpReceiver } from "./rtp-receiver.ts";
-import type { PathSpec, RtpSpec } from "./rtp-spec.ts";
+import type { RtpSpec } from "./rtp-spec.ts";
 import { UdpPath } from "./udp-path.ts";
 import { warmUp } from "./warm-up.ts";
 
@@ -76,11 +76,7 @@ class RtpIntake implements Intake, PacketSink {
   }
 }
 
-function openUdpPath(path: PathSpec, index: number, spec: RtpSpec): Path {
-  return new UdpPath(path, index, spec);
-}
-
-export function createRtpInput(spec: RtpSpec, openPath: OpenPath = openUdpPath): Input {
+export function createRtpInput(spec: RtpSpec, openPath: OpenPath = (...args) => new UdpPath(...args)): Input {
   warmUp(spec, assemble);
   return assemble(spec, openPath);
 }
