@@ -9,13 +9,13 @@ import { serve } from "./serve.ts";
 const LOOPBACK = "127.0.0.1";
 
 /** The usual port or, since a developer's machine often has a server on 8080, any free one. */
-function pagePort(wanted: number = DEFAULT_SETTINGS.http_port): number {
+function webUiPort(wanted: number = DEFAULT_SETTINGS.http_port): number {
   try {
     using probe = Bun.listen({ hostname: LOOPBACK, port: wanted, exclusive: true, socket: { data() {} } });
     return probe.port;
   } catch (error) {
     if (wanted === 0) throw error;
-    return pagePort(0);
+    return webUiPort(0);
   }
 }
 
@@ -30,7 +30,7 @@ export async function runDemo(args: readonly string[]): Promise<number> {
     return await serve({
       state,
       demo,
-      settings: { ...demo.settings, bind_address: LOOPBACK, http_port: pagePort(), ...given, ...device },
+      settings: { ...demo.settings, bind_address: LOOPBACK, http_port: webUiPort(), ...given, ...device },
       onListening: (url) =>
         console.log(`\nOpen ${url} to listen, and to break the main station. Ctrl-C stops the demo.\n`),
     });

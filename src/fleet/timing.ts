@@ -1,3 +1,5 @@
+import type { Device } from "../device/device.ts";
+
 /** Boxes that a power cut started together are spread over a whole period within a few dozen rounds. */
 const PERIOD_JITTER = 0.1;
 
@@ -19,3 +21,6 @@ export class BackOff {
     this.failures = 0;
   }
 }
+
+/** For each box whose updates are on: how to make it poll in the next few seconds. */
+export const POLL_REQUESTS: WeakMap<Device, () => void> = new WeakMap();

@@ -36,7 +36,7 @@ export function iniWarnings(bytes: Uint8Array, { lines }: Ini): string[] {
     .map(guessWarning);
 }
 
-/** Applies the file once for each version of it, so that later changes on the page stay. Mistakes show at each start. */
+/** Applies the file once for each version of it, so that later changes in the web UI stay. Mistakes show at each start. */
 export async function applyIni(context: FeatureContext, path: string): Promise<void> {
   const { device } = context;
   const file = Bun.file(path);

@@ -8,7 +8,7 @@ export interface Surroundings {
   readonly gateway: string;
   /** The addresses that have answered ARP. */
   readonly neighbours: readonly string[];
-  /** One name for each connection that another machine has made to the page. */
+  /** One name for each connection that another machine has made to the web UI. */
   readonly visits: readonly string[];
 }
 
@@ -27,7 +27,7 @@ export function neighboursIn(arpTable: string): string[] {
   return rows(arpTable).flatMap(([address = "", , flags]) => (Number(flags) & ARP_COMPLETE ? [address] : []));
 }
 
-/** To either port of the page, and to the fixed address if there is one. */
+/** To either port of the web UI, and to the fixed address if there is one. */
 export function visitsIn(tcpTable: string, { ip_address: address, http_port, https_port }: Settings): string[] {
   const addressHex =
     address === NO_ADDRESS
@@ -35,12 +35,12 @@ export function visitsIn(tcpTable: string, { ip_address: address, http_port, htt
       : Buffer.from(ipv4Bytes(address) ?? [])
           .reverse()
           .toString("hex");
-  const pages = [http_port, https_port].map((port) =>
+  const ends = [http_port, https_port].map((port) =>
     `${addressHex}:${port.toString(16).padStart(4, "0")}`.toUpperCase(),
   );
   return rows(tcpTable).flatMap(([, local = "", remote = "", state = ""]) => {
-    const isToPage = pages.some((page) => local.endsWith(page));
-    return isToPage && TCP_ANSWERED.includes(state) && !LOOPBACK.test(remote) ? [`${remote} ${local}`] : [];
+    const isToWebUi = ends.some((end) => local.endsWith(end));
+    return isToWebUi && TCP_ANSWERED.includes(state) && !LOOPBACK.test(remote) ? [`${remote} ${local}`] : [];
   });
 }
 
@@ -72,7 +72,7 @@ export async function lookAround(settings: Settings): Promise<Surroundings> {
   };
 }
 
-/** Its router answers, or with none any neighbour does, or somebody has opened the page since `before`. */
+/** Its router answers, or with none any neighbour does, or somebody has opened the web UI since `before`. */
 export function isReachable(now: Surroundings, before: Surroundings): boolean {
   const isAnswered = now.gateway === NO_ADDRESS ? now.neighbours.length > 0 : now.neighbours.includes(now.gateway);
   return isAnswered || now.visits.some((visit) => !before.visits.includes(visit));

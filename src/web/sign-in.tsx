@@ -4,8 +4,7 @@ import { api } from "./box/api.ts";
 import { status, takeSession } from "./box/link.ts";
 import { Card } from "./parts/card.tsx";
 import { PasswordForm } from "./parts/password-form.tsx";
-import { Alerts } from "./status/alerts.tsx";
-import { VerdictLine } from "./status/verdict-line.tsx";
+import { Alerts, VerdictLine } from "./status/verdict-line.tsx";
 
 const signInAt = (path: string) => async (password: string) =>
   takeSession(await api<SessionState>("POST", path, { password }));

@@ -1,4 +1,4 @@
-// From the last pulse of an IR press to the glass, while MP3 plays: `npx bun test/bench/key-to-display.ts [PRESSES]`.
+// From the last pulse of an IR press to the display, while MP3 plays: `npx bun test/bench/key-to-display.ts [PRESSES]`.
 import { statSync, writeFileSync } from "node:fs";
 import { fakeKernel } from "../panel/support/fake-kernel.ts";
 import { startLircd } from "../panel/support/lircd.ts";
@@ -23,18 +23,21 @@ interface Watched {
 
 /** Each gives the settings for a display, and a way to watch it. */
 const DISPLAYS: Record<string, (kernel: ReturnType<typeof fakeKernel>) => [object, Watched]> = {
-  "LCD on GPIO": (kernel) => [{ lcd: "gpio" }, { text: () => kernel.lcdOnPins(25).glass().join(), wireMs: () => 0 }],
+  "LCD on GPIO": (kernel) => [
+    { lcd: "gpio" },
+    { text: () => kernel.lcdOnPins(25).screenText().join(), wireMs: () => 0 },
+  ],
   "LCD on I²C, 100 kHz": (kernel) => {
     const path = `${kernel.folder}/i2c-39`;
     writeFileSync(path, "");
     return [
       { lcd: "i2c" },
-      { text: () => kernel.lcdOnBackpack(39).glass().join(), wireMs: () => statSync(path).size * I2C_BYTE_MS },
+      { text: () => kernel.lcdOnBackpack(39).screenText().join(), wireMs: () => statSync(path).size * I2C_BYTE_MS },
     ];
   },
   "Serial, 9600 baud": () => {
-    const { path, glass, received } = ptyDisplay();
-    return [{ serial_display: path }, { text: glass, wireMs: () => received().length * SERIAL_BYTE_MS }];
+    const { path, screenText, received } = ptyDisplay();
+    return [{ serial_display: path }, { text: screenText, wireMs: () => received().length * SERIAL_BYTE_MS }];
   },
 };
 
@@ -62,7 +65,7 @@ async function measure(prepare: (typeof DISPLAYS)[string], receiver: Awaited<Ret
   await Promise.all([receiver.untilListening(), card.untilPitch(MAIN_HZ), Bun.sleep(2500)]);
   const timesMs: number[] = [];
   for (let press = 0; press < presses; press++) {
-    // Every fifth press finds the resting screen, and so has the whole glass to redraw.
+    // Every fifth press finds the resting screen, and so has the whole display to redraw.
     await Bun.sleep(press % 5 === 0 ? 2300 : 250);
     const [wireBeforeMs, startMs] = [display.wireMs(), performance.now()];
     receiver.beam(press % 2 === 0 ? LOUDER : SOFTER);

@@ -94,12 +94,12 @@ test.concurrent("a held button repeats on the serial display, also after lircd h
   const display = ptyDisplay();
   using box = await startWithRemote({ serial_display: display.path });
   await box.press(KEYS.louder, { volume: 58 }, 3);
-  await eventually(() => expect(display.glass()).toMatch(/^URL 3\|Tuning +Vol {2}58%$/));
+  await eventually(() => expect(display.screenText()).toMatch(/^URL 3\|Tuning +Vol {2}58%$/));
   await box.lircd.process.stop();
   const lircd = await startLircd(box.lircd.folder);
   await lircd.untilListening();
   lircd.beam(`00FE${KEYS.mute}`, 3);
-  await eventually(() => expect(display.glass()).toEndWith("Muted"));
+  await eventually(() => expect(display.screenText()).toEndWith("Muted"));
   expect(display.received().replaceAll("\x1b[", "")).toMatch(/^[ -~]+$/);
 });
 

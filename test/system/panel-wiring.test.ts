@@ -35,7 +35,10 @@ test.concurrent("a doorbell plays its message and closes the amplifier's relay, 
   await eventually(() => expect(kernel.levels(22)).toEqual([0, 1, 0]));
   expect([kernel.levels(7).at(-1), kernel.levels(23).at(-1)]).toEqual([0, 1]);
   await eventually(() =>
-    expect(kernel.lcdOnPins(25).glass()).toEqual([expect.stringMatching(/^Gr\xf5\xe2e +\[2Jall$/), "URL 1  128 kb/s"]),
+    expect(kernel.lcdOnPins(25).screenText()).toEqual([
+      expect.stringMatching(/^Gr\xf5\xe2e +\[2Jall$/),
+      "URL 1  128 kb/s",
+    ]),
   );
   expect(kernel.lcdOnPins(25).violations).toEqual([]);
   expect(await box.process.stop()).toBe(0);
@@ -50,7 +53,7 @@ test.concurrent("a backpack that is plugged in late is found at 0x3F, and shows 
   await box.process.untilOutput(/LCD: nothing answers at 0x27 or 0x3f/);
   await box.process.untilOutput(/has no such pin as 99/);
   writeFileSync(`${kernel.folder}/i2c-63`, "");
-  await eventually(() => expect(kernel.lcdOnBackpack(0x3f).glass(20, 4)[2]).toBe("Volume 50%"));
+  await eventually(() => expect(kernel.lcdOnBackpack(0x3f).screenText(20, 4)[2]).toBe("Volume 50%"));
   expect(kernel.lcdOnBackpack(0x3f).violations).toEqual([]);
   await eventually(async () => {
     await push(reset, () => Bun.sleep(200));

@@ -120,6 +120,6 @@ test("a newcomer with no sound card opens the demo, listens, kills the station a
   await sees(page.locator("main"), "Main station: dead");
   await sees(card(page, "On air"), "Playing a backup");
   await eventually(async () => expect((await lastHeard(1)).levelDb()).toBeGreaterThan(-60), { intervalMs: 500 });
-  await button(page, "Send a page").click();
+  await button(page, "Send a paging call").click();
   await sees(card(page, "Events"), "Priority message begins");
 });

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { wavHeader } from "../../src/media/containers/pcm/write-wav-header.ts";
 import { copyChannel, WavFrames } from "../../src/web/listen/pcm.ts";
-import { Schedule } from "../../src/web/listen/schedule.ts";
+import { PlayoutSchedule } from "../../src/web/listen/schedule.ts";
 import { Heard } from "../support/heard.ts";
 import { MAIN_HZ, programme, RATE } from "../support/programme.ts";
 import { propertyRuns } from "../support/property.ts";
@@ -11,7 +11,7 @@ const PIECE_FRAMES = RATE / 4;
 
 /** Pieces arrive at these times on the browser's clock. */
 function play(arrivalsSeconds: number[]) {
-  const schedule = new Schedule(RATE);
+  const schedule = new PlayoutSchedule(RATE);
   const slots = arrivalsSeconds.map((now) => schedule.place(now, PIECE_FRAMES));
   const played = slots.filter((slot) => slot !== null);
   return {

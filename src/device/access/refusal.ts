@@ -40,7 +40,7 @@ export class Refusal extends Error {
 }
 
 export const VERDICT_REASONS: Readonly<Record<Exclude<Verdict, "allowed">, string>> = {
-  locked: "this box is locked until it has a password: open its page from the local network to set one",
+  locked: "this box is locked until it has a password: open its web UI from the local network to set one",
   "password-needed": "this needs the password",
   "wrong-password": "the password is wrong",
   throttled: "too many wrong passwords: wait, for five minutes at most, and try again",

@@ -88,7 +88,7 @@ function fileOf({ values, savedAtMs }: Document, onBadValue: (error: SettingErro
   for (const [name, value] of entries) {
     if (isSettingName(name)) attempt(() => Object.assign(settings, parseSettings({ [name]: value })));
   }
-  // The page's port has another default on some machines, so only one that the file names can clash.
+  // The web UI's port has another default on some machines, so only one that the file names can clash.
   attempt(() => checkTogether({ ...DEFAULT_SETTINGS, http_port: 0, ...settings }));
   const unknown = Object.fromEntries(entries.filter(([name]) => !isSettingName(name)));
   return { settings, unknown, savedAtMs };

@@ -12,7 +12,7 @@ const MAX_TEXT_LENGTH = 63;
 interface Details {
   readonly name: string;
   readonly version: string;
-  /** 0 if there is no page. */
+  /** 0 if there is no web UI. */
   readonly httpPort: number;
 }
 

@@ -2,7 +2,7 @@ import { messageOf } from "../../common/fault.ts";
 import { type Command, CommandError, checkCommand, permissionFor } from "../../device/commands/command.ts";
 import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
-import { POLL_REQUESTS } from "../update/poll-request.ts";
+import { POLL_REQUESTS } from "../timing.ts";
 
 /** As on CGI and TCP. */
 const MAX_PAYLOAD_BYTES = 1024;

@@ -5,13 +5,13 @@ import { readText } from "../../text/encoding.ts";
 import { expandedUrl, webGet } from "../web-get.ts";
 import { MAX_UPDATE_BYTES } from "./assignments.ts";
 
-export interface Download {
+export interface UpdateDownload {
   readonly bytes: Uint8Array;
   /** The server gave a length or chunks. Without either, a broken connection looks like the end of the file. */
   readonly isSurelyWhole: boolean;
 }
 
-export async function downloadUpdate(context: FeatureContext): Promise<Download> {
+export async function downloadUpdate(context: FeatureContext): Promise<UpdateDownload> {
   const { device, signal } = context;
   const status = device.status();
   // Barix's update servers choose a file by these.
@@ -32,7 +32,7 @@ export async function downloadUpdate(context: FeatureContext): Promise<Download>
 }
 
 /** Rejects unless a download of unknown length ends with a whole line, and comes out the same a second time. */
-export async function confirmWhole(context: FeatureContext, { bytes, isSurelyWhole }: Download): Promise<void> {
+export async function confirmWhole(context: FeatureContext, { bytes, isSurelyWhole }: UpdateDownload): Promise<void> {
   if (isSurelyWhole) return;
   const text = readText(bytes);
   if (!text.endsWith("\n")) {

@@ -1,9 +1,8 @@
 import { messageOf } from "../../common/fault.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { TextError } from "../../text/encoding.ts";
-import { BackOff, jitteredPeriodMs } from "../timing.ts";
+import { BackOff, jitteredPeriodMs, POLL_REQUESTS } from "../timing.ts";
 import { writeJournal } from "./journal.ts";
-import { POLL_REQUESTS } from "./poll-request.ts";
 import { ORIGIN } from "./trial.ts";
 import { UpdateRefused, Updater } from "./updater.ts";
 

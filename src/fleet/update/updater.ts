@@ -6,7 +6,7 @@ import { expandVariables } from "../../sources/url-variables.ts";
 import { TextError } from "../../text/encoding.ts";
 import { BackOff } from "../timing.ts";
 import { readUpdateFile, type UpdateFile } from "./assignments.ts";
-import { confirmWhole, type Download, downloadUpdate } from "./download.ts";
+import { confirmWhole, downloadUpdate, type UpdateDownload } from "./download.ts";
 import { type Firmware, isRunningVersion } from "./firmware-lines.ts";
 import { readJournal, writeJournal } from "./journal.ts";
 import { type Plan, planUpdate } from "./plan.ts";
@@ -61,7 +61,7 @@ export class Updater {
     return [`at VERSION ${stored}`, ...older, ...this.warnings].join("; ");
   }
 
-  private async run(file: UpdateFile, download: Download): Promise<void> {
+  private async run(file: UpdateFile, download: UpdateDownload): Promise<void> {
     const { device } = this;
     const digest = Bun.SHA256.hash(download.bytes, "hex");
     const journal = await readJournal(device.files);

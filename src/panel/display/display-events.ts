@@ -10,7 +10,7 @@ export function snapshotOf(variables: Variables, status: Status): Snapshot {
   return { ...variables, shuffle, repeat, isSleepSet: sleepRemainingSeconds !== null, isTyping: typedDigits !== "" };
 }
 
-/** The events between two moments. What a person has just done comes last, so that it stays on the glass. */
+/** The events between two moments. What a person has just done comes last, so that it stays on the display. */
 export function eventsBetween(before: Snapshot, now: Snapshot): number[] {
   const changed = (...names: (keyof Snapshot)[]): boolean => names.some((name) => before[name] !== now[name]);
   const isEntryBegun = now.isTyping && !before.isTyping;

@@ -42,7 +42,7 @@ const START = [...SYNCHRONISE, ...[DISPLAY_OFF, CLEAR, MOVE_RIGHT_AFTER_WRITE, D
 /** Sets all that START does, with no flicker. */
 const RESTART = [...SYNCHRONISE, ...[RETURN_HOME, MOVE_RIGHT_AFTER_WRITE, DISPLAY_ON].flatMap(instruction)];
 
-/** A character LCD. It remembers what is on the glass, and writes only the cells that differ. */
+/** A character LCD. It remembers what is on the display, and writes only the cells that differ. */
 export class Hd44780 implements Screen {
   readonly checkPeriodMs: number;
   /** The code at each address, or null before the start-up sequence. */

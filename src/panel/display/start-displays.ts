@@ -16,7 +16,7 @@ const LOOK_MS = 5_000;
 /** The player acts on a command a moment after its event. */
 const SECOND_LOOK_MS = 400;
 
-/** The grid of the LCD, which the web page shows whether or not there is an LCD. */
+/** The grid of the LCD, which the web UI shows whether or not there is an LCD. */
 async function openFront(context: FeatureContext, problems: Problems, look: () => Snapshot): Promise<Display> {
   const settings = context.device.settings();
   let publish = (): void => {};
@@ -63,7 +63,7 @@ async function openSerial(context: FeatureContext, problems: Problems, look: () 
 
 function describe({ device }: FeatureContext): string {
   const { lcd, lcd_size, serial_display } = device.settings();
-  const front = `${lcd_size} on the web page${lcd === "off" ? "" : ` and the LCD (${lcd})`}`;
+  const front = `${lcd_size} in the web UI${lcd === "off" ? "" : ` and the LCD (${lcd})`}`;
   return serial_display ? `${front}, and a second on ${serial_display}` : front;
 }
 

@@ -13,7 +13,7 @@ export async function startRemote(context: FeatureContext): Promise<Remote> {
   const { device } = context;
   const { lirc_socket, ir_device } = device.settings();
   const sources = [lirc_socket, ir_device].filter(Boolean).join(" and ");
-  const problems = new Problems(context, sources ? `listening to ${sources}` : "on the web page only");
+  const problems = new Problems(context, sources ? `listening to ${sources}` : "in the web UI only");
   const file = await OwnerFile.open(context, problems, { name: "remote.ini", builtIn, parse: readKeyMap });
   const keypad = new Keypad(device.clock);
   const run = commandRunner(device, "IR remote");

@@ -47,3 +47,7 @@ export async function api<Answer = void>(
   });
   return (response.status === 204 ? undefined : await response.json()) as Answer;
 }
+
+export function sleep(ms: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, ms));
+}

@@ -29,7 +29,7 @@ let runningVersion: string | undefined;
 
 function takeStatus(fresh: Status): void {
   runningVersion ??= fresh.version;
-  // New firmware brings a new page.
+  // New firmware brings a new web UI.
   if (fresh.version !== runningVersion) location.reload();
   status.value = fresh;
   isReachable.value = true;
@@ -83,7 +83,7 @@ function rest(ms: number): Promise<void> {
   });
 }
 
-/** Keeps the signals above up to date, for as long as the page is open. */
+/** Keeps the signals above up to date, for as long as the web UI is open. */
 export async function followBox(): Promise<never> {
   for (;;) {
     const before = session.value;

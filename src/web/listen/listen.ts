@@ -1,9 +1,8 @@
 import { type Signal, signal } from "@preact/signals";
-import { ask, NO_ANSWER } from "../box/api.ts";
+import { ask, NO_ANSWER, sleep } from "../box/api.ts";
 import { attempt } from "../parts/toast.tsx";
-import { sleep } from "../sleep.ts";
 import { copyChannel, WavFrames } from "./pcm.ts";
-import { Schedule } from "./schedule.ts";
+import { PlayoutSchedule } from "./schedule.ts";
 
 const RETRY_MS = 1_000;
 /** The box sends silence too, so a stream that is quiet for this long is dead. */
@@ -25,7 +24,7 @@ function contextAt(rateHz: number): AudioContext {
   return context;
 }
 
-function playPiece(audio: AudioContext, schedule: Schedule, stereo: Int16Array): void {
+function playPiece(audio: AudioContext, schedule: PlayoutSchedule, stereo: Int16Array): void {
   const slot = stereo.length > 0 && schedule.place(audio.currentTime, stereo.length / 2);
   if (!slot) return;
   const buffer = audio.createBuffer(2, slot.frames, audio.sampleRate);
@@ -44,7 +43,7 @@ async function playStream(stop: AbortSignal): Promise<void> {
   try {
     const response = await ask("listen", { signal: stream.signal });
     const audio = contextAt(Number(response.headers.get("x-sample-rate")));
-    const [frames, schedule] = [new WavFrames(), new Schedule(audio.sampleRate)];
+    const [frames, schedule] = [new WavFrames(), new PlayoutSchedule(audio.sampleRate)];
     const reader = response.body?.getReader();
     for (;;) {
       const bytes = (await reader?.read().catch(() => null))?.value;

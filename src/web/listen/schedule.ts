@@ -13,14 +13,14 @@ const PACE_CHANGE = 0.001;
 /** Of each piece in the mean lead: a time constant of several seconds. */
 const MEAN_WEIGHT = 0.03;
 
-export interface Slot {
+export interface PlayoutSlot {
   readonly startFrame: number;
   /** The piece is stretched to this length. */
   readonly frames: number;
 }
 
 /** Lays pieces of audio end to end on the browser's clock, which drifts against the box's. */
-export class Schedule {
+export class PlayoutSchedule {
   private targetSeconds = FIRST_LEAD_SECONDS;
   private meanSeconds = FIRST_LEAD_SECONDS;
   private nextFrame: number | null = null;
@@ -28,7 +28,7 @@ export class Schedule {
   constructor(private readonly rateHz: number) {}
 
   /** Null for a piece that is to be left out. */
-  place(nowSeconds: number, frames: number): Slot | null {
+  place(nowSeconds: number, frames: number): PlayoutSlot | null {
     if (this.nextFrame === null || this.nextFrame / this.rateHz - nowSeconds < MIN_LEAD_SECONDS) {
       if (this.nextFrame !== null) this.targetSeconds = Math.min(MAX_LEAD_SECONDS, 1.5 * this.targetSeconds);
       this.meanSeconds = this.targetSeconds;

@@ -2,9 +2,8 @@ import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { BARIX_BUTTONS } from "../../panel/ir/barix-remote.ts";
 import type { RemoteButtons } from "../../panel/ir/remote-section.ts";
-import { api } from "../box/api.ts";
+import { api, sleep } from "../box/api.ts";
 import { attempt } from "../parts/toast.tsx";
-import { sleep } from "../sleep.ts";
 
 /** Longer than a slow click. */
 const HOLD_MS = 450;

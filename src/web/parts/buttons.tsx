@@ -107,3 +107,11 @@ export function Choices<Name extends string>({ label, names, chosen, onChoose }:
     </fieldset>
   );
 }
+
+export function RebootButton(): VNode {
+  return (
+    <ConfirmButton label="Reboot" onConfirm={() => attempt(command({ type: "reboot" }), "rebooting")}>
+      The sound stops until the box is up again. This page reconnects by itself.
+    </ConfirmButton>
+  );
+}

@@ -11,7 +11,7 @@ export const stored: Signal<Settings | null> = signal(null);
 /** Only what was edited is sent, so changes made elsewhere meanwhile stand. It outlives a view and a sign-in. */
 export const edits: Signal<Texts> = signal({});
 export const problems: Signal<Texts> = signal({});
-/** Where the page is after a change of port or address. */
+/** Where the web UI is after a change of port or address. */
 export const movedTo: Signal<string | null> = signal(null);
 export const changedNames: ReadonlySignal<SettingName[]> = computed(() => Object.keys(edits.value) as SettingName[]);
 

@@ -1,11 +1,12 @@
 import type { VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
 import type { Status } from "../../device/status/status.ts";
-import { command } from "../box/link.ts";
-import { ListenButton } from "../listen/listen-button.tsx";
+import { sleep } from "../box/api.ts";
+import { command, session } from "../box/link.ts";
+import { listening, startListening, stopListening } from "../listen/listen.ts";
 import { CommandButton } from "../parts/buttons.tsx";
+import { Icon } from "../parts/icon.tsx";
 import { attempt } from "../parts/toast.tsx";
-import { sleep } from "../sleep.ts";
 
 /** Each command is a line in the log, so a drag sends few. */
 const VOLUME_PERIOD_MS = 200;
@@ -72,5 +73,22 @@ export function Controls({ status }: { status: Status }): VNode {
       </div>
       <ListenButton rateHz={status.output.rateHz} />
     </div>
+  );
+}
+
+export function ListenButton({ rateHz }: { rateHz: number }): VNode {
+  const isOn = listening.value !== "off";
+  return (
+    <button
+      type="button"
+      class={session.value?.isDemo && !isOn ? "listen primary" : "listen"}
+      title="Hear the output in this browser"
+      aria-pressed={isOn}
+      aria-busy={listening.value === "waiting"}
+      onClick={() => (isOn ? stopListening() : startListening(rateHz))}
+    >
+      <Icon name="headphones" />
+      {isOn ? "Listening" : "Listen"}
+    </button>
   );
 }

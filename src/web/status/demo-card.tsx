@@ -14,7 +14,7 @@ const ACTIONS: Readonly<Record<DemoAction, string>> = {
   hang: "Hang it",
   silence: "Silence it",
   restore: "Bring it back",
-  page: "Send a page",
+  page: "Send a paging call",
 };
 
 const CONDITIONS: Readonly<Record<DemoState["main"], string>> = {

@@ -1,12 +1,12 @@
 import type { VNode } from "preact";
 import type { Status } from "../../device/status/status.ts";
 import { session } from "../box/link.ts";
-import { Alerts } from "./alerts.tsx";
 import { DemoCard } from "./demo-card.tsx";
 import { EventLog } from "./event-log.tsx";
 import { HistoryChart } from "./history-chart.tsx";
 import { OnAir } from "./on-air.tsx";
 import { Sources } from "./sources.tsx";
+import { Alerts } from "./verdict-line.tsx";
 
 // Made once, so that they are not drawn again at each status.
 const DEMO = <DemoCard />;

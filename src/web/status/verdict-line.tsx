@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { Status } from "../../device/status/status.ts";
 import { session } from "../box/link.ts";
 import { Icon } from "../parts/icon.tsx";
+import { sentence } from "../words.ts";
 import { type Verdict, verdictOf, withoutCardFault } from "./verdict.ts";
 
 export function currentVerdict(status: Status): Verdict {
@@ -22,5 +23,20 @@ export function VerdictLine({ status }: { status: Status }): VNode {
         </p>
       </div>
     </div>
+  );
+}
+
+/** The features that have failed, which the sound may well outlive. */
+export function Alerts({ status }: { status: Status }): VNode | null {
+  const failed = status.features.filter((feature) => feature.state === "failed");
+  if (failed.length === 0) return null;
+  return (
+    <ul class="stack" aria-label="Problems">
+      {failed.map(({ name, detail }) => (
+        <li key={name} class="alert warning">
+          <strong>{name}.</strong> {sentence(detail)}
+        </li>
+      ))}
+    </ul>
   );
 }

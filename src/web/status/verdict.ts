@@ -16,7 +16,7 @@ export interface Verdict {
 }
 
 const MESSAGES = {
-  priority: "A page is coming in on the priority port.",
+  priority: "A paging call is coming in on the priority port.",
   triggered: "A stored message is playing.",
   clip: "The test tone or the spoken address is playing.",
 } as const;

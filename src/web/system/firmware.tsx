@@ -3,10 +3,9 @@ import type { VNode } from "preact";
 import { messageOf } from "../../common/fault.ts";
 import type { FirmwareSection } from "../../system/firmware-status.ts";
 import { ApiError, NO_ANSWER, refusalOf } from "../box/api.ts";
-import { FileButton } from "../parts/buttons.tsx";
+import { FileButton, RebootButton } from "../parts/buttons.tsx";
 import { Card } from "../parts/card.tsx";
 import { sentence } from "../words.ts";
-import { RebootButton } from "./reboot-button.tsx";
 
 /** From 0 to 1 while this page uploads. Kept here, as the upload goes on when the view is left. */
 const sentShare = signal<number | null>(null);

@@ -5,13 +5,12 @@ import type { ImportResult, SessionState } from "../../control/api/answer-types.
 import type { Status } from "../../device/status/status.ts";
 import { api } from "../box/api.ts";
 import { command, takeSession } from "../box/link.ts";
-import { ConfirmButton, FileButton } from "../parts/buttons.tsx";
+import { ConfirmButton, FileButton, RebootButton } from "../parts/buttons.tsx";
 import { Card } from "../parts/card.tsx";
 import { PasswordForm } from "../parts/password-form.tsx";
 import { attempt, tell } from "../parts/toast.tsx";
 import { capitalised, describeDuration, sentence } from "../words.ts";
 import { Firmware } from "./firmware.tsx";
-import { RebootButton } from "./reboot-button.tsx";
 
 const FEATURE_TONES = { starting: "warning", running: "good", failed: "bad" } as const;
 

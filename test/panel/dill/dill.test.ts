@@ -31,7 +31,7 @@ function load(source: string, given = {}) {
     grid,
     interpreter,
     cutOffs,
-    glass: () =>
+    screenText: () =>
       grid
         .frame()
         .lines.map((line) => line.trimEnd())
@@ -64,13 +64,13 @@ test.each([
     String.raw`P("0123456789abcdefghij\033[3Hlost\033[2;99Hlost");I(1,2000000000);S("x",2000000000);`,
     "0123456789abcdef|",
   ],
-])("F0:%s shows %s", (body, glass) => {
-  expect(load(`F0:${body}`).glass()).toBe(glass);
+])("F0:%s shows %s", (body, screenText) => {
+  expect(load(`F0:${body}`).screenText()).toBe(screenText);
 });
 
 test("escape codes in a title are not obeyed, even after a sequence that the program left open", () => {
   const title = "2J\x1b[2Ja\nb\x9b2J\u202e";
-  expect(load(String.raw`F0:P("x\033[");P(s1);P("\n");S(s1,16);`, { title }).glass()).toBe(
+  expect(load(String.raw`F0:P("x\033[");P(s1);P("\n");S(s1,16);`, { title }).screenText()).toBe(
     "x2J [2Ja b 2J|2J [2Ja b 2J",
   );
 });
@@ -81,11 +81,11 @@ test("the backlight stays within 0 to 15", () => {
 
 describe("scrolling", () => {
   test("rests, moves within its field, and comes round again", async () => {
-    const { clock, glass } = load(`F0:P("[");S("abcdef",4);P("]\\n");S("fits",4);`);
+    const { clock, screenText } = load(`F0:P("[");S("abcdef",4);P("]\\n");S("fits",4);`);
     const seen = [];
-    for (let step = 0; step < 14; step++, await clock.advance(350)) seen.push(glass().slice(1, 5));
+    for (let step = 0; step < 14; step++, await clock.advance(350)) seen.push(screenText().slice(1, 5));
     expect(seen.join()).toBe("abcd,abcd,abcd,abcd,abcd,bcde,cdef,def ,ef  ,f   ,   a,  ab, abc,abcd");
-    expect(glass()).toBe("[abcd]|fits");
+    expect(screenText()).toBe("[abcd]|fits");
   });
 
   test.each([
@@ -93,53 +93,53 @@ describe("scrolling", () => {
     [String.raw`P("\033[2J");`, "|"],
     [String.raw`P("\033[Hx");`, "xcde|"],
   ])("is ended by %s", async (body, shown) => {
-    const { clock, grid, glass } = load(`F0:S("abcdef",4);W(1800);${body}`);
+    const { clock, grid, screenText } = load(`F0:S("abcdef",4);W(1800);${body}`);
     await clock.advance(3000);
-    expect([glass(), grid.msUntilNextStep()]).toEqual([shown, null]);
+    expect([screenText(), grid.msUntilNextStep()]).toEqual([shown, null]);
   });
 });
 
 test("a wait is ended by a new event, but not by one that has no function", async () => {
-  const { clock, interpreter, glass } = load(`F0:P("a");W(100);P("b");W(100);P("c");\nF5:P("!");`);
+  const { clock, interpreter, screenText } = load(`F0:P("a");W(100);P("b");W(100);P("c");\nF5:P("!");`);
   interpreter.raise(4);
   await clock.advance(150);
   interpreter.raise(5);
   await clock.advance(1000);
-  expect(glass()).toBe("ab!|");
+  expect(screenText()).toBe("ab!|");
 });
 
 test("events wait for a locked display, and then run once each", async () => {
-  const { clock, interpreter, glass } = load(`F0:L();P("a");W(100);P("b");U();\nF2:P("2");\nF3:P("3");`);
+  const { clock, interpreter, screenText } = load(`F0:L();P("a");W(100);P("b");U();\nF2:P("2");\nF3:P("3");`);
   for (const event of [2, 3, 2]) interpreter.raise(event);
-  expect(glass()).toBe("a|");
+  expect(screenText()).toBe("a|");
   await clock.advance(100);
-  expect(glass()).toBe("ab32|");
+  expect(screenText()).toBe("ab32|");
 });
 
 test.each(["L();", "U();L();W(1000);G(0);"])("%s holds the display for a minute at most", async (body) => {
-  const { clock, interpreter, glass } = load(`F0:${body}\nF2:P("free");`);
+  const { clock, interpreter, screenText } = load(`F0:${body}\nF2:P("free");`);
   interpreter.raise(2);
   await clock.advance(59_000);
-  expect(glass()).toBe("|");
+  expect(screenText()).toBe("|");
   await clock.advance(1500);
-  expect(glass()).toBe("free|");
+  expect(screenText()).toBe("free|");
 });
 
 test.each(["G(0);", "L();G(1);\nF1:G(0);", "W(0);G(0);", "W(1);G(0);"])(
   "the endless loop %j is cut off",
   async (body) => {
-    const { clock, interpreter, cutOffs, glass } = load(`F0:${body}\nF2:P("alive");`);
+    const { clock, interpreter, cutOffs, screenText } = load(`F0:${body}\nF2:P("alive");`);
     await clock.advance(2000);
     expect(cutOffs).toEqual([expect.stringMatching(/^a\.ddf:\d:\d+: an endless loop was cut off/)]);
     interpreter.raise(2);
-    expect(glass()).toBe("alive|");
+    expect(screenText()).toBe("alive|");
   },
 );
 
 test("an animation may loop for ever", async () => {
-  const { clock, cutOffs, glass } = load(String.raw`F0:P("\033[Ha");W(100);P("\033[Hb");W(100);G(0);`);
+  const { clock, cutOffs, screenText } = load(String.raw`F0:P("\033[Ha");W(100);P("\033[Hb");W(100);G(0);`);
   await clock.advance(200_150);
-  expect([cutOffs, glass()]).toEqual([[], "b|"]);
+  expect([cutOffs, screenText()]).toEqual([[], "b|"]);
 });
 
 test.each(

@@ -16,14 +16,14 @@ async function started(options = {}) {
 
 test("the display greets, gives the address time to be read, and then shows the title", async () => {
   await using box = await startPanel();
-  expect(box.glass()).toBe("Steadycast|Starting");
+  expect(box.screenText()).toBe("Steadycast|Starting");
   await box.clock.advance(1500);
   box.player.reportedSource = { title: "Nina Simone - Feeling Good" };
   box.player.emit({ type: "title", source: 1, title: "Nina Simone - Feeling Good" });
   await box.clock.advance(2000);
-  expect(box.glass()).toBe(`IP address|${box.device.status().network.address.replace(/^0.0.0.0$/, "none yet")}`);
+  expect(box.screenText()).toBe(`IP address|${box.device.status().network.address.replace(/^0.0.0.0$/, "none yet")}`);
   await box.clock.advance(600);
-  expect(box.glass()).toBe("Nina Simone - Fe|URL 1  128 kb/s");
+  expect(box.screenText()).toBe("Nina Simone - Fe|URL 1  128 kb/s");
   await box.clock.advance(2100);
   expect(JSON.parse(JSON.stringify(box.device.status())).sections.display.rows[0]).toBe("na Simone - Feel");
 });
@@ -34,15 +34,15 @@ test("an owner's standby screen outlasts the news of the source that stops", asy
   await box.send("c=102");
   box.player.reportedSource = { fault: new Fault(2, "gone") };
   await box.clock.advance(6000);
-  expect(box.glass()).toBe("Asleep|");
+  expect(box.screenText()).toBe("Asleep|");
   await box.send("c=103");
-  expect(box.glass()).toBe("URL 1|");
+  expect(box.screenText()).toBe("URL 1|");
 });
 
 test("a key does not wait for the greeting", async () => {
   await using box = await startPanel();
   await box.send("c=19");
-  expect(box.glass()).toBe("Volume  52%|========");
+  expect(box.screenText()).toBe("Volume  52%|========");
 });
 
 test.each([
@@ -61,11 +61,11 @@ test.each([
 ])("%s shows %s at once", async (commands, atOnce, later) => {
   await using box = await started();
   await box.send(commands);
-  expect(box.glass()).toBe(atOnce);
+  expect(box.screenText()).toBe(atOnce);
   await box.clock.advance(1900);
-  expect(box.glass()).toBe(atOnce);
+  expect(box.screenText()).toBe(atOnce);
   await box.clock.advance(6000);
-  expect(box.glass()).toBe(later);
+  expect(box.screenText()).toBe(later);
   expect(box.device.status().sections.display.backlight).toBe(commands === "c=101" ? 0 : 15);
 });
 
@@ -74,7 +74,7 @@ test("tuning, a message, a new bit rate and a firmware update each show", async 
   const secondRowAfter = async (reported, reportedSource = {}) => {
     Object.assign(box.player, { reported, reportedSource });
     await box.clock.advance(5000);
-    return box.glass().split("|").slice(1, 3).join("|");
+    return box.screenText().split("|").slice(1, 3).join("|");
   };
   expect(await secondRowAfter({ state: "buffering", onAir: 0 }, { fault: new Fault(404, "") })).toBe(
     "Tuning: err 404|Volume 50%",
@@ -84,30 +84,30 @@ test("tuning, a message, a new bit rate and a firmware update each show", async 
   expect(await secondRowAfter({ onAir: 3 }, { format: { bitrateKbps: 63.6 } })).toBe("URL 3   64 kb/s|Volume 50%");
   box.device.emit({ type: "update", kind: "firmware", phase: "begins" });
   await box.clock.advance(20_000);
-  expect(box.glass()).toBe("Updating|firmware||");
+  expect(box.screenText()).toBe("Updating|firmware||");
   box.device.emit({ type: "update", kind: "firmware", phase: "succeeded" });
   await box.send("c=99");
-  expect(box.glass()).toBe("Starting the|new firmware||");
+  expect(box.screenText()).toBe("Starting the|new firmware||");
 });
 
 test("a channel is named by its line in channels.ini, in which empty lines count", async () => {
   const files = { "channels.ini": Buffer.from("Zero\r\n\r\nCafé Jazz\r\n", "latin1") };
   await using box = await started({ settings: { url1: "http://127.0.0.1:9/$NUM$" }, files });
-  expect(box.glass()).toStartWith("Zero|");
+  expect(box.screenText()).toStartWith("Zero|");
   await box.send("c=15");
   await box.clock.advance(2000);
-  expect(box.glass()).toStartWith("Channel 1|URL 1");
+  expect(box.screenText()).toStartWith("Channel 1|URL 1");
   await box.send("r=2");
-  expect(box.glass()).toBe("Channel 2|Café Jazz");
+  expect(box.screenText()).toBe("Channel 2|Café Jazz");
   await box.send("c=1");
   await box.clock.advance(2000);
-  expect(box.glass()).toStartWith("Café Jazz|URL 1");
+  expect(box.screenText()).toStartWith("Café Jazz|URL 1");
 });
 
 test("channel names in an old code page are read in title_charset", async () => {
   const settings = { url1: "http://127.0.0.1:9/$NUM$", title_charset: "windows-1251" };
   await using box = await started({ settings, files: { "channels.ini": Uint8Array.of(0xd0, 0xee, 0xea) } });
-  expect(box.glass()).toStartWith("Рок|");
+  expect(box.screenText()).toStartWith("Рок|");
 });
 
 test("each event runs the function with Barix's number", async () => {
@@ -133,13 +133,13 @@ test("each event runs the function with Barix's number", async () => {
     "c=99",
   ]) {
     await box.send(commands);
-    seen.push(box.glass());
+    seen.push(box.screenText());
   }
   for (const kind of ["settings", "firmware"]) {
     for (const phase of ["begins", "failed", "succeeded"]) {
       box.device.emit({ type: "update", kind, phase });
       await settle();
-      seen.push(box.glass());
+      seen.push(box.screenText());
     }
   }
   expect(seen.join("")).toBe("5|7|6|8|9|10|11|13|12|12|60|61|92|91|80|81|81|82|84|83|");
@@ -151,9 +151,9 @@ test("a broken display file is reported with its line, and the built-in one runs
     state: "failed",
     detail: expect.stringContaining("ex110.ddf:2:4: Q is not"),
   });
-  expect(box.glass()).toBe("URL 1|ex110.ddf:2:4: Q");
-  const showsSoon = (glass: string) =>
-    eventually(() => box.clock.advance(200).then(() => box.glass() === glass), { intervalMs: 5 });
+  expect(box.screenText()).toBe("URL 1|ex110.ddf:2:4: Q");
+  const showsSoon = (screenText: string) =>
+    eventually(() => box.clock.advance(200).then(() => box.screenText() === screenText), { intervalMs: 5 });
   writeFileSync(`${box.stateDirectory}/ex110.ddf`, 'F2:P("Mine");');
   await showsSoon("Mine|");
   expect(box.feature("Display").state).toBe("running");
@@ -166,9 +166,9 @@ test("an upload is checked before it is stored", async () => {
   await expect(box.call("PUT", "/api/panel/ex110.ddf", "F0:P(1);")).rejects.toThrow("ex110.ddf:1:6: expected a string");
   expect(await (await box.call("GET", "/api/panel/ex110.ddf")).text()).toContain("F93:");
   await box.call("PUT", "/api/panel/ex110.ddf", 'F0:P("Hello");');
-  expect(box.glass()).toBe("Hello|");
+  expect(box.screenText()).toBe("Hello|");
   await box.call("DELETE", "/api/panel/ex110.ddf");
-  expect(box.glass()).toBe("Steadycast|Starting");
+  expect(box.screenText()).toBe("Steadycast|Starting");
 });
 
 test("an endless loop is reported once, and the box goes on", async () => {
@@ -176,7 +176,7 @@ test("an endless loop is reported once, and the box goes on", async () => {
   for (let press = 0; press < 5; press++) await box.send("c=19");
   await box.clock.advance(5000);
   expect(box.device.log().filter(({ text }) => text.includes("ex110.ddf:2:4: an endless loop"))).toHaveLength(1);
-  expect([box.device.status().volume, box.glass()]).toEqual([60, "ok|"]);
+  expect([box.device.status().volume, box.screenText()]).toEqual([60, "ok|"]);
 });
 
 test("a mistake in steadycast.ini is shown", async () => {
@@ -184,7 +184,7 @@ test("a mistake in steadycast.ini is shown", async () => {
   await using box = await started({
     features: [...PANEL_FEATURES, { name: "steadycast.ini", restartsOn: [], isOn: () => true, start }],
   });
-  expect(box.glass()).toBe("URL 1|steadycast.ini:7");
+  expect(box.screenText()).toBe("URL 1|steadycast.ini:7");
 });
 
 test.each([

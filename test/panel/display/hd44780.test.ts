@@ -32,7 +32,7 @@ describe.each<Wiring>(["GPIO", "I²C at 100 kHz", "I²C at 400 kHz"])("an LCD on
       const driver = driverOf(lcd, columns, rows);
       for (const shown of [Array(rows).fill("x".repeat(columns)), ...frames]) {
         await driver.show(frame(shown, columns));
-        expect(lcd.model.glass(columns, rows)).toEqual(shown.map((line) => line.trimEnd()));
+        expect(lcd.model.screenText(columns, rows)).toEqual(shown.map((line) => line.trimEnd()));
       }
       expect(lcd.model.violations).toEqual([]);
     });
@@ -47,7 +47,7 @@ describe.each<Wiring>(["GPIO", "I²C at 100 kHz", "I²C at 400 kHz"])("an LCD on
     expect(lcd.isLit).toBe(true);
     await driver.show(frame(["Volume  50%", "Radio"], 16, 0));
     expect([lcd.model.characterWrites - before, lcd.isLit]).toEqual([2, false]);
-    expect(lcd.model.glass()).toEqual(["Volume  50%", "Radio"]);
+    expect(lcd.model.screenText()).toEqual(["Volume  50%", "Radio"]);
   });
 
   test("is taken over from a program that died in the middle of any byte", async () => {
@@ -56,7 +56,7 @@ describe.each<Wiring>(["GPIO", "I²C at 100 kHz", "I²C at 400 kHz"])("an LCD on
       await driverOf(lcd).show(frame(["old", "text"]));
       await lcd.bus().send([{ bits, isData: false, settleUs: 0 }]);
       await driverOf(lcd).show(frame(["new", ""]));
-      expect([lcd.model.glass(), lcd.model.violations]).toEqual([["new", ""], []]);
+      expect([lcd.model.screenText(), lcd.model.violations]).toEqual([["new", ""], []]);
     }
   });
 
@@ -75,14 +75,14 @@ describe.each<Wiring>(["GPIO", "I²C at 100 kHz", "I²C at 400 kHz"])("an LCD on
       grid.put(0, 0, [..."Radio"]);
       keeper.redraw();
       await clock.advance(30_500);
-      expect([lcd.model.glass(), lcd.model.clears, lcd.model.violations]).toEqual([["Radio", ""], 1, []]);
+      expect([lcd.model.screenText(), lcd.model.clears, lcd.model.violations]).toEqual([["Radio", ""], 1, []]);
       lcd.isPluggedIn = false;
       await clock.advance(outMs);
       expect(reports.at(-1)).toBe(wiring !== "GPIO" && outMs > 2000 ? "no answer" : null);
       lcd.plugIn();
       lcd.nowUs += 1e6;
       await clock.advance(10_000);
-      expect([lcd.model.glass(), lcd.model.violations, reports.at(-1)]).toEqual([["Radio", ""], [], null]);
+      expect([lcd.model.screenText(), lcd.model.violations, reports.at(-1)]).toEqual([["Radio", ""], [], null]);
       await keeper.stop();
     },
   );
@@ -94,7 +94,7 @@ describe("the model", () => {
     lcd.waitScale = scale;
     await driverOf(lcd).show(frame(["Radio", ""]));
     expect(lcd.model.violations.join()).toContain(scale < 0.45 ? "enable pulse too short" : "written while busy");
-    expect(lcd.model.glass()).not.toEqual(["Radio", ""]);
+    expect(lcd.model.screenText()).not.toEqual(["Radio", ""]);
   });
 
   test("rejects a start that goes straight to four bits, and RS that moves with E", () => {

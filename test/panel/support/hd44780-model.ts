@@ -57,8 +57,8 @@ export class Hd44780Model {
     this.pins = next;
   }
 
-  /** The ROM codes on the glass, as Latin-1 text. Blank until the display is set up and on. */
-  glass(columns = 16, rows = 2) {
+  /** The ROM codes on the display, as Latin-1 text. Blank until the display is set up and on. */
+  screenText(columns = 16, rows = 2) {
     const { isOn, isTwoLine, hasCursor, shift } = this.mode;
     return [0, 0x40, columns, 0x40 + columns].slice(0, rows).map((start) => {
       if (!isOn || !isTwoLine || hasCursor) return "";

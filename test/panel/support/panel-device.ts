@@ -18,7 +18,7 @@ export async function startPanel({ settings, ...options }: TestDeviceOptions = {
   return {
     ...box,
     clock,
-    glass: () =>
+    screenText: () =>
       device
         .status()
         .sections.display.rows.map((row) => row.trimEnd())

@@ -22,7 +22,7 @@ export function ptyDisplay() {
   void readRecords(master, 1, ending.signal, (byte) => {
     received += String.fromCharCode(byte.getUint8(0));
   });
-  const glass = () => {
+  const screenText = () => {
     const rows: string[] = [];
     for (const piece of received.split("\x1b[2J").at(-1).split("\x1b[").slice(1)) {
       const [, row, text] = /^(\d);1H(.*)$/s.exec(piece) ?? [];
@@ -30,5 +30,5 @@ export function ptyDisplay() {
     }
     return rows.map((row) => row.trimEnd()).join("|");
   };
-  return { path, glass, received: () => received };
+  return { path, screenText, received: () => received };
 }
