@@ -3,7 +3,7 @@ import { UsageError } from "./cli/arguments.ts";
 import { restartWithRuntimeOptions } from "./cli/runtime-options.ts";
 import { Fault } from "./common/fault.ts";
 import { printable } from "./common/printable.ts";
-import { redactUrl } from "./common/redact.ts";
+import { shownUrl } from "./sources/location.ts";
 
 type Run = (args: readonly string[]) => Promise<number>;
 
@@ -34,7 +34,7 @@ async function main(args: readonly string[]): Promise<number> {
   }
   const load = COMMANDS.get(name);
   if (!load)
-    throw new UsageError(`${redactUrl(name)} is not a command; use ${[...COMMANDS.keys()].join(", ")} or --help`);
+    throw new UsageError(`${shownUrl(name)} is not a command; use ${[...COMMANDS.keys()].join(", ")} or --help`);
   if (LONG_RUNNING.includes(name)) restartWithRuntimeOptions(args);
   return (await load())(rest);
 }

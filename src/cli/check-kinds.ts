@@ -32,7 +32,7 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     label: "an SDP file",
     names: /\.sdp$/i,
     holds: (text) => /^[ \t]*m=audio\s/m.test(text),
-    load: async () => (await import("../sources/rtp/sdp-request.ts")).describeSdp,
+    load: async () => (await import("../sources/rtp/open-sdp.ts")).describeSdp,
   },
   {
     label: "remote.ini",

@@ -1,16 +1,16 @@
 import { Fault } from "../common/fault.ts";
-import { redactUrl } from "../common/redact.ts";
-import { unwrap } from "../sources/location.ts";
-import { entryLocation } from "../sources/playlists/entry-location.ts";
+import { file } from "../sources/files/file-scheme.ts";
+import { locateEntry, shownUrl } from "../sources/location.ts";
 import { readText, TextError } from "../text/encoding.ts";
 import type { PlaylistEntry } from "../text/playlist/entry.ts";
 import { isHls, parsePlaylist, playlistKind } from "../text/playlist/playlist.ts";
+import { unwrap } from "../text/url-text.ts";
 
 function describe({ target, alternates = [], title, line = 1 }: PlaylistEntry): string {
   const shown = [target, ...alternates].map((written) => {
     try {
-      const location = entryLocation(written);
-      return location.kind === "file" ? location.path.replaceAll("\\", "/") : redactUrl(unwrap(written));
+      const location = locateEntry(written);
+      return location.scheme === file ? file.parse(location).replaceAll("\\", "/") : shownUrl(unwrap(written));
     } catch (error) {
       throw error instanceof Fault ? new TextError(error.message, line) : error;
     }

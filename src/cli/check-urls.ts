@@ -1,15 +1,18 @@
+import { systemClock } from "../common/clock.ts";
 import { ErrorCode, Fault } from "../common/fault.ts";
 import type { Settings } from "../settings/table.ts";
-import { type FileLocation, parseLocation } from "../sources/location.ts";
-import { offAirHost } from "../sources/probe/off-air-host.ts";
+import { file } from "../sources/files/file-scheme.ts";
+import { parseLocation } from "../sources/location.ts";
+import type { WrittenUrl } from "../sources/scheme.ts";
+import { sourceOptions } from "../sources/source-options.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 
-async function whyMissing(location: FileLocation, settings: Settings): Promise<Fault | null> {
-  const { findLocal } = await import("../sources/playlists/open-local.ts");
+async function whyMissing(url: WrittenUrl, settings: Settings): Promise<Fault | null> {
+  const { findLocal } = await import("../sources/files/open-local.ts");
   try {
     await findLocal(
-      location,
-      offAirHost(settings, () => {}),
+      { ...url, target: file.parse(url) },
+      { clock: systemClock, options: () => sourceOptions(settings) },
     );
     return null;
   } catch (error) {
@@ -23,11 +26,7 @@ async function whyMissing(location: FileLocation, settings: Settings): Promise<F
  */
 export async function checkUrls(urls: readonly string[], settings: Settings): Promise<void> {
   const locations = urls.map((url) => parseLocation(expandVariables(url, settings)));
-  for (const location of locations) {
-    if (location.kind === "http" || location.kind === "file" || location.kind === "sdp") continue;
-    (await import("../sources/live-sources.ts")).checkLiveUrl(location);
-  }
-  if (settings.media_dir !== "" || !locations.every((location) => location.kind === "file")) return;
+  if (settings.media_dir !== "" || !locations.every(({ scheme }) => scheme === file)) return;
   const faults = await Promise.all(locations.map((location) => whyMissing(location, settings)));
   if (!faults.includes(null)) throw faults[0];
 }

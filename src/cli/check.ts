@@ -2,7 +2,7 @@ import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { messageOf } from "../common/fault.ts";
 import { printable } from "../common/printable.ts";
-import { redactUrl } from "../common/redact.ts";
+import { shownUrl } from "../sources/location.ts";
 import { looksLikeText, readText, TextError } from "../text/encoding.ts";
 import { MAX_LIST_FILE_BYTES } from "../text/playlist/playlist.ts";
 import { parseArguments, UsageError } from "./arguments.ts";
@@ -42,7 +42,7 @@ async function checkFile(path: string): Promise<boolean> {
     await Bun.write(Bun.stdout, `${lines.join("\n") || "It holds nothing"}\n`);
     return true;
   } catch (error) {
-    const shown = redactUrl(path);
+    const shown = shownUrl(path);
     console.error(printable(error instanceof TextError ? error.at(shown) : `${shown}: ${messageOf(error)}`));
     return false;
   }

@@ -1,5 +1,6 @@
 import { describeValues } from "../settings/describe.ts";
 import { groupTitleOf, SETTING_NAMES, SETTINGS } from "../settings/table.ts";
+import { describeSchemes } from "../sources/schemes.ts";
 
 const SET = "  --set NAME=VALUE   Any setting; steadycast --help settings lists them";
 
@@ -22,12 +23,19 @@ Usage:
 
   steadycast COMMAND --help, steadycast --help settings, steadycast --version`;
 
-const COMMANDS: Readonly<Record<string, string>> = {
+function urlForms(): string {
+  const schemes = describeSchemes();
+  const width = Math.max(...schemes.map(([example]) => example.length));
+  return schemes.map(([example, summary]) => `  ${example.padEnd(width)}  ${summary}`).join("\n");
+}
+
+const commands = (): Readonly<Record<string, string>> => ({
   play: `Usage: steadycast play URL [URL…] [--device NAME] [--buffer MS] [--set NAME=VALUE]…
 
 Plays the URLs in order of priority, at unity gain, until stopped. It stores nothing and opens no control port.
-A URL is http://, https://, icy://, icyx://, rtp://, brtp://, udp://, line://, or the path of a file, a playlist,
-a folder or an SDP file. Files, playlists and folders loop.
+Files, playlists and folders loop. A URL is one of these:
+
+${urlForms()}
 
   --device NAME      The ALSA device, such as hw:CARD=DAC
   --buffer MS        The allowance for network jitter
@@ -62,7 +70,7 @@ ${SET}`,
 
 Prints what it reads in a playlist, SDP file, remote.ini, channels.ini, .ddf, update file, steadycast.ini or
 settings file, or the line at fault.`,
-};
+});
 
 function settingsHelp(): string {
   const groups = Map.groupBy(SETTING_NAMES, groupTitleOf);
@@ -73,5 +81,5 @@ function settingsHelp(): string {
 
 export function helpFor(topic: string): string {
   if (topic === "settings") return settingsHelp();
-  return Object.hasOwn(COMMANDS, topic) ? String(COMMANDS[topic]) : OVERVIEW;
+  return Object.hasOwn(commands(), topic) ? String(commands()[topic]) : OVERVIEW;
 }

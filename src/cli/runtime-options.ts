@@ -1,5 +1,5 @@
 import { IS_COMPILED } from "../common/is-compiled.ts";
-import { mayBeLive } from "../common/may-be-live.ts";
+import { schemeOf } from "../sources/location.ts";
 
 /** Each was measured. One that the owner has set is left alone. */
 const OPTIONS = {
@@ -29,8 +29,9 @@ const LATE_OPTIMISATION = {
 const OWN_COMPILING = { BUN_JSC_useConcurrentJIT: "0" };
 
 /** With these the audio thread wakes hundreds of times a second, and its code is hot from the start. */
-function asksForLowDelay(word: string): boolean {
-  return mayBeLive(word) || word.includes("priority_port=");
+export function asksForLowDelay(word: string): boolean {
+  const value = word.replace(/^[\w= -]*=/, "");
+  return schemeOf(value)?.timing === "fixed-delay" || word.includes("priority_port=");
 }
 
 function optionsFor(args: readonly string[]): Record<string, string> {

@@ -83,8 +83,7 @@ async function startFeatures(device: Appliance, options: ServeOptions): Promise<
     logLine("locked until a password is set, on the page or by --set password=…");
   const parts = device.addFeatures([...COMMAND_FEATURES, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
   await Promise.race([parts, Bun.sleep(PARTS_WAIT_MS)]);
-  const testUrl: WebOptions["testUrl"] = async (...args) => (await import("./test-url.ts")).testUrl(...args);
-  await device.addFeatures(webFeatures({ device, routes: () => device.routes(), testUrl, demo, onListening }));
+  await device.addFeatures(webFeatures({ device, routes: () => device.routes(), demo, onListening }));
 }
 
 /** Starts the program anew under the same process id, so that nothing of this run is left. Returns only if it cannot. */

@@ -10,10 +10,10 @@ export interface UrlParts {
   readonly rest: string;
 }
 
-const PREFIX =
-  /^[\s"'<]*(?:[a-z][a-z\d+.-]*\s*:\s*[/\\]{2,}|(?:https?|icyx?|b?rtp|udp)(?::[/\\]?|;?\/\/)|[a-z]{2,}:\/)/i;
+const PREFIX = /^[\s"'<]*(?:[a-z][a-z\d+.-]*\s*:\s*[/\\]{2,}|[a-z]{2,}(?::[/\\]|;?\/\/))/i;
 /** `HOST` or `HOST:PORT`, then a path or a query: an `@` after that is no part of a password. */
 const HOST_FIRST = /^(?:\[[^\]]*\]|[^:@/?#]*)(?::\d+|:(?=\/))?(?:\/|\?[^@=]*=)/;
+const OPTION = /([?&]([^=&?]+)=)[^&]+/g;
 const PASSWORD_OPTION = /([?&;](?:[\w-]*(?:password|passwd|passphrase|secret)|pass|pwd|pw)=)[^&]+/gi;
 
 /** Finds the credentials where a URL parser would not: people paste passwords with `@`, `#`, `?` and `/` in them. */
@@ -27,14 +27,25 @@ export function splitCredentials(text: string): UrlParts {
   return { prefix, credentials: rest.slice(0, at), rest: rest.slice(at + 1) };
 }
 
-/** A URL, well-formed or not, fit to be shown or logged. */
-export function redactUrl(text: string): string {
-  if (/^\s*(?:file:|line:|[a-z]:\\)/i.test(text)) return text;
+/** Where a kind of URL keeps its secrets, beyond the options whose names give them away. */
+export interface Secrecy {
+  /** What stands before an `@`: `USER:PASSWORD` unless this says otherwise. */
+  readonly userInfo?: "password" | "none";
+  /** The names of options to hide, in lower case. */
+  readonly secrets?: readonly string[];
+}
+
+/** A URL, well-formed or not, fit to be shown or logged. For a source's own, `shownUrl` knows the scheme. */
+export function redactUrl(text: string, { userInfo, secrets = [] }: Secrecy = {}): string {
+  const hideSecrets = (part: string): string =>
+    part.replace(OPTION, (all, lead: string, name: string) =>
+      secrets.includes(name.trim().toLowerCase()) ? lead + HIDDEN : all,
+    );
+  if (userInfo === "none" || /^\s*[a-z]:\\/i.test(text)) return hideSecrets(text);
   const { prefix, credentials, rest } = splitCredentials(text);
-  const tail = rest.replace(PASSWORD_OPTION, `$1${HIDDEN}`);
+  const tail = hideSecrets(rest).replace(PASSWORD_OPTION, `$1${HIDDEN}`);
   if (credentials === null) return prefix + tail;
   const colon = credentials.indexOf(":");
   if (colon >= 0) return `${prefix}${credentials.slice(0, colon)}:${HIDDEN}@${tail}`;
-  // BRTP has no user names, so a lone word is its password.
-  return `${prefix}${credentials !== "" && /brtp/i.test(prefix) ? HIDDEN : credentials}@${tail}`;
+  return `${prefix}${credentials !== "" && (userInfo === "password" || /brtp/i.test(prefix)) ? HIDDEN : credentials}@${tail}`;
 }

@@ -1,6 +1,6 @@
 import { listenProblem } from "../device/features/networking.ts";
+import { unhiddenChange } from "../device/store/shown-settings.ts";
 import { SettingError } from "../settings/parse.ts";
-import { unhiddenChange } from "../settings/shown.ts";
 import type { Settings } from "../settings/table.ts";
 
 /** Port 0 tries the address alone. */

@@ -4,7 +4,6 @@ import { LiveFeed } from "./api/live-feed.ts";
 import { type DemoControls, demoRoutes, playingRoutes } from "./api/playing-routes.ts";
 import { sessionRoutes } from "./api/session-routes.ts";
 import { settingsRoutes } from "./api/settings-routes.ts";
-import type { TestUrl } from "./api/test-url.ts";
 import { pageRoutes } from "./barix/pages.ts";
 import { App } from "./http/app.ts";
 import { Gate } from "./http/gate.ts";
@@ -13,18 +12,17 @@ export interface WebOptions {
   readonly device: Device;
   /** Those of the panel, the fleet and the system. */
   routes(): Promise<readonly Route[]>;
-  readonly testUrl: TestUrl;
   readonly demo?: DemoControls | undefined;
 }
 
 /** Every route of the box, in one app. */
-export async function createApp({ device, routes: featureRoutes, testUrl, demo }: WebOptions): Promise<App> {
+export async function createApp({ device, routes: featureRoutes, demo }: WebOptions): Promise<App> {
   const gate = new Gate(device, demo !== undefined);
   const live = new LiveFeed(device, gate);
   const routes: readonly Route[] = [
     ...sessionRoutes(device, gate, live),
     ...playingRoutes(device, gate, live),
-    ...settingsRoutes(device, gate, testUrl),
+    ...settingsRoutes(device, gate),
     ...(demo ? demoRoutes(demo) : []),
     ...(await featureRoutes()),
     ...pageRoutes(device, gate),

@@ -2,15 +2,15 @@ import type { Socket, SocketHandler } from "bun";
 import { ErrorCode, Fault } from "../common/fault.ts";
 
 /** Who takes what a connection receives. */
-export interface Receiver {
+export interface ByteSink {
   push(bytes: Uint8Array): void;
   end(fault: Fault | null): void;
 }
 
-/** A TCP connection, plain or encrypted, as a sender of bytes to one receiver at a time. */
+/** A TCP connection, plain or encrypted, which hands its bytes to one sink at a time. */
 export class Connection {
   socket: Socket<Connection> | null = null;
-  private receiver: Receiver | null = null;
+  private sink: ByteSink | null = null;
   private unsent: Uint8Array | null = null;
   private ending: Fault | null | undefined;
 
@@ -20,10 +20,10 @@ export class Connection {
     return this.ending === undefined;
   }
 
-  /** With no receiver, whatever the server says is out of turn, and ends the connection. */
-  listen(receiver: Receiver | null): void {
-    this.receiver = receiver;
-    if (this.ending !== undefined) receiver?.end(this.ending);
+  /** With no sink, whatever the server says is out of turn, and ends the connection. */
+  listen(sink: ByteSink | null): void {
+    this.sink = sink;
+    if (this.ending !== undefined) sink?.end(this.ending);
   }
 
   send(bytes: Uint8Array): void {
@@ -35,7 +35,7 @@ export class Connection {
     if (this.ending !== undefined) return;
     this.ending = fault;
     this.socket?.terminate();
-    this.receiver?.end(fault);
+    this.sink?.end(fault);
   }
 
   private lost(error: Error | undefined): void {
@@ -49,7 +49,7 @@ export class Connection {
     // Not a Buffer, whose `slice` makes no copy.
     binaryType: "uint8array",
     data({ data: connection }, bytes): void {
-      if (connection.receiver) connection.receiver.push(bytes);
+      if (connection.sink) connection.sink.push(bytes);
       else connection.outOfTurn();
     },
     drain({ data: connection }): void {

@@ -1,17 +1,16 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
-import { mayBeLive } from "../common/may-be-live.ts";
 import { decodeStream } from "../media/decode-stream.ts";
-import { parseLocation } from "../sources/location.ts";
+import { parseBufferedLocation, parseLocation, schemeOf } from "../sources/location.ts";
 import { createProgramme } from "../sources/playlists/programme.ts";
 import type { Source, SourceHost } from "../sources/source.ts";
-import type { Decode } from "../sources/stream/receiver.ts";
 import { StreamSource } from "../sources/stream/stream-source.ts";
 import type { Programme } from "../sources/track.ts";
+import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig } from "./player.ts";
 
 /** How URLs become sources. The `create` functions throw a Fault for a bad URL. */
 export interface SourceKinds {
-  readonly decode: Decode;
+  readonly decode: ConstructorParameters<typeof StreamSource>[1];
   /** Null if all the code that this configuration needs is loaded already. */
   load(config: PlayerConfig): Promise<void> | null;
   createSource(url: string, host: SourceHost): Source;
@@ -19,39 +18,40 @@ export interface SourceKinds {
   createProgramme(url: string, host: SourceHost): Programme;
 }
 
-function programmeAt(url: string, host: SourceHost): Programme {
-  const location = parseLocation(url);
-  if (location.kind === "http" || location.kind === "file") return createProgramme(location, host);
-  throw new Fault(ErrorCode.badUrl, `${location.shown} is not a playlist, a folder or a file`);
+interface Loadable<Code> {
+  load(): Promise<Code>;
 }
 
-type LiveSources = typeof import("../sources/live-sources.ts");
+const PRIORITY_PORT = { load: () => import("../sources/rtp/open-rtp.ts") };
 
-let liveSources: LiveSources | undefined;
+/** Sources are made without waiting, so their code is loaded beforehand. A programme loads its own as it opens. */
+const loaded = new Map<Loadable<unknown>, unknown>();
 
-function loadLiveSources({ urls, settings }: PlayerConfig): Promise<void> | null {
-  const isNeeded = settings.priority_port !== 0 || urls.some(mayBeLive);
-  if (!isNeeded || liveSources) return null;
-  return import("../sources/live-sources.ts").then((loaded) => {
-    liveSources = loaded;
-  });
+function load({ urls, settings }: PlayerConfig): Promise<void> | null {
+  const schemes = urls.flatMap((url) => schemeOf(expandVariables(url, settings)) ?? []);
+  const needed: Loadable<unknown>[] = schemes.filter(({ timing }) => timing === "fixed-delay");
+  if (settings.priority_port !== 0) needed.push(PRIORITY_PORT);
+  const missing = needed.filter((part) => !loaded.has(part));
+  if (missing.length === 0) return null;
+  return Promise.all(missing.map(async (part) => loaded.set(part, await part.load()))).then(() => {});
 }
 
-function live(): LiveSources {
-  if (liveSources === undefined) throw new Fault(ErrorCode.internal, "the code for live sources is not loaded");
-  return liveSources;
+function codeOf<Code>(part: Loadable<Code>): Code {
+  if (!loaded.has(part)) throw new Fault(ErrorCode.internal, "the code for this source is not loaded");
+  return loaded.get(part) as Code;
 }
 
 function createSource(url: string, host: SourceHost): Source {
   const location = parseLocation(url);
-  if (location.kind !== "http" && location.kind !== "file") return live().createLiveSource(location, host);
-  return new StreamSource(createProgramme(location, host), decodeStream, host);
+  const { scheme } = location;
+  if (scheme.timing === "fixed-delay") return codeOf(scheme).createSource(location, host);
+  return new StreamSource(createProgramme({ ...location, scheme }, host), decodeStream, host);
 }
 
 export const SOURCE_KINDS: SourceKinds = {
   decode: decodeStream,
-  load: loadLiveSources,
+  load,
   createSource,
-  createPriority: (host) => live().createPrioritySource(host),
-  createProgramme: programmeAt,
+  createPriority: (host) => codeOf(PRIORITY_PORT).createPrioritySource(host),
+  createProgramme: (url, host) => createProgramme(parseBufferedLocation(url), host),
 };

@@ -7,7 +7,7 @@ export const URL_SETTINGS = {
   url1: {
     ...SOURCE_URL,
     barix: "S700",
-    help: "The main source: a stream, rtp://ADDRESS:PORT, or a file, playlist or folder on the stick. It may hold $MAC$, $IP$, $NAME$ and $NUM$.",
+    help: "The main source: a stream, or a file, playlist or folder on the stick. It may hold $MAC$, $IP$, $NAME$ and $NUM$.",
   },
   url2: { ...SOURCE_URL, barix: "S800", help: "The backup, played while url1 fails." },
   url3: {

@@ -5,7 +5,7 @@ import type { NetContext, NetOptions } from "../net/context.ts";
 /**
  * Whose clock the audio follows.
  * - `live`: an endless response, on the sender's clock. After a drop it is rejoined where it broke off.
- * - `segmented`: live HLS, on the sender's clock, in lumps of a segment. It retries by itself.
+ * - `segmented`: live HLS, on the sender's clock, in bursts of a segment. It retries by itself.
  * - `on-demand`: a file, a download or finished HLS, which waits for us.
  */
 export type Pace = "live" | "segmented" | "on-demand";

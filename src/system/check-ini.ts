@@ -1,4 +1,4 @@
-import { shownValue } from "../settings/shown.ts";
+import { shownValue } from "../device/store/shown-settings.ts";
 import { DEFAULT_SETTINGS, type SettingName } from "../settings/table.ts";
 import { iniWarnings, usablePart } from "./apply-ini.ts";
 import { parseIni } from "./ini.ts";

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { redactUrl, splitCredentials } from "../../src/common/redact.ts";
+import { splitCredentials } from "../../src/common/redact.ts";
+import { shownUrl } from "../../src/sources/location.ts";
 import { propertyRuns } from "../support/property.ts";
 
 test.each([
@@ -17,7 +18,7 @@ test.each([
   ["brtp://host:4444?password=se#cret&buffer=80", "brtp://host:4444?password=***&buffer=80"],
   ["http://host/admin.cgi?mode=x&pass=secret", "http://host/admin.cgi?mode=x&pass=***"],
 ])("%s is shown as %s", (url, shown) => {
-  expect(redactUrl(url)).toBe(shown);
+  expect(shownUrl(url)).toBe(shown);
 });
 
 test.each([
@@ -28,7 +29,7 @@ test.each([
   "C:\\Music\\live@home.mp3",
   "/music/Live: us @ home.mp3",
 ])("%s holds no password and stays as it is", (url) => {
-  expect(redactUrl(url)).toBe(url);
+  expect(shownUrl(url)).toBe(url);
 });
 
 test("any text splits into parts that make it up again, and no password of a URL is left", () => {
@@ -37,7 +38,7 @@ test("any text splits into parts that make it up again, and no password of a URL
   const property = fc.property(anyText, password, (text, tail) => {
     const { prefix, credentials, rest } = splitCredentials(text);
     expect(prefix + (credentials === null ? "" : `${credentials}@`) + rest).toBe(text);
-    expect(redactUrl(`http://me:secret${tail}@radio.example/${text}`)).not.toContain("secret");
+    expect(shownUrl(`http://me:secret${tail}@radio.example/${text}`)).not.toContain("secret");
   });
   fc.assert(property, propertyRuns(300));
 });

@@ -5,9 +5,9 @@ import { redactUrl } from "../../src/common/redact.ts";
 import { CookieJar } from "../../src/net/http/cookies.ts";
 import { basicCredentials, parseHttpUrl } from "../../src/net/http/http-url.ts";
 import { parseMounts } from "../../src/sources/files/mounts.ts";
-import { segmentTitle } from "../../src/sources/hls/segment-title.ts";
-import { parseLineUrl } from "../../src/sources/line/line-source.ts";
-import { type LiveLocation, parseLocation } from "../../src/sources/location.ts";
+import { segmentTitle } from "../../src/sources/hls/playlist.ts";
+import { parseLineUrl } from "../../src/sources/line/line-scheme.ts";
+import { parseLocation } from "../../src/sources/location.ts";
 import { propertyRuns } from "../support/property.ts";
 import { textOf, unlessRefused } from "../support/texts.ts";
 
@@ -45,7 +45,7 @@ test("a password stays hidden whatever else is in it", () => {
 
 test("any line:// URL is refused, or names a device and a buffer that can be used", () => {
   const property = fc.property(textOf("hw:1", "/", "?", "buffer=", "0", "20", "&", "%"), (text) => {
-    const line = unlessRefused(Fault, () => parseLineUrl(parseLocation(`line://${text}`) as LiveLocation));
+    const line = unlessRefused(Fault, () => parseLineUrl(parseLocation(`line://${text}`)));
     return line === null || (line.device !== "" && line.bufferMs >= 5 && line.bufferMs <= 5000);
   });
   fc.assert(property, propertyRuns(300));

@@ -1,7 +1,10 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { Fault } from "../../src/common/fault.ts";
+import { file } from "../../src/sources/files/file-scheme.ts";
+import { line } from "../../src/sources/line/line-scheme.ts";
 import { parseLocation } from "../../src/sources/location.ts";
+import { brtp, rtp, sdpFile } from "../../src/sources/rtp/rtp-schemes.ts";
 import { expandVariables } from "../../src/sources/url-variables.ts";
 import { propertyRuns } from "../support/property.ts";
 
@@ -14,19 +17,19 @@ test.each([
   ["http://ann:100%@host/", "http://ann:100%25@host/"],
   ["http://ann:a%40b:c@host/", "http://ann:a%40b%3Ac@host/"],
 ])("%j is fetched as %s", (text, href) => {
-  expect(parseLocation(text).url.href).toBe(href);
+  expect(parseLocation(text).target.href).toBe(href);
 });
 
 test.each([
-  ["playlist.m3u", { kind: "file", path: "playlist.m3u" }],
-  ["E:\\Music\\100%.mp3", { kind: "file", path: "E:\\Music\\100%.mp3" }],
-  ["FILE:///music/Caf%C3%A9", { kind: "file", path: "/music/Café" }],
-  ["file://localhost/music", { kind: "file", path: "/music" }],
-  ["file://jingles", { kind: "file", path: "jingles" }],
-  ["studio.SDP", { kind: "sdp", path: "studio.SDP" }],
-  ["RTP://0.0.0.0:4444/", { kind: "rtp", text: "rtp://0.0.0.0:4444/" }],
-  ["brtp://secret@host:4444", { kind: "brtp", shown: "brtp://***@host:4444" }],
-  ["line://hw:1,0", { kind: "line", text: "line://hw:1,0" }],
+  ["playlist.m3u", { scheme: file, target: "playlist.m3u" }],
+  ["E:\\Music\\100%.mp3", { scheme: file, target: "E:\\Music\\100%.mp3" }],
+  ["FILE:///music/Caf%C3%A9", { scheme: file, target: "/music/Café" }],
+  ["file://localhost/music", { scheme: file, target: "/music" }],
+  ["file://jingles", { scheme: file, target: "jingles" }],
+  ["studio.SDP", { scheme: sdpFile, target: "studio.SDP" }],
+  ["RTP://0.0.0.0:4444/", { scheme: rtp, text: "rtp://0.0.0.0:4444/" }],
+  ["brtp://secret@host:4444", { scheme: brtp, shown: "brtp://***@host:4444" }],
+  ["line://hw:1,0", { scheme: line, text: "line://hw:1,0" }],
 ])("%s is understood", (text, expected) => {
   expect(parseLocation(text)).toMatchObject(expected);
 });

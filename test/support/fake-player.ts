@@ -1,5 +1,5 @@
-import { redactUrl } from "../../src/common/redact.ts";
 import type { Player, PlayerConfig, PlayerEvent, PlayerStatus, SourceStatus } from "../../src/player/player.ts";
+import { shownUrl } from "../../src/sources/location.ts";
 
 /** Makes no sound: it records what it is told, and reports what a test gives it. */
 export class FakePlayer implements Player {
@@ -26,7 +26,7 @@ export class FakePlayer implements Player {
       .map(
         (url, index): SourceStatus => ({
           number: index + 1,
-          url: redactUrl(url),
+          url: shownUrl(url),
           condition: "sound",
           title: "",
           format: { codec: "mp3", rateHz: 44_100, channels: 2, bitrateKbps: 128 },

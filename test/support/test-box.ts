@@ -1,4 +1,3 @@
-import { testUrl } from "../../src/cli/test-url.ts";
 import { COMMAND_FEATURES, webFeatures } from "../../src/control/features.ts";
 import type { WebOptions } from "../../src/control/routes.ts";
 import { freePort } from "./free-port.ts";
@@ -13,7 +12,7 @@ export async function startTestBox(options: TestDeviceOptions & { demo?: WebOpti
   const settings = { http_port: freePort(), password: PASSWORD_HASH, ...options.settings };
   const started = await startTestDevice({ ...options, settings });
   await started.device.addFeatures([
-    ...webFeatures({ ...started, testUrl, demo: options.demo, onListening() {} }),
+    ...webFeatures({ ...started, demo: options.demo, onListening() {} }),
     ...COMMAND_FEATURES,
   ]);
   const url = `http://127.0.0.1:${settings.http_port}`;

@@ -1,7 +1,5 @@
 // Types only, so that the web UI can import them without the server's code.
 
-import type { Problem } from "../../device/status/status.ts";
-import type { AudioFormat } from "../../media/decoded.ts";
 import type { Settings } from "../../settings/table.ts";
 
 export interface SessionState {
@@ -19,10 +17,4 @@ export interface ImportResult {
   readonly warnings: readonly string[];
 }
 
-export interface UrlTest {
-  /** Null when no audio came. */
-  readonly format: AudioFormat | null;
-  readonly title: string;
-  /** Null when it plays. */
-  readonly problem: Problem | null;
-}
+export type { UrlTest } from "../../sources/probe/probe.ts";

@@ -3,9 +3,9 @@ import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
 import { jsonRoute, type Route, type Visit } from "../../device/features/route.ts";
 import { formatSettingsFile, parseSettingsFile, type SettingsFile } from "../../device/store/settings-file.ts";
+import { shownSettings, unhiddenChange } from "../../device/store/shown-settings.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
-import { shownSettings, unhiddenChange } from "../../settings/shown.ts";
 import {
   groupTitleOf,
   isSecret,
@@ -19,7 +19,7 @@ import type { Gate } from "../http/gate.ts";
 import { ownerChange } from "../owner-change.ts";
 import type { ImportResult } from "./answer-types.ts";
 import { SETTING_VALUES, SOUND_CARDS, URL_TEST } from "./schemas.ts";
-import { type TestUrl, urlTester } from "./test-url.ts";
+import { urlTester } from "./test-url.ts";
 
 /** An entry of `GET /api/settings/schema`. Its functions do not survive JSON. */
 type DescribedSetting = Setting & { readonly name: SettingName; readonly group: string };
@@ -52,8 +52,8 @@ function importable(file: SettingsFile, current: Settings): { change: Partial<Se
   return { change, warnings };
 }
 
-export function settingsRoutes(device: Device, gate: Gate, testUrl: TestUrl): Route[] {
-  const tryUrl = urlTester(device, testUrl);
+export function settingsRoutes(device: Device, gate: Gate): Route[] {
+  const tryUrl = urlTester(device);
 
   /** A new password ends every session, so the one who set it gets a new one. */
   async function change(visit: Visit, given: Partial<Settings>): Promise<ResponseInit> {

@@ -1,13 +1,12 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
+import { shownValue, unhiddenValue } from "../../device/store/shown-settings.ts";
 import { parseSetting } from "../../settings/parse.ts";
-import { shownValue, unhiddenValue } from "../../settings/shown.ts";
 import type { Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
+import { schemeOf } from "../../sources/location.ts";
 import type { UrlTest } from "./answer-types.ts";
-
-export type TestUrl = (url: string, settings: Settings, signal: AbortSignal) => Promise<UrlTest>;
 
 /** Each decodes on the thread that also feeds the programme. */
 const MAX_TESTS = 3;
@@ -25,12 +24,12 @@ function asReceivedNow(url: string, device: Device): UrlTest | null {
   const settings = device.settings();
   const isThatUrl = (number: number): boolean => settings[URL_NAMES[number - 1] ?? "url1"] === url;
   const source = device.status().sources.find(({ number, condition }) => condition !== "off" && isThatUrl(number));
-  if (!source || (source.packets === null && !/^line:/i.test(url))) return null;
+  if (!source || schemeOf(url)?.timing !== "fixed-delay") return null;
   const nothingYet = source.format ? null : { code: ErrorCode.timedOut, message: "no audio has arrived yet" };
   return { format: source.format, title: source.title, problem: source.fault ?? nothingYet };
 }
 
-export function urlTester(device: Device, testUrl: TestUrl): (url: string, cancelled: AbortSignal) => Promise<UrlTest> {
+export function urlTester(device: Device): (url: string, cancelled: AbortSignal) => Promise<UrlTest> {
   let running = 0;
   return async (given, cancelled) => {
     if (running >= MAX_TESTS) throw new Refusal("busy", `at most ${MAX_TESTS} URLs are tried at once`);
@@ -42,6 +41,7 @@ export function urlTester(device: Device, testUrl: TestUrl): (url: string, cance
     const cancelDeadline = device.clock.after(DEADLINE_MS, () => late.abort(reason));
     running++;
     try {
+      const { testUrl } = await import("../../sources/probe/probe.ts");
       return await testUrl(url, device.settings(), AbortSignal.any([cancelled, late.signal]));
     } finally {
       running--;

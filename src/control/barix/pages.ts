@@ -2,7 +2,7 @@ import { Refusal } from "../../device/access/refusal.ts";
 import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
 import type { Call, Route, Visit } from "../../device/features/route.ts";
-import { percentDecode } from "../../sources/location.ts";
+import { percentDecode } from "../../text/url-text.ts";
 import { HTML } from "../http/answers.ts";
 import type { Gate } from "../http/gate.ts";
 import type { Page } from "./marks.ts";

@@ -1,7 +1,7 @@
 import { Refusal } from "../../device/access/refusal.ts";
 import type { Call } from "../../device/features/route.ts";
-import { percentDecode } from "../../sources/location.ts";
 import { decodeLoose } from "../../text/encoding.ts";
+import { percentDecode } from "../../text/url-text.ts";
 
 /** More than Barix's whole setup has bytes. */
 const MAX_FIELDS = 1024;

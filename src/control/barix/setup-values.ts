@@ -1,6 +1,6 @@
 import { version } from "../../../package.json";
+import { shownValue } from "../../device/store/shown-settings.ts";
 import { parseField, readField, stringSettingAt } from "../../settings/barix-fields.ts";
-import { shownValue } from "../../settings/shown.ts";
 import type { Settings } from "../../settings/table.ts";
 import { EARLIEST_TIME_MS } from "../../sources/source-options.ts";
 

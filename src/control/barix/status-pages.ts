@@ -1,7 +1,7 @@
 // The pages that public clients of Barix units fetch.
 import { printable } from "../../common/printable.ts";
 import { bufferBytes } from "../../device/status/status.ts";
-import { shownValue } from "../../settings/shown.ts";
+import { shownValue } from "../../device/store/shown-settings.ts";
 import { HTML, PLAIN_TEXT } from "../http/answers.ts";
 import type { Facts } from "./marks.ts";
 import { relayValue, stateValue } from "./state-values.ts";

@@ -5,7 +5,7 @@ import { TokenBucket } from "../../common/token-bucket.ts";
 import { Turns } from "../../common/turns.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
-import { percentDecode } from "../../sources/location.ts";
+import { percentDecode } from "../../text/url-text.ts";
 import { ERROR, LineCommands } from "./line-commands.ts";
 import { endsNetworkLine, type Line, LineSplitter } from "./line-splitter.ts";
 import { looseAnswer, parseLooseRequest } from "./loose-request.ts";

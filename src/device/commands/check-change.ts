@@ -3,22 +3,18 @@ import { INPUT_NAMES } from "../../settings/panel.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
 import type { SettingName, Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
-import { checkLiveUrl } from "../../sources/live-sources.ts";
 import { parseLocation } from "../../sources/location.ts";
+import { isBuffered } from "../../sources/scheme.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
 import { CommandError } from "./command.ts";
 import { parseCommandText } from "./command-text.ts";
 
 type Check = (text: string, settings: Settings) => void;
 
-function checkSource(url: string, settings: Settings): void {
-  const location = parseLocation(expandVariables(url, settings));
-  if (location.kind !== "http" && location.kind !== "file" && location.kind !== "sdp") checkLiveUrl(location);
-}
+const checkSource: Check = (url, settings) => void parseLocation(expandVariables(url, settings));
 
 function checkPlaylist(url: string, settings: Settings): void {
-  const { kind } = parseLocation(expandVariables(url, settings));
-  if (kind !== "http" && kind !== "file")
+  if (!isBuffered(parseLocation(expandVariables(url, settings))))
     throw new SettingError("triggered_playlist", "must be a playlist, a folder or a file");
 }
 

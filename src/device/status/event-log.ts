@@ -1,7 +1,7 @@
 import { printable } from "../../common/printable.ts";
 import { describePlayerEvent } from "../../player/describe-event.ts";
-import { shownValue } from "../../settings/shown.ts";
 import { isSecret, type Settings } from "../../settings/table.ts";
+import { shownValue } from "../store/shown-settings.ts";
 import type { DeviceEvent, LogEntry, Severity } from "./event.ts";
 
 /** Each type of event has this much room of its own, so that titles or commands cannot push the failures out. */

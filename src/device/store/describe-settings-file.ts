@@ -1,10 +1,10 @@
 import { SettingError } from "../../settings/parse.ts";
-import { shownValue } from "../../settings/shown.ts";
 import { DEFAULT_SETTINGS, type SettingName } from "../../settings/table.ts";
 import { readText } from "../../text/encoding.ts";
 import { guessedLinesOf, guessWarning } from "../../text/guessed-lines.ts";
 import { checkValues } from "../commands/check-change.ts";
 import { atItsLine, parseSettingsFile } from "./settings-file.ts";
+import { shownValue } from "./shown-settings.ts";
 
 /** For `steadycast check`. Throws a TextError. */
 export function describeSettingsFile(bytes: Uint8Array): string[] {

@@ -3,7 +3,7 @@ import { Duplex } from "node:stream";
 import { MqttClient } from "mqtt";
 import type { Clock } from "../../common/clock.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
-import { percentDecode } from "../../sources/location.ts";
+import { percentDecode } from "../../text/url-text.ts";
 import type { Topics } from "./topics.ts";
 
 /** Shorter than the memory of a shop's router. The broker publishes the will after one and a half of these. */

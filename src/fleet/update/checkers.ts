@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { redactUrl } from "../../common/redact.ts";
-import { shownValue } from "../../settings/shown.ts";
+import { shownValue } from "../../device/store/shown-settings.ts";
 import { DEFAULT_SETTINGS, type SettingName } from "../../settings/table.ts";
 import { TextError } from "../../text/encoding.ts";
 import { readUpdateFile } from "./assignments.ts";

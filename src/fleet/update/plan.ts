@@ -1,9 +1,9 @@
 import { checkChange } from "../../device/commands/check-change.ts";
 import { type Command, CommandError } from "../../device/commands/command.ts";
 import { isCommandLetter, parseCommandText } from "../../device/commands/command-text.ts";
+import { unhiddenChange } from "../../device/store/shown-settings.ts";
 import { parseField, settingsFromFields } from "../../settings/barix-fields.ts";
 import { checkTogether, parseSetting, SettingError } from "../../settings/parse.ts";
-import { unhiddenChange } from "../../settings/shown.ts";
 import { isSettingName, type Settings } from "../../settings/table.ts";
 import { TextError } from "../../text/encoding.ts";
 import { GUESSED_LINE } from "../../text/guessed-lines.ts";

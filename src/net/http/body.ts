@@ -9,7 +9,7 @@ export const READ_AHEAD_BYTES: number = 1 << 20;
 /** What a queued chunk costs besides its bytes, so that a byte a packet cannot fill the memory. */
 const CHUNK_OVERHEAD_BYTES = 128;
 /** Outlasts three TCP retransmissions on a poor link. */
-const BODY_WAIT_MS = 8_000;
+export const BODY_WAIT_MS = 8_000;
 
 /** Whatever fills a body. */
 export interface Sender {
@@ -23,6 +23,8 @@ const costOf = (chunk: Uint8Array): number => chunk.buffer.byteLength + CHUNK_OV
 
 /** The bytes of a response as they arrive. What came before a failure is handed out before the failure is. */
 export class Body implements ByteReader {
+  /** Of the head until the body is framed, and of the body from then on. */
+  receivedBytes = 0;
   private chunks: Uint8Array[] = [];
   private queuedBytes = 0;
   private queuedCost = 0;
@@ -94,6 +96,7 @@ export class Body implements ByteReader {
   frame(framing: Framing): void {
     const { chunks, ending } = this;
     this.framing = framing;
+    this.receivedBytes = 0;
     this.chunks = [];
     for (const chunk of chunks) this.count(chunk, -1);
     for (const chunk of chunks) this.enqueue(framing.unwrap(chunk));
@@ -120,7 +123,17 @@ export class Body implements ByteReader {
   };
 
   private inTime<T>(work: Promise<T>, limitMs: number, signal: AbortSignal | undefined): Promise<T> {
-    const late = (): Fault => new Fault(ErrorCode.timedOut, `${this.host} stalled for ${limitMs / 1000} s`);
+    const bytesBefore = this.receivedBytes;
+    const late = (): Fault => {
+      const bytes = this.receivedBytes - bytesBefore;
+      const what =
+        bytes > 0
+          ? `sent only ${bytes} bytes in`
+          : bytesBefore > 0
+            ? "stalled for"
+            : "sent its headers, then stalled for";
+      return new Fault(ErrorCode.timedOut, `${this.host} ${what} ${limitMs / 1000} s`);
+    };
     return within(work, { clock: this.clock, limitMs, signal, late });
   }
 
@@ -140,6 +153,7 @@ export class Body implements ByteReader {
 
   private enqueue(chunk: Uint8Array): void {
     if (chunk.length === 0) return;
+    this.receivedBytes += chunk.length;
     const { waiting } = this;
     this.waiting = null;
     if (waiting) waiting(chunk);

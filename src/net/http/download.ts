@@ -2,7 +2,7 @@ import type { ByteReader } from "../../common/byte-reader.ts";
 import { sleep } from "../../common/clock.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { NetContext } from "../context.ts";
-import type { Body } from "./body.ts";
+import { BODY_WAIT_MS, type Body } from "./body.ts";
 import { type HttpResponse, httpGet } from "./http-get.ts";
 import { validatorOf } from "./stream-kind.ts";
 
@@ -14,6 +14,51 @@ const STALL_MS = 4_000;
 const SKIP_AHEAD_BYTES = 256 * 1024;
 /** More than a frame, so that two moments of a live stream differ in it. */
 const OPENING_BYTES = 2048;
+
+/** Half of what the leanest MP3 needs. A server that sends less is never mute, and yet nothing can play. */
+const TRICKLE_BYTES_PER_MS = 0.5;
+const TRICKLE_SPAN_MS = 20_000;
+
+/** Trying again would bring nothing. */
+class LostCause extends Fault {}
+
+/** Counts only the time spent waiting for the server, so a full buffer or a pause is not held against it. */
+class TrickleWatch {
+  private waitedMs = 0;
+  private bytes = 0;
+  private sinceMs = 0;
+
+  beginWait(nowMs: number): void {
+    this.sinceMs = nowMs;
+  }
+
+  async read(body: Body, signal: AbortSignal | undefined, stallMs: number): Promise<Uint8Array | null> {
+    const chunk = await body.readSoon(signal, stallMs);
+    const nowMs = body.clock.nowMs();
+    // One long wait is an outage that has been ridden out, and no trickle.
+    this.waitedMs += Math.min(nowMs - this.sinceMs, stallMs);
+    this.sinceMs = nowMs;
+    this.bytes += chunk?.length ?? 0;
+    if (chunk === null || this.waitedMs < TRICKLE_SPAN_MS) return chunk;
+    if (this.bytes < this.waitedMs * TRICKLE_BYTES_PER_MS)
+      throw new LostCause(ErrorCode.timedOut, `${body.host} sends too slowly`);
+    this.waitedMs = this.bytes = 0;
+    return chunk;
+  }
+}
+
+/** A file that came without its length, and so cannot be resumed. */
+export function unsizedDownload(body: Body): ByteReader {
+  const trickle = new TrickleWatch();
+  const read = (): Promise<Uint8Array | null> => {
+    trickle.beginWait(body.clock.nowMs());
+    return trickle.read(body, undefined, BODY_WAIT_MS);
+  };
+  return { read, close: () => body.close() };
+}
+
+const fileChanged = (host: string): Fault =>
+  new LostCause(ErrorCode.invalidResponse, `the file on ${host} changed while it played`);
 
 /** Where a response's body starts in the file, and how long the file is. */
 export function extentOf({ status, headers, sizeBytes }: HttpResponse): {
@@ -35,6 +80,7 @@ export class Download implements ByteReader {
   private url: URL;
   /** The file's first bytes. A live stream that claims a length gives others each time. */
   private opening: Uint8Array = new Uint8Array(0);
+  private readonly trickle = new TrickleWatch();
   private readonly closing = new AbortController();
 
   constructor(
@@ -52,6 +98,7 @@ export class Download implements ByteReader {
 
   async read(): Promise<Uint8Array | null> {
     const { signal } = this.closing;
+    this.trickle.beginWait(this.context.clock.nowMs());
     for (let failures = 0; this.offset < this.sizeBytes && !signal.aborted; failures++) {
       try {
         return await this.readFrom(this.body ?? (await this.reopen()));
@@ -59,7 +106,7 @@ export class Download implements ByteReader {
         this.drop();
         const delayMs = RESUME_DELAYS_MS[failures];
         if (signal.aborted) break;
-        if (delayMs === undefined || thrown instanceof FileChanged) throw thrown;
+        if (delayMs === undefined || thrown instanceof LostCause) throw thrown;
         // The link that a redirect gave may have expired.
         if (failures > 0) this.url = this.first.requestedUrl;
         if (delayMs > 0) await sleep(this.context.clock, delayMs, signal).catch(() => {});
@@ -86,7 +133,7 @@ export class Download implements ByteReader {
 
   private async readFrom(body: Body): Promise<Uint8Array> {
     for (;;) {
-      const chunk = await body.readSoon(this.closing.signal, STALL_MS);
+      const chunk = await this.trickle.read(body, this.closing.signal, STALL_MS);
       if (!chunk) throw new Fault(ErrorCode.noTcpResponse, `${body.host} ended the download early`);
       if (this.bodyOffset === 0) this.checkOpening(chunk, body.host);
       const unwantedBytes = this.offset - this.bodyOffset;
@@ -99,7 +146,7 @@ export class Download implements ByteReader {
 
   private checkOpening(chunk: Uint8Array, host: string): void {
     if (this.opening.length === 0) this.opening = chunk.slice(0, OPENING_BYTES);
-    if (this.opening.some((byte, at) => at < chunk.length && byte !== chunk[at])) throw new FileChanged(host);
+    if (this.opening.some((byte, at) => at < chunk.length && byte !== chunk[at])) throw fileChanged(host);
   }
 
   private async reopen(): Promise<Body> {
@@ -114,18 +161,12 @@ export class Download implements ByteReader {
     // Mirrors date their copies differently, so only the same place's word counts.
     const isReplaced = was && is && was !== is && response.url.href === this.first.url.href;
     if (isReplaced || totalBytes !== this.sizeBytes) {
-      throw new FileChanged(response.url.host);
+      throw fileChanged(response.url.host);
     }
     if (!(startBytes <= this.offset))
       throw new Fault(ErrorCode.invalidResponse, `${response.url.host} sent a wrong range`);
     this.url = response.url;
     this.bodyOffset = startBytes;
     return response.body;
-  }
-}
-
-class FileChanged extends Fault {
-  constructor(host: string) {
-    super(ErrorCode.invalidResponse, `the file on ${host} changed while it played`);
   }
 }

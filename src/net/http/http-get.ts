@@ -4,7 +4,7 @@ import type { Resolver } from "../resolve-host.ts";
 import type { Body } from "./body.ts";
 import { CookieJar } from "./cookies.ts";
 import { type Answer, type Header, sendRequest } from "./exchange.ts";
-import { ChunkedFraming, LengthFraming } from "./framing.ts";
+import { ChunkedFraming, LengthFraming, UNTIL_CLOSE } from "./framing.ts";
 import type { HttpHead } from "./head.ts";
 import { parseHttpUrl, withCredentialsOf } from "./http-url.ts";
 import { readHead } from "./read-head.ts";
@@ -14,6 +14,8 @@ import { realLength, statedLength } from "./stream-kind.ts";
 
 /** As browsers have it. Podcast links pass through up to eight counters. */
 const MAX_REDIRECTS = 20;
+/** Each hop has its own deadlines, which twenty slow ones would add up to minutes. */
+const REDIRECTS_WAIT_MS = 30_000;
 const REDIRECTS = [301, 302, 303, 307, 308];
 
 export interface HttpOptions {
@@ -58,7 +60,7 @@ function frameBody({ head, body }: Answer, mayBeStation: boolean): number | unde
     return undefined;
   }
   const length = head.status === 204 ? 0 : mayBeStation ? realLength(head) : statedLength(head);
-  if (length !== undefined) body.frame(new LengthFraming(length));
+  body.frame(length === undefined ? UNTIL_CLOSE : new LengthFraming(length));
   return length;
 }
 
@@ -107,6 +109,7 @@ export async function httpGet(
   const { session, resolver, wantsTitles = true, cookies = session?.cookies ?? new CookieJar() } = options;
   const requestedUrl = parseHttpUrl(String(location));
   if (!requestedUrl) throw new Fault(ErrorCode.badUrl, "the URL must look like http://HOST:PORT/PATH");
+  const startMs = context.clock.nowMs();
   let url = requestedUrl;
   for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
     const headers: Header[] = [...(options.headers ?? [])];
@@ -121,6 +124,8 @@ export async function httpGet(
     }
     frameBody(answer, false);
     answer.body.close();
+    if (context.clock.nowMs() - startMs > REDIRECTS_WAIT_MS)
+      throw new Fault(ErrorCode.timedOut, `${requestedUrl.host} still redirects after ${REDIRECTS_WAIT_MS / 1000} s`);
     url = withCredentialsOf(requestedUrl, redirectTarget(url, answer.head.headers.get("location")));
   }
   throw new Fault(ErrorCode.invalidResponse, `${requestedUrl.host} redirects in a loop (over ${MAX_REDIRECTS} times)`);

@@ -40,8 +40,10 @@ async function readFinalHead(body: Body): Promise<HttpHead> {
 
 /** Reads past any interim responses, and leaves what follows the head in the body. A failure closes the body. */
 export function readHead(body: Body, signal: AbortSignal, limitMs: number = HEAD_WAIT_MS): Promise<HttpHead> {
-  const late = (): Fault =>
-    new Fault(ErrorCode.noHttpResponse, `${body.host} took the connection but did not answer in ${limitMs / 1000} s`);
+  const late = (): Fault => {
+    const what = body.receivedBytes === 0 ? "took the connection but did not answer" : "did not finish its headers";
+    return new Fault(ErrorCode.noHttpResponse, `${body.host} ${what} in ${limitMs / 1000} s`);
+  };
   return within(readFinalHead(body), { clock: body.clock, limitMs, signal, late }).catch((thrown) => {
     body.close();
     throw thrown;

@@ -4,7 +4,8 @@ import { every } from "../../device/features/every.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import type { UsbSection } from "../../device/status/status.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
-import { parseLocation } from "../../sources/location.ts";
+import { file } from "../../sources/files/file-scheme.ts";
+import { schemeOf } from "../../sources/location.ts";
 import { Problems } from "../problems.ts";
 import { commandRunner } from "../run-commands.ts";
 import { hasUsbBus } from "./has-usb-bus.ts";
@@ -31,14 +32,6 @@ function sectionOf(devices: readonly UsbDevice[], sizeKb: number): UsbSection {
   };
 }
 
-function isLocal(url: string): boolean {
-  try {
-    return parseLocation(url).kind === "file";
-  } catch {
-    return false;
-  }
-}
-
 async function followMedia(context: FeatureContext, folder: MediaFolder): Promise<void> {
   const { device } = context;
   const run = commandRunner(device, "USB autoplay");
@@ -50,7 +43,9 @@ async function followMedia(context: FeatureContext, folder: MediaFolder): Promis
     if (change !== "removed") device.audio.retryNow();
     const settings = device.settings();
     const isAutoplay =
-      change === "inserted" && settings.usb_autoplay && URL_NAMES.some((name) => isLocal(settings[name]));
+      change === "inserted" &&
+      settings.usb_autoplay &&
+      URL_NAMES.some((name) => settings[name].trim() !== "" && schemeOf(settings[name]) === file);
     if (!isAutoplay || device.status().state !== "idle") return;
     // A list that has played out starts again only after a stop.
     run([{ type: "stop" }, { type: "play" }]);

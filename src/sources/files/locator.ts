@@ -1,7 +1,8 @@
 import type { Clock } from "../../common/clock.ts";
 import { RecentMap } from "../../common/recent-map.ts";
 import { forEachInSlices } from "../../common/slices.ts";
-import { percentDecode } from "../location.ts";
+import { percentDecode } from "../../text/url-text.ts";
+import type { SourceContext } from "../track.ts";
 import { type Found, find, listFolder } from "./file-system.ts";
 import { fromRaw, joinRaw, type RawPath, toRaw } from "./raw-path.ts";
 
@@ -85,4 +86,10 @@ export class Locator {
     this.folders.set(folder, names);
     return names;
   }
+}
+
+/** What a relative path is relative to. */
+export function mediaFolder(context: Pick<SourceContext, "options">): RawPath {
+  const { mediaDir } = context.options();
+  return toRaw(mediaDir.startsWith("/") ? mediaDir : joinRaw(process.cwd(), mediaDir));
 }

@@ -6,17 +6,30 @@ import { MAX_ENTRIES } from "../../text/playlist/playlist.ts";
 import type { SourceContext } from "../track.ts";
 import { find, listFolder, realPath } from "./file-system.ts";
 import { MediumHang } from "./medium.ts";
-import { naturalKey } from "./natural-order.ts";
 import { fromRaw, joinRaw, type RawPath, shownPath, withoutExtension } from "./raw-path.ts";
 
 /** Deeper than any music collection, and an end to the loops of a damaged FAT, which are no links. */
 const MAX_FOLDER_DEPTH = 32;
 /** One for each track, and an end to a scan of a whole system disk. */
 const MAX_FOLDERS = MAX_ENTRIES;
+/** A failing disk that answers each call just in time would otherwise be scanned for days. */
+const SCAN_MS = 300_000;
 /** Hidden, as `._a.mp3` and `.Trashes` are. `...Baby One More Time` and `.38 Special` are not. */
 const HIDDEN = /^\.[^.\d]/;
 const SYSTEM_FOLDER =
   /^(?:system volume information|\$.*\.bin|\$extend|recycle[rd]|found\.\d{3}|__macosx|network trash folder|temporary items|lost\+found|lost\.dir|@eadir|#recycle)$/i;
+
+/**
+ * A key that sorts as people do: `2` before `10`, with case and accents ignored.
+ * Unlike `Intl.Collator`, keys can be made a few at a time, which leaves only a short sort to block the thread.
+ */
+function naturalKey(name: string): string {
+  const plain = /[^ -~]/.test(name) ? name.normalize("NFKD").replace(/\p{M}/gu, "") : name;
+  // Each number is led by its length, so that a longer one sorts later.
+  return plain
+    .toLowerCase()
+    .replace(/0*(\d+)/g, (_, digits: string) => `0${String.fromCharCode(digits.length)}${digits}`);
+}
 
 /** Goes through a folder and its sub-folders in playing order. The results can be used while they grow. */
 export class FolderScan {
@@ -24,6 +37,7 @@ export class FolderScan {
   readonly playlists: RawPath[] = [];
   private readonly visited = new Set<RawPath>();
   private realRoot: RawPath = "";
+  private endMs = 0;
 
   /** `onProgress` is called after each folder. */
   constructor(
@@ -35,9 +49,23 @@ export class FolderScan {
     return this.tracks.length + this.playlists.length >= MAX_ENTRIES || this.visited.size >= MAX_FOLDERS;
   }
 
+  private get isOverdue(): boolean {
+    return this.context.clock.nowMs() > this.endMs;
+  }
+
+  /** Makes `run` reject at its next step. */
+  stop(): void {
+    this.endMs = -Infinity;
+  }
+
   async run(root: RawPath): Promise<void> {
+    this.endMs = this.context.clock.nowMs() + SCAN_MS;
     this.realRoot = await realPath(root, this.context.clock);
     await this.visit(root, this.realRoot, 0);
+    if (this.isOverdue) {
+      const reason = `${shownPath(root)} could not be searched in ${SCAN_MS / 1000} s: check the disk, or name a smaller folder`;
+      throw new Fault(ErrorCode.noMedium, reason);
+    }
     if (!this.isFull) return;
     const reason = `${shownPath(root)} holds over ${MAX_ENTRIES} tracks or folders: only the first are played`;
     this.context.warn(new Fault(ErrorCode.playlist, reason));
@@ -47,7 +75,7 @@ export class FolderScan {
     if (depth > MAX_FOLDER_DEPTH || this.visited.has(real)) return;
     this.visited.add(real);
     for (const entry of await this.childrenOf(folder)) {
-      if (this.isFull) return;
+      if (this.isFull || this.isOverdue) return;
       const path = joinRaw(folder, entry.name);
       if (entry.isFile()) this.add(path);
       else await this.enter(entry, path, joinRaw(real, entry.name), depth + 1).catch((error) => this.skip(error));

@@ -4,10 +4,9 @@ import type { FetchedList } from "../http/fetched-list.ts";
 import type { SourceContext } from "../track.ts";
 import type { Fetcher } from "./fetcher.ts";
 import type { ListSource } from "./list-source.ts";
-import type { Segment } from "./playlist.ts";
+import { type Segment, segmentTitle } from "./playlist.ts";
 import type { Schedule } from "./schedule.ts";
 import type { SegmentQueue } from "./segment-queue.ts";
-import { segmentTitle } from "./segment-title.ts";
 
 /** Before each retry in a row. The first is at once: most failures are one request's bad luck, or an expired token. */
 const RETRY_DELAYS_MS = [0, 250, 500, 1_000, 2_000];
@@ -43,6 +42,8 @@ export class Follower {
   private needsFreshLink = false;
   /** When the list last grew, as of the latest attempt to get round its standing still. */
   private overdueSinceMs: number | null = null;
+  /** Since when every segment has been a gap or has had no bytes. */
+  private emptySinceMs: number | null = null;
   private title = "";
   private stopIdling: (() => void) | null = null;
 
@@ -121,6 +122,8 @@ export class Follower {
     if (title !== this.title) queue.push(title);
     this.title = title;
     for (const piece of pieces) queue.push(piece);
+    const isEmpty = !pieces.at(-1)?.length;
+    this.emptySinceMs = isEmpty ? (this.emptySinceMs ?? this.parts.context.clock.nowMs()) : null;
     this.hasStarted ||= pieces.length > 0;
     this.failures = 0;
     schedule.advance();
@@ -143,6 +146,8 @@ export class Follower {
   private checkGrowth(): void {
     const { schedule, context, lists, host } = this.parts;
     const nowMs = context.clock.nowMs();
+    if (nowMs - (this.emptySinceMs ?? nowMs) > this.giveUpMs && !schedule.isOverdue(nowMs))
+      throw new Fault(ErrorCode.timedOut, `the HLS list of ${host} names only gaps and empty segments`);
     if (!schedule.isOverdue(nowMs)) return;
     if (nowMs - schedule.grewAtMs > this.giveUpMs) throw staleFault(host);
     if (this.overdueSinceMs === schedule.grewAtMs) return;

@@ -1,5 +1,6 @@
 import { type ByteRange, type Manifest, type Segment as ParsedSegment, Parser, ParseStream } from "m3u8-parser";
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import { icyText } from "../http/icy.ts";
 import { usefulLines } from "./useful-lines.ts";
 
 export interface Key {
@@ -125,4 +126,12 @@ export function parsePlaylist(text: string, url: URL, definitions: Definitions =
     // The parser's own words are about its insides.
     throw new Fault(ErrorCode.playlist, `the HLS list of ${url.host} has a malformed tag`);
   }
+}
+
+/** Radio networks write `title="…",artist="…"` after `#EXTINF`. Other text there is an encoder's filler, as "no desc". */
+export function segmentTitle(note: string): string {
+  const field = (name: string): string =>
+    new RegExp(`(?:^|,)${name}="(.*?)"(?:,\\w+=|$)`).exec(note)?.[1]?.trim() ?? "";
+  if (!note.includes("title=")) return "";
+  return icyText(Buffer.from([field("artist"), field("title")].filter(Boolean).join(" - ")), "utf-8");
 }

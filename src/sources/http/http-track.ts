@@ -1,13 +1,12 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
 import { redactUrl } from "../../common/redact.ts";
 import type { Body } from "../../net/http/body.ts";
-import { Download } from "../../net/http/download.ts";
+import { Download, unsizedDownload } from "../../net/http/download.ts";
 import type { HttpResponse } from "../../net/http/http-get.ts";
 import { metadataInterval, validatorOf } from "../../net/http/stream-kind.ts";
-import { percentDecode } from "../location.ts";
+import { percentDecode } from "../../text/url-text.ts";
 import type { SourceContext, Track } from "../track.ts";
-import { IcySplitter, streamTitleBytes } from "./icy.ts";
-import { icyText } from "./icy-text.ts";
+import { IcySplitter, icyText, streamTitleBytes } from "./icy.ts";
 
 /** What Icecast and encoders put in when the owner gave no name. */
 const PLACEHOLDER_NAME = /^(?:no name|unspecified name|unnamed server|n\/a|)$/i;
@@ -61,7 +60,7 @@ export function trackFromResponse(response: HttpResponse, context: SourceContext
   const name = stationName(response, context.options().titleCharset);
   const common = { isLocal: false, location: redactUrl(response.requestedUrl.href) };
   if (sizeBytes !== undefined || isFileOfUnknownLength(response)) {
-    const reader = sizeBytes === undefined ? body : new Download(response, sizeBytes, context);
+    const reader = sizeBytes === undefined ? unsizedDownload(body) : new Download(response, sizeBytes, context);
     return { ...common, reader, pace: "on-demand", name: name ?? fileName(response) };
   }
   let lastTitle: string | undefined;

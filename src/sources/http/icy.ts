@@ -1,3 +1,7 @@
+import { printable } from "../../common/printable.ts";
+import { decodeLoose } from "../../text/encoding.ts";
+import { decodeEntities } from "../../text/xml-entities.ts";
+
 /** A metadata block's length is given in one byte, in units of this. */
 const BLOCK_UNIT_BYTES = 16;
 
@@ -62,4 +66,25 @@ export function streamTitleBytes(block: Uint8Array): Uint8Array | null {
   const text = Buffer.from(padding < 0 ? block : block.subarray(0, padding)).toString("latin1");
   const title = TITLE_FIELD.exec(text)?.[2];
   return title === undefined ? null : Buffer.from(title, "latin1");
+}
+
+/** Encoders that limit a title's length cut UTF-8 in the middle of a character. */
+function withoutCutCharacter(bytes: Uint8Array): Uint8Array {
+  const whole = new TextDecoder().decode(bytes, { stream: true });
+  return /[^\p{ASCII}]/u.test(whole) && !whole.includes("\ufffd") ? Buffer.from(whole) : bytes;
+}
+
+/** Icecast takes an MP3 source's UTF-8 for Latin-1 unless told otherwise, and so encodes it twice. */
+function undoDoubleEncoding(text: string): string {
+  if (/[\u0100-\uffff]/.test(text)) return text;
+  const again = Buffer.from(text, "latin1").toString("utf8");
+  return again.includes("\ufffd") ? text : again;
+}
+
+/** A title or a station's name as one clean line. The lone dash of an empty "artist - title" is no title. */
+export function icyText(bytes: Uint8Array, charset: string): string {
+  const text = undoDoubleEncoding(decodeLoose(withoutCutCharacter(bytes), charset));
+  // Playout systems that take titles from XML leave its escapes in.
+  const line = printable(decodeEntities(text)).trim();
+  return line === "-" ? "" : line;
 }

@@ -1,12 +1,14 @@
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { MediumHang } from "../files/medium.ts";
 import type { SourceContext, Track } from "../track.ts";
-import { isTrack, type Listing } from "./listing.ts";
+import { isTrack, type Listing, untilAborted } from "./listing.ts";
 import { openEntry } from "./open-entry.ts";
-import { ancestry, Round, type Slot } from "./round.ts";
+import { ancestry, type Item, Round } from "./round.ts";
 
 /** More than any list of mirrors. Beyond it the network is down, or the lists multiply without end. */
 const MAX_REMOTE_TRIES = 32;
+/** Entries that each hang until their own deadline would otherwise add up to hours. */
+const SEARCH_MS = 60_000;
 /** Lists and folders that one list may lead through before a track is found. */
 const MAX_LISTS_PER_TRACK = 2_000;
 /** A list made for another stick would otherwise fill the log. */
@@ -16,14 +18,14 @@ const STEADY_MS = 30_000;
 
 interface Place {
   readonly round: Round;
-  readonly slot: Slot;
+  readonly item: Item;
   readonly openedMs: number;
 }
 
 /** Prepares the next reading of the list. */
 type Resume = (round: Round) => void | Promise<void>;
 
-function continuing(old: Round, after?: Slot): Resume {
+function continuing(old: Round, after?: Item): Resume {
   return async (fresh) => {
     await fresh.scanned();
     fresh.continueFrom(old, after);
@@ -38,11 +40,12 @@ export class ListPlayback {
   private last: Place | null = null;
   private lastHeard: Place | null = null;
   /** Asked for by its number, so that no other entry may play in its place. */
-  private wanted: Slot | undefined;
+  private wanted: Item | undefined;
   /** A station is rejoined and not left, and the list is read again first, since its links may have expired. */
   private rejoins = false;
   private briefRuns = 0;
   private listsRead = 0;
+  private searchEndMs = 0;
   private warningsInARow = 0;
   /** Of the present round. */
   private tally = { isWhole: true, hadAudio: false, hadStation: false, fault: null as Fault | null };
@@ -50,7 +53,7 @@ export class ListPlayback {
   constructor(private readonly context: SourceContext) {}
 
   async load(listing: Listing): Promise<void> {
-    const round = new Round(listing, () => this.context.random(), this.last?.slot.entry.target);
+    const round = new Round(listing, () => this.context.random(), this.last?.item.entry.target);
     const { resume } = this;
     this.resume = null;
     await resume?.(round);
@@ -63,16 +66,20 @@ export class ListPlayback {
   async next(signal: AbortSignal, mayHaveChanged: boolean): Promise<Track | null | "stale"> {
     if (this.rejoins) this.rejoin();
     this.listsRead = 0;
+    this.searchEndMs = this.context.clock.nowMs() + SEARCH_MS;
     for (let remoteTries = 0; this.round !== null; ) {
       const { round } = this;
       signal.throwIfAborted();
-      const slot = round.peek(this.context.options().shuffle);
-      if (slot === undefined && round.isScanning) await round.scanned();
-      else if (slot === undefined) return this.endRound(round);
+      const item = round.peek(this.context.options().shuffle);
+      if (item === undefined && round.isScanning) {
+        await untilAborted(round.scanned(), signal);
+        this.searchEndMs = this.context.clock.nowMs() + SEARCH_MS;
+      } else if (item === undefined) return this.endRound(round);
       else {
-        if (/^\w+:\/\/[^/]/.test(slot.entry.target) || !slot.listing.isLocal) remoteTries++;
-        if (remoteTries > MAX_REMOTE_TRIES || this.listsRead > MAX_LISTS_PER_TRACK) throw this.nothingPlays(round);
-        const track = await this.tryEntry(round, slot, signal, mayHaveChanged);
+        if (/^\w+:\/\/[^/]/.test(item.entry.target) || !item.listing.isLocal) remoteTries++;
+        const hasTriedEnough = remoteTries > MAX_REMOTE_TRIES || this.listsRead > MAX_LISTS_PER_TRACK;
+        if (hasTriedEnough || !this.hasTimeLeft()) throw this.nothingPlays(round);
+        const track = await this.tryEntry(round, item, signal, mayHaveChanged);
         if (track !== null) return track;
       }
     }
@@ -84,7 +91,7 @@ export class ListPlayback {
     if (place === undefined) return;
     if (hadAudio) this.warningsInARow = 0;
     if (hadAudio) this.lastHeard = track.pace === "on-demand" ? place : null;
-    place.slot.isBad = !hadAudio;
+    place.item.isBad = !hadAudio;
     if (place.round !== this.round) return;
     this.tally.hadAudio ||= hadAudio;
     if (!hadAudio) this.tally.fault = fault ?? new Fault(ErrorCode.format, `${track.location} holds no audio`);
@@ -97,13 +104,13 @@ export class ListPlayback {
   /** A stick that fails at every read has made the whole list go by, unheard. */
   keepPlace(): void {
     if (this.round === null && this.lastHeard !== null)
-      this.resume ??= continuing(this.lastHeard.round, this.lastHeard.slot);
+      this.resume ??= continuing(this.lastHeard.round, this.lastHeard.item);
   }
 
   step(heard: Track, by: 1 | -1): boolean {
     const place = this.places.get(heard);
     if (place === undefined) return false;
-    place.round.stepFrom(place.slot, by, this.context.options().repeat);
+    place.round.stepFrom(place.item, by, this.context.options().repeat);
     this.round = place.round;
     this.resume = null;
     this.rejoins = false;
@@ -117,19 +124,21 @@ export class ListPlayback {
       entry < 1
         ? null
         : async (round) => {
-            if (entry > round.slots.length) await round.scanned();
-            const slot = round.slots[entry - 1];
-            if (slot === undefined) {
+            if (entry > round.items.length) await round.scanned();
+            const item = round.items[entry - 1];
+            if (item === undefined) {
               throw new Fault(
                 ErrorCode.playlist,
-                `${round.root.shown} has ${round.slots.length} entries, not ${entry}`,
+                `${round.root.shown} has ${round.items.length} entries, not ${entry}`,
               );
             }
-            this.wanted = slot;
-            round.goTo(slot, this.context.options().shuffle);
+            this.wanted = item;
+            round.goTo(item, this.context.options().shuffle);
           },
     );
   }
+
+  private readonly hasTimeLeft = (): boolean => this.context.clock.nowMs() < this.searchEndMs;
 
   private reload(resume: Resume | null): void {
     this.round = null;
@@ -139,10 +148,10 @@ export class ListPlayback {
   private rejoin(): void {
     this.rejoins = false;
     if (this.last === null) return;
-    const { round, slot } = this.last;
-    const index = round.root.entries.indexOf((ancestry(slot).at(-1) ?? slot).entry);
+    const { round, item } = this.last;
+    const index = round.root.entries.indexOf((ancestry(item).at(-1) ?? item).entry);
     const goToSame: Resume = (fresh) => {
-      const same = fresh.slots[index];
+      const same = fresh.items[index];
       if (same !== undefined) fresh.goTo(same, this.context.options().shuffle);
     };
     this.reload(round.root.entries.length === 1 ? null : goToSame);
@@ -150,27 +159,27 @@ export class ListPlayback {
 
   private async tryEntry(
     round: Round,
-    slot: Slot,
+    item: Item,
     signal: AbortSignal,
     mayHaveChanged: boolean,
   ): Promise<Track | null> {
     try {
-      const opened = await openEntry(slot, signal);
-      if (isTrack(opened)) return this.begin(opened, { round, slot, openedMs: this.context.clock.nowMs() });
+      const opened = await openEntry(item, signal, this.hasTimeLeft);
+      if (isTrack(opened)) return this.begin(opened, { round, item, openedMs: this.context.clock.nowMs() });
       this.listsRead++;
-      round.expand(slot, opened);
+      round.expand(item, opened);
     } catch (error) {
       signal.throwIfAborted();
       if (mayHaveChanged && !(error instanceof MediumHang) && (await round.root.hasChanged?.())) {
         this.reload(continuing(round));
-      } else this.skip(round, slot, asFault(error));
+      } else this.skip(round, item, asFault(error));
     }
     return null;
   }
 
   private begin(track: Track, place: Place): Track {
     if (!this.rejoinsSameEntry(place)) this.briefRuns = 0;
-    place.round.pass(place.slot);
+    place.round.pass(place.item);
     this.places.set(track, place);
     this.last = place;
     this.rejoins = track.pace !== "on-demand";
@@ -179,19 +188,19 @@ export class ListPlayback {
   }
 
   /** Links differ by their tokens from one reading of a list to the next, so the position decides. */
-  private rejoinsSameEntry({ round, slot }: Place): boolean {
-    return this.last !== null && this.last.round.slots.indexOf(this.last.slot) === round.slots.indexOf(slot);
+  private rejoinsSameEntry({ round, item }: Place): boolean {
+    return this.last !== null && this.last.round.items.indexOf(this.last.item) === round.items.indexOf(item);
   }
 
-  private skip(round: Round, slot: Slot, cause: Fault): void {
-    slot.isBad = true;
-    round.pass(slot);
+  private skip(round: Round, item: Item, cause: Fault): void {
+    item.isBad = true;
+    round.pass(item);
     if (cause instanceof MediumHang) throw cause;
-    const { line } = slot.entry;
-    const fault = line === undefined ? cause : new Fault(cause.code, `${slot.listing.shown}:${line}: ${cause.message}`);
+    const { line } = item.entry;
+    const fault = line === undefined ? cause : new Fault(cause.code, `${item.listing.shown}:${line}: ${cause.message}`);
     this.tally.fault = fault;
-    if (slot === this.wanted) throw fault;
-    if (round.slots.length === 1 || ++this.warningsInARow > MAX_WARNINGS_IN_A_ROW) return;
+    if (item === this.wanted) throw fault;
+    if (round.items.length === 1 || ++this.warningsInARow > MAX_WARNINGS_IN_A_ROW) return;
     const isLast = this.warningsInARow === MAX_WARNINGS_IN_A_ROW;
     this.context.warn(
       isLast ? new Fault(fault.code, `${fault.message} (further bad entries are not reported)`) : fault,
@@ -209,9 +218,9 @@ export class ListPlayback {
   }
 
   /** With the last entry's code, which says more than "playlist error" does. */
-  private nothingPlays({ root, slots }: Round): Fault {
+  private nothingPlays({ root, items }: Round): Fault {
     const { fault } = this.tally;
-    if (fault !== null && slots.length === 1) return fault;
+    if (fault !== null && items.length === 1) return fault;
     const reason = fault?.message ?? "it leads to too many other lists";
     return new Fault(fault?.code ?? ErrorCode.playlist, `nothing in ${root.shown} can be played: ${reason}`);
   }

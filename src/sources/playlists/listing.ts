@@ -27,13 +27,13 @@ export function isTrack(opened: Opened): opened is Track {
 }
 
 /** Work on a disk cannot be cancelled, so it is left to finish, and a track that it yields is closed. */
-export function untilAborted(opening: Promise<Opened>, signal: AbortSignal): Promise<Opened> {
+export function untilAborted<T extends Opened | undefined>(opening: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);
     if (signal.aborted) abort();
     signal.addEventListener("abort", abort);
     opening
-      .then((opened) => (signal.aborted && isTrack(opened) ? opened.reader.close() : resolve(opened)), reject)
+      .then((opened) => (signal.aborted && opened && isTrack(opened) ? opened.reader.close() : resolve(opened)), reject)
       .finally(() => signal.removeEventListener("abort", abort));
   });
 }

@@ -1,11 +1,11 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import type { FileLocation, HttpLocation } from "../location.ts";
+import { locateEntry } from "../location.ts";
+import { type BufferedLocation, openLocation } from "../scheme.ts";
 import type { Programme, SourceContext, Track } from "../track.ts";
 import type { ListPlayback } from "./list-playback.ts";
-import { isTrack, type Opened, untilAborted } from "./listing.ts";
-import { openRemote } from "./open-remote.ts";
+import { isTrack, untilAborted } from "./listing.ts";
 
-/** Handles a station or a single file by itself, and loads the code for lists and files only when it meets one. */
+/** Handles a station or a single file by itself, and loads the code for lists only when it meets one. */
 class ConfiguredProgramme implements Programme {
   private list: ListPlayback | null = null;
   /** A jump that came before anything was known to be a list. */
@@ -14,7 +14,7 @@ class ConfiguredProgramme implements Programme {
   private ending: "played" | Fault | null = null;
 
   constructor(
-    private readonly location: HttpLocation | FileLocation,
+    private readonly location: BufferedLocation,
     private readonly context: SourceContext,
   ) {}
 
@@ -36,7 +36,7 @@ class ConfiguredProgramme implements Programme {
       const next = this.list === null ? "stale" : await this.list.next(signal, isFirstTry);
       if (next !== "stale") return next;
       signal.throwIfAborted();
-      const opened = await untilAborted(this.openLocation(signal), signal);
+      const opened = await untilAborted(openLocation(this.location, this.context, signal, locateEntry), signal);
       if (isTrack(opened)) {
         this.list = null;
         return opened;
@@ -64,14 +64,8 @@ class ConfiguredProgramme implements Programme {
     if (this.list === null) this.firstEntry = entry;
     else this.list.jump(entry);
   }
-
-  private async openLocation(signal: AbortSignal): Promise<Opened> {
-    const { location, context } = this;
-    if (location.kind === "http") return openRemote(location.url, context, signal);
-    return (await import("./open-local.ts")).openLocal(location, context);
-  }
 }
 
-export function createProgramme(location: HttpLocation | FileLocation, context: SourceContext): Programme {
+export function createProgramme(location: BufferedLocation, context: SourceContext): Programme {
   return new ConfiguredProgramme(location, context);
 }

@@ -6,34 +6,34 @@ import type { Listing } from "./listing.ts";
 /** Real chains of lists are three deep at most. */
 const MAX_LIST_DEPTH = 8;
 
-export interface Slot {
+export interface Item {
   readonly entry: PlaylistEntry;
   readonly listing: Listing;
   /** The entry that turned out to be `listing`. */
-  readonly parent: Slot | null;
+  readonly parent: Item | null;
   isBad: boolean;
 }
 
-/** The slot, the entry that named its list, and so on up to the configured list. */
-export function ancestry(slot: Slot): Slot[] {
-  return slot.parent === null ? [slot] : [slot, ...ancestry(slot.parent)];
+/** The item, the entry that named its list, and so on up to the configured list. */
+export function ancestry(item: Item): Item[] {
+  return item.parent === null ? [item] : [item, ...ancestry(item.parent)];
 }
 
-function isGroup({ listing, entry }: Slot): boolean {
+function isGroup({ listing, entry }: Item): boolean {
   return listing.isGroup?.(entry.target) ?? false;
 }
 
 /** The order of one pass through a list. A list within it is replaced by its entries when it is reached. */
 export class Round {
   /** In the list's own order. */
-  private listed: Slot[] = [];
+  private listed: Item[] = [];
   /** In playing order: what is before `cursor` has had its turn. */
-  private queue: Slot[] = [];
+  private queue: Item[] = [];
   private cursor = 0;
   private isShuffled = false;
   private needsMixing = false;
   /** Asked for by number or by next and previous, so shuffling leaves it in place. */
-  private pinned: Slot | undefined;
+  private pinned: Item | undefined;
   private totalEntries = 0;
   /** Folders that are still being scanned. */
   private readonly scans = new Set<Promise<void>>();
@@ -47,7 +47,7 @@ export class Round {
     this.add(root, null, 0, 0);
   }
 
-  get slots(): readonly Slot[] {
+  get items(): readonly Item[] {
     return this.listed;
   }
 
@@ -55,41 +55,41 @@ export class Round {
     return this.scans.size > 0;
   }
 
-  async scanned(): Promise<void> {
+  async scanned(): Promise<undefined> {
     await Promise.all(this.scans);
   }
 
   /** What is next, without moving on. */
-  peek(shuffle: boolean): Slot | undefined {
+  peek(shuffle: boolean): Item | undefined {
     if (shuffle !== this.isShuffled) this.reorder(shuffle);
     const next = this.queue[this.cursor];
     if (this.needsMixing && next !== undefined && next !== this.pinned && !isGroup(next)) this.mix();
     return this.queue[this.cursor];
   }
 
-  /** Moves on, unless the place has been changed since the slot was peeked at. */
-  pass(slot: Slot): void {
-    if (this.queue[this.cursor] === slot) this.cursor++;
+  /** Moves on, unless the place has been changed since the item was peeked at. */
+  pass(item: Item): void {
+    if (this.queue[this.cursor] === item) this.cursor++;
   }
 
-  expand(slot: Slot, listing: Listing): void {
-    const above = ancestry(slot);
+  expand(item: Item, listing: Listing): void {
+    const above = ancestry(item);
     const refuse = (reason: string): Fault => new Fault(ErrorCode.playlist, `${listing.shown} ${reason}`);
     if (above.some((outer) => outer.listing.id === listing.id)) throw refuse("names itself: remove that entry");
     if (above.length >= MAX_LIST_DEPTH) throw refuse(`is nested over ${MAX_LIST_DEPTH} lists deep`);
     if (this.totalEntries + listing.entries.length > MAX_ENTRIES)
       throw refuse(`makes over ${MAX_ENTRIES} entries in all`);
-    const listedAt = this.listed.indexOf(slot);
-    const queueAt = this.queue.indexOf(slot);
+    const listedAt = this.listed.indexOf(item);
+    const queueAt = this.queue.indexOf(item);
     this.listed.splice(listedAt, 1);
     this.queue.splice(queueAt, 1);
-    this.add(listing, slot, listedAt, this.isShuffled && slot !== this.pinned ? this.queue.length : queueAt);
-    if (slot === this.pinned) this.pinned = this.queue[queueAt];
+    this.add(listing, item, listedAt, this.isShuffled && item !== this.pinned ? this.queue.length : queueAt);
+    if (item === this.pinned) this.pinned = this.queue[queueAt];
   }
 
   /** Bad entries are stepped over. Before the first comes the last if `wraps`, and else the first again. */
-  stepFrom(slot: Slot, by: 1 | -1, wraps: boolean): void {
-    const from = this.queue.indexOf(slot);
+  stepFrom(item: Item, by: 1 | -1, wraps: boolean): void {
+    const from = this.queue.indexOf(item);
     if (by === 1) {
       this.cursor = from + 1;
       return;
@@ -100,23 +100,23 @@ export class Round {
     this.pinned = this.queue[this.cursor];
   }
 
-  goTo(slot: Slot, shuffle: boolean): void {
+  goTo(item: Item, shuffle: boolean): void {
     if (shuffle !== this.isShuffled) this.reorder(shuffle);
-    const at = this.queue.indexOf(slot);
+    const at = this.queue.indexOf(item);
     if (this.isShuffled) {
       this.queue.splice(at, 1);
       if (at < this.cursor) this.cursor--;
-      this.queue.splice(this.cursor, 0, slot);
+      this.queue.splice(this.cursor, 0, item);
     } else this.cursor = at;
-    this.pinned = slot;
+    this.pinned = item;
   }
 
   /** Takes over the place of a round whose list has changed under it, as far as the entries are the same. */
-  continueFrom(old: Round, after?: Slot): void {
+  continueFrom(old: Round, after?: Item): void {
     const turns = new Map<string, number>();
-    for (const slot of old.queue.slice(0, after === undefined ? old.cursor : old.queue.indexOf(after) + 1)) {
-      const { target } = (ancestry(slot).at(-1) ?? slot).entry;
-      turns.set(target, slot.parent === null ? (turns.get(target) ?? 0) + 1 : 1);
+    for (const item of old.queue.slice(0, after === undefined ? old.cursor : old.queue.indexOf(after) + 1)) {
+      const { target } = (ancestry(item).at(-1) ?? item).entry;
+      turns.set(target, item.parent === null ? (turns.get(target) ?? 0) + 1 : 1);
     }
     const passed = this.listed.filter(({ entry: { target } }) => {
       const left = turns.get(target) ?? 0;
@@ -127,23 +127,23 @@ export class Round {
     const last = passed.at(-1);
     this.isShuffled = old.isShuffled;
     this.needsMixing = old.isShuffled;
-    if (this.isShuffled) this.queue = passed.concat(this.listed.filter((slot) => !done.has(slot)));
+    if (this.isShuffled) this.queue = passed.concat(this.listed.filter((item) => !done.has(item)));
     this.cursor = last === undefined ? 0 : this.queue.indexOf(last) + 1;
   }
 
-  private add(listing: Listing, parent: Slot | null, listedAt: number, queueAt: number): void {
+  private add(listing: Listing, parent: Item | null, listedAt: number, queueAt: number): void {
     const insert = (entries: readonly PlaylistEntry[], inListed: number, inQueue: number): void => {
-      const slots = entries.map((entry) => ({ entry, listing, parent, isBad: false }));
-      this.listed = this.listed.slice(0, inListed).concat(slots, this.listed.slice(inListed));
-      this.queue = this.queue.slice(0, inQueue).concat(slots, this.queue.slice(inQueue));
-      if (inQueue < this.cursor) this.cursor += slots.length;
-      this.totalEntries += slots.length;
+      const items = entries.map((entry) => ({ entry, listing, parent, isBad: false }));
+      this.listed = this.listed.slice(0, inListed).concat(items, this.listed.slice(inListed));
+      this.queue = this.queue.slice(0, inQueue).concat(items, this.queue.slice(inQueue));
+      if (inQueue < this.cursor) this.cursor += items.length;
+      this.totalEntries += items.length;
       this.needsMixing = this.isShuffled;
     };
     insert(listing.entries, listedAt, queueAt);
     if (listing.rest === undefined) return;
     const scan = listing.rest.then((rest) => {
-      const at = this.listed.findLastIndex((slot) => slot.listing === listing) + 1;
+      const at = this.listed.findLastIndex((item) => item.listing === listing) + 1;
       insert(rest, at, this.isShuffled ? this.queue.length : at);
       this.scans.delete(scan);
     });
@@ -163,13 +163,13 @@ export class Round {
   /** Lists and folders go first, so that their tracks are mixed with all the others. */
   private mix(): void {
     const rest = this.queue.splice(this.cursor);
-    const tracks: Slot[] = [];
-    for (const slot of rest) {
-      if (isGroup(slot)) this.queue.push(slot);
+    const tracks: Item[] = [];
+    for (const item of rest) {
+      if (isGroup(item)) this.queue.push(item);
       else {
         const at = Math.floor(this.random() * (tracks.length + 1));
-        tracks.push(tracks[at] ?? slot);
-        tracks[at] = slot;
+        tracks.push(tracks[at] ?? item);
+        tracks[at] = item;
       }
     }
     if (this.cursor === 0 && tracks[0]?.entry.target === this.lastTarget) tracks.reverse();

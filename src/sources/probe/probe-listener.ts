@@ -8,7 +8,7 @@ import type { Pace, Track } from "../track.ts";
 const LIVE_LISTEN_MS = 5_000;
 /** An end to a station that sends as fast as it can be read. */
 const LIVE_MAX_SECONDS = 600;
-/** How long there may be no new audio. Live HLS comes in lumps of up to 10 s, and retries by itself. */
+/** How long there may be no new audio. Live HLS comes in bursts of up to 10 s, and retries by itself. */
 const STALL_MS: Readonly<Record<Pace, number>> = { live: 8_000, segmented: 30_000, "on-demand": 15_000 };
 /** A source that needs three seconds for each second of audio could never be played. */
 const SLOWEST_MS_PER_SECOND = 3_000;
@@ -33,6 +33,8 @@ export class ProbeListener {
   tracks = 0;
   seconds = 0;
   hasHeardEnough = false;
+  /** What `onAudio` threw. It ends the listening, and is no fault of the source's. */
+  outputError: unknown;
 
   constructor(private readonly options: ListenOptions) {}
 
@@ -109,7 +111,12 @@ export class ProbeListener {
   private take(stereo: Float32Array, rateHz: number, endSeconds: number): void {
     const wantedFrames = Math.max(0, Math.round((endSeconds - this.seconds) * rateHz));
     const frames = Math.min(stereo.length / 2, wantedFrames);
-    this.options.onAudio?.(stereo.subarray(0, frames * 2), rateHz);
+    try {
+      this.options.onAudio?.(stereo.subarray(0, frames * 2), rateHz);
+    } catch (error) {
+      this.outputError = error;
+      this.hasHeardEnough = true;
+    }
     this.seconds += frames / rateHz;
     this.hasHeardEnough ||= frames === wantedFrames;
   }

@@ -3,9 +3,7 @@ import { ErrorCode, Fault } from "../../common/fault.ts";
 import { type Input, MAX_BLOCK_FRAMES } from "../../engine/inputs/input.ts";
 import { createInput, loadInputKinds } from "../../engine/inputs/input-kinds.ts";
 import type { InputSpec } from "../../engine/inputs/input-spec.ts";
-import { createLiveSource } from "../live-sources.ts";
-import type { LiveLocation, SdpLocation } from "../location.ts";
-import type { SourceHost } from "../source.ts";
+import type { Source, SourceHost } from "../source.ts";
 import type { ProbeListener } from "./probe-listener.ts";
 
 const BLOCK_MS = 10;
@@ -16,14 +14,13 @@ const STALL_MS = 8_000;
 /** Until the stream has shown its own rate. */
 const IDLE_RATE_HZ = 48_000;
 
-/** Plays RTP or a line input to the listener in real time, as it would be played to a card. Rejects with a Fault. */
+/** Plays a fixed-delay source to the listener in real time, as to a card, and closes it. Rejects with a Fault. */
 export async function hearLive(
-  location: LiveLocation | SdpLocation,
+  source: Source,
   listener: ProbeListener,
   host: SourceHost,
   signal: AbortSignal,
 ): Promise<void> {
-  const source = createLiveSource(location, host);
   const out = new Float32Array(MAX_BLOCK_FRAMES * 2);
   let spec: InputSpec | null = null;
   let input: Input | null = null;

@@ -2,11 +2,11 @@ import { parseAddressList } from "../../common/address-list.ts";
 import { isIpv4, parseAddress } from "../../common/ip-address.ts";
 import { standardFormats } from "../../media/containers/rtp-format.ts";
 import { systemResolver } from "../../net/resolve-host.ts";
-import type { LiveLocation, SdpLocation } from "../location.ts";
+import type { Location } from "../scheme.ts";
 import type { Source, SourceHost } from "../source.ts";
 import { ANY_ADDRESS, ANY_IPV4_ADDRESS, endpointName, isName, planOf, type RtpPlan } from "./rtp-plan.ts";
 import { type Planner, RtpSource } from "./rtp-source.ts";
-import { parseRtpUrl, type RtpRequest } from "./rtp-url.ts";
+import type { RtpRequest } from "./rtp-url.ts";
 
 /** Each time it is asked, it takes the next of a name's addresses, in case the last one is dead. */
 function namePlanner(request: RtpRequest, host: SourceHost): Planner {
@@ -26,15 +26,7 @@ function namePlanner(request: RtpRequest, host: SourceHost): Planner {
   };
 }
 
-/** For `rtp://`, `brtp://`, `udp://` and an SDP file. Throws a Fault for a bad URL. */
-export function createRtpSource(location: LiveLocation | SdpLocation, host: SourceHost): Source {
-  if (location.kind === "sdp") {
-    return new RtpSource(async () => {
-      const { readSdpRequest } = await import("./sdp-request.ts");
-      return planOf(await readSdpRequest(location, host), [], host.settings());
-    }, host);
-  }
-  const request = parseRtpUrl(location);
+export function createRtpSource({ target: request }: Location<RtpRequest>, host: SourceHost): Source {
   const hasName = request.endpoints.some((endpoint) => isName(endpoint.host));
   return new RtpSource(hasName ? namePlanner(request, host) : planOf(request, [], host.settings()), host);
 }

@@ -2,7 +2,7 @@ import { ErrorCode, Fault } from "../../common/fault.ts";
 import { ADDRESS_BYTES, isIpv4, isMulticast, parseAddress } from "../../common/ip-address.ts";
 import type { PathSpec, RtpSpec } from "../../engine/inputs/rtp/rtp-spec.ts";
 import type { Settings } from "../../settings/table.ts";
-import { bufferSetting } from "../live-url.ts";
+import { bufferSetting } from "../url-options.ts";
 import type { Endpoint, RtpRequest } from "./rtp-url.ts";
 
 /** Rides out a Wi-Fi roam or a busy router, and is still short enough to talk against. */

@@ -2,8 +2,8 @@ import { asFault, type Fault } from "../../common/fault.ts";
 import { Field } from "../../engine/inputs/live/live-status.ts";
 import type { RtpSpec } from "../../engine/inputs/rtp/rtp-spec.ts";
 import { LiveReport } from "../live-report.ts";
-import { MIN_LIVE_BUFFER_MS } from "../live-url.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";
+import { MIN_LIVE_BUFFER_MS } from "../url-options.ts";
 import type { RtpPlan } from "./rtp-plan.ts";
 
 /** While nothing arrives, a name is looked up and an SDP file read again this often. A new sender is also a reason. */

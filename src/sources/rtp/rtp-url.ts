@@ -4,8 +4,9 @@ import { isIpv4, isMulticast, isUnspecified, parseAddress } from "../../common/i
 import { splitCredentials } from "../../common/redact.ts";
 import { parseAacConfig, parseRtpFormat, type RtpFormat, standardFormats } from "../../media/containers/rtp-format.ts";
 import { COMFORT_NOISE_TYPE, isRtcpType } from "../../media/containers/rtp-header.ts";
-import { bufferOption, parseUrlOptions, type UrlOptions, urlFault, wholeOption } from "../live-url.ts";
-import { type LiveLocation, percentDecode } from "../location.ts";
+import { percentDecode } from "../../text/url-text.ts";
+import { urlFault, type WrittenUrl } from "../scheme.ts";
+import { bufferOption, parseUrlOptions, type UrlOptions, wholeOption } from "../url-options.ts";
 
 const FORMAT_OPTIONS = ["codec", "rate", "channels"];
 const OPTIONS: Readonly<Record<string, readonly string[]>> = {
@@ -33,9 +34,11 @@ export interface RtpRequest {
   readonly allowed: AddressList;
 }
 
-function parseHostAndPort(location: LiveLocation, text: string): { host: string; port: number } {
+const prefixOf = ({ text }: WrittenUrl): string => text.slice(0, text.indexOf(":"));
+
+function parseHostAndPort(location: WrittenUrl, text: string): { host: string; port: number } {
   const [, bracketed, plain = "", portText = ""] = /^(?:\[([^\]]*)\]|([^:]*))(?::(.*))?$/s.exec(text) ?? [];
-  const example = `${location.kind}://${location.kind === "brtp" ? "HOST" : "0.0.0.0"}:4444`;
+  const example = `${prefixOf(location)}://${prefixOf(location) === "brtp" ? "HOST" : "0.0.0.0"}:4444`;
   if (portText.includes(":"))
     throw urlFault(location, "has an IPv6 address without brackets: write it as [ADDRESS]:PORT");
   if (!/^\d+$/.test(portText) || Number(portText) < 1 || Number(portText) > 65_535) {
@@ -45,18 +48,13 @@ function parseHostAndPort(location: LiveLocation, text: string): { host: string;
   const address = parseAddress(host);
   const isName = bracketed === undefined && /^[\w.-]*$/.test(host) && !/^[\d.]+$/.test(host);
   if (address === null && !isName) throw urlFault(location, "has an invalid host: look for typing mistakes");
-  if (location.kind === "brtp" && (host === "" || (address && (isUnspecified(address) || isMulticast(address))))) {
+  if (prefixOf(location) === "brtp" && (host === "" || (address && (isUnspecified(address) || isMulticast(address))))) {
     throw urlFault(location, `names no server: write ${example}`, ErrorCode.hostMissing);
   }
   return { host, port: Number(portText) };
 }
 
-function parseEndpoints(
-  location: LiveLocation,
-  authority: string,
-  sourceText: string,
-  options: UrlOptions,
-): Endpoint[] {
+function parseEndpoints(location: WrittenUrl, authority: string, sourceText: string, options: UrlOptions): Endpoint[] {
   const texts = [authority, options.get("also")].filter((text) => text !== undefined);
   const interfaces = options.get("interface")?.split(",") ?? [];
   const given = sourceText.split(",").filter((source) => source !== "");
@@ -76,13 +74,13 @@ function parseEndpoints(
   return endpoints;
 }
 
-function parseFormats(location: LiveLocation, options: UrlOptions): (RtpFormat | null)[] {
+function parseFormats(location: WrittenUrl, options: UrlOptions): (RtpFormat | null)[] {
   const codec = options.get("codec");
   const onlyType = wholeOption(location, options, "pt", 0, 127);
   if (codec === undefined) {
     const stray = ["rate", "channels", "pt", "config"].find((name) => options.has(name));
     if (stray !== undefined) throw new RangeError(`${stray} needs codec as well`);
-    return location.kind === "udp" ? [parseRtpFormat("MPA")] : standardFormats();
+    return prefixOf(location) === "udp" ? [parseRtpFormat("MPA")] : standardFormats();
   }
   const [name, rate = "", channels = ""] = codec.split("/");
   const plain = parseRtpFormat([name, options.get("rate") ?? rate, options.get("channels") ?? channels].join("/"));
@@ -95,11 +93,11 @@ function parseFormats(location: LiveLocation, options: UrlOptions): (RtpFormat |
 }
 
 /** For `rtp://`, `brtp://` and `udp://`. Throws a Fault that says what is wrong. */
-export function parseRtpUrl(location: LiveLocation): RtpRequest {
+export function parseRtpUrl(location: WrittenUrl): RtpRequest {
   const { credentials, rest } = splitCredentials(location.text);
   const [, authority = "", query = ""] = /^@?([^/?]*)[^?]*(?:\?(.*))?$/s.exec(rest) ?? [];
-  const options = parseUrlOptions(location, query, OPTIONS[location.kind] ?? []);
-  const isBrtp = location.kind === "brtp";
+  const options = parseUrlOptions(location, query, OPTIONS[prefixOf(location)] ?? []);
+  const isBrtp = prefixOf(location) === "brtp";
   // VLC writes a source-specific group as SOURCE@GROUP.
   const vlcSource = !isBrtp && credentials !== null && parseAddress(credentials) !== null ? credentials : "";
   try {
@@ -107,7 +105,7 @@ export function parseRtpUrl(location: LiveLocation): RtpRequest {
     if (options.has("allow") && allowed.length === 0) throw new RangeError("allow names nobody");
     return {
       endpoints: parseEndpoints(location, authority, options.get("source") ?? vlcSource, options),
-      isBare: location.kind === "udp",
+      isBare: prefixOf(location) === "udp",
       password: isBrtp ? percentDecode(credentials?.replace(/^[^:]*:/, "") ?? "") : null,
       bufferMs: bufferOption(location, options),
       formats: parseFormats(location, options),

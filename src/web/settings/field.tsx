@@ -2,11 +2,14 @@ import type { VNode } from "preact";
 import { describeValues } from "../../settings/describe.ts";
 import { isSecret, type SettingName } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
+import { describeSchemes } from "../../sources/schemes.ts" with { type: "macro" };
 import { sentence } from "../words.ts";
 import { check, edit, edits, problems, stored, textOf } from "./draft.ts";
 import type { FormField } from "./form.ts";
 import { SoundCards } from "./sound-cards.tsx";
 import { UrlTester } from "./url-test.tsx";
+
+const URL_EXAMPLES = describeSchemes().map(([example]) => example);
 
 export function fieldId(name: SettingName): string {
   return `setting-${name}`;
@@ -104,7 +107,8 @@ export function Field({ field }: { field: FormField }): VNode {
           {problem && sentence(problem)}
         </p>
         <p id={`${id}-help`} class="muted">
-          {setting.help} {hasOtherDefault && `Default: ${shownDefault}.`}
+          {setting.help} {name === "url1" && `Forms: ${URL_EXAMPLES.join(", ")}.`}
+          {hasOtherDefault && `Default: ${shownDefault}.`}
         </p>
       </div>
     </div>

@@ -39,7 +39,7 @@ describe("a server that accepts and never answers", () => {
 });
 
 test.each([
-  ["the first bytes", (body) => body.peek(64), "stalled"],
+  ["the first bytes", (body) => body.peek(64), "sent only"],
   ["a whole list", (body) => readWhole(body, 1e6), "too slowly"],
 ])("a byte a second does not keep %s waiting for ever", async (_, read, words) => {
   const { url, requests } = await serve(({ socket }) => socket.setNoDelay().write(LIVE));

@@ -2,8 +2,7 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { ChunkedFraming } from "../../../src/net/http/framing.ts";
 import { headLength, parseHead } from "../../../src/net/http/head.ts";
-import { IcySplitter, streamTitleBytes } from "../../../src/sources/http/icy.ts";
-import { icyText } from "../../../src/sources/http/icy-text.ts";
+import { IcySplitter, icyText, streamTitleBytes } from "../../../src/sources/http/icy.ts";
 import { propertyRuns } from "../../support/property.ts";
 import { bytes, chunked, icyBlock } from "./scripted-server.ts";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { Fault } from "../../../src/common/fault.ts";
-import { parseLineUrl } from "../../../src/sources/line/line-source.ts";
+import { parseLineUrl } from "../../../src/sources/line/line-scheme.ts";
 import { parseLocation } from "../../../src/sources/location.ts";
 import { parseRtpUrl } from "../../../src/sources/rtp/rtp-url.ts";
 import { propertyRuns } from "../../support/property.ts";

@@ -7,13 +7,12 @@ import { withCredentialsOf } from "../../net/http/http-url.ts";
 import { readText } from "../../text/encoding.ts";
 import { hasPlaylistName } from "../../text/playlist/file-names.ts";
 import { isHls, playlistKind, SNIFF_BYTES } from "../../text/playlist/playlist.ts";
-import type { FetchedList } from "../http/fetched-list.ts";
-import { unwrap } from "../location.ts";
+import { unwrap } from "../../text/url-text.ts";
+import type { Opened } from "../playlists/listing.ts";
+import { readEntries } from "../playlists/read-entries.ts";
+import type { LocateEntry } from "../scheme.ts";
 import type { SourceContext } from "../track.ts";
-import { entryLocation } from "./entry-location.ts";
-import type { Opened } from "./listing.ts";
-import { openRemote, type Referral } from "./open-remote.ts";
-import { readEntries } from "./read-entries.ts";
+import type { FetchedList, ListReading } from "./fetched-list.ts";
 
 /** Some 25,000 entries with titles, or a day of HLS segments. */
 const MAX_REMOTE_LIST_BYTES = 4 * 1024 * 1024;
@@ -21,15 +20,19 @@ const LIST_CONTENT_TYPE = /mpegurl|scpls|xspf/i;
 /** `file:`, a drive letter, or a Windows share. */
 const LOCAL_FILE = /^(?:file:|[a-z]:|\\\\)/i;
 
-function entryUrl(target: string, base: URL): URL {
+function entryUrl(target: string, base: URL, locate: LocateEntry): URL {
   const written = unwrap(target);
-  const location = /^[a-z][a-z\d+.-]*:\/\//i.test(written) && !LOCAL_FILE.test(written) ? entryLocation(written) : null;
+  const location = /^[a-z][a-z\d+.-]*:\/\//i.test(written) && !LOCAL_FILE.test(written) ? locate(written) : null;
   // A relative entry is a URL reference, and so even `/etc/passwd` is the server's own.
   const reference = /\.\w+$/.test(written) ? written.replaceAll("#", "%23") : written;
-  const url = location?.kind === "http" ? location.url : URL.parse(reference, base.href);
+  const url = location?.target instanceof URL ? location.target : URL.parse(reference, base.href);
   if (url?.protocol === "http:" || url?.protocol === "https:") return withCredentialsOf(base, url);
-  const reason = LOCAL_FILE.test(written) ? "is a local file, which a list from a server may not name" : "is not a URL";
-  throw new Fault(ErrorCode.playlist, `${printable(redactUrl(written))} ${reason}`);
+  const isLocal = LOCAL_FILE.test(written);
+  const reason =
+    isLocal || location
+      ? `is ${isLocal ? "a local file" : "no http(s) URL"}, which a list from a server may not name`
+      : "is not a URL";
+  throw new Fault(ErrorCode.playlist, `${location?.shown ?? printable(redactUrl(written))} ${reason}`);
 }
 
 async function readListText(response: HttpResponse, context: SourceContext, signal: AbortSignal): Promise<FetchedList> {
@@ -48,9 +51,9 @@ async function readListText(response: HttpResponse, context: SourceContext, sign
 /** Null, with the body unread, if it is no list after all. */
 export async function readRemoteList(
   response: HttpResponse,
-  context: SourceContext,
+  { context, locate, referral }: ListReading,
   signal: AbortSignal,
-  referral: Referral | undefined,
+  openEntry: (url: URL, reading: ListReading, signal: AbortSignal) => Promise<Opened>,
 ): Promise<Opened | null> {
   const { url, requestedUrl, headers, cookies, body } = response;
   const isLabelled = LIST_CONTENT_TYPE.test(headers.get("content-type") ?? "") || hasPlaylistName(url.pathname);
@@ -69,14 +72,16 @@ export async function readRemoteList(
     const same = (await readEntries(fresh.text, kind, shown, context))[
       entries.findIndex((entry) => entry.target === target)
     ];
-    return entryUrl(same?.target ?? target, fresh.url);
+    return entryUrl(same?.target ?? target, fresh.url, locate);
   };
   return {
     id: url.href,
     shown,
     isLocal: false,
     entries,
-    open: async (target, opening) =>
-      openRemote(entryUrl(target, url), context, opening, { cookies, freshUrl: (later) => freshUrl(target, later) }),
+    async open(target, opening) {
+      const referral = { cookies, freshUrl: (later: AbortSignal) => freshUrl(target, later) };
+      return openEntry(entryUrl(target, url, locate), { context, locate, referral }, opening);
+    },
   };
 }

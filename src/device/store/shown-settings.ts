@@ -1,6 +1,7 @@
-import { HIDDEN, redactUrl, splitCredentials } from "../common/redact.ts";
-import { SettingError } from "./parse.ts";
-import { isSecret, SETTING_NAMES, type SettingName, type Settings } from "./table.ts";
+import { HIDDEN, splitCredentials } from "../../common/redact.ts";
+import { SettingError } from "../../settings/parse.ts";
+import { isSecret, SETTING_NAMES, type SettingName, type Settings } from "../../settings/table.ts";
+import { shownUrl } from "../../sources/location.ts";
 
 function holdsUrl(name: SettingName, value: string): boolean {
   return /url|playlist/.test(name) || value.includes("://");
@@ -10,7 +11,7 @@ function holdsUrl(name: SettingName, value: string): boolean {
 export function shownValue(name: SettingName, value: Settings[SettingName]): Settings[SettingName] {
   if (typeof value !== "string" || value === "") return value;
   if (isSecret(name)) return HIDDEN;
-  return holdsUrl(name, value) ? redactUrl(value) : value;
+  return holdsUrl(name, value) ? shownUrl(value) : value;
 }
 
 export function shownSettings(settings: Settings): Settings {
@@ -24,7 +25,7 @@ function withStoredPassword(edited: string, stored: string): string | null {
     return `${prefix}${credentials}@${rest.split(/[/?]/, 1)[0]}`;
   };
   const { prefix, rest } = splitCredentials(edited);
-  if (rest.includes(`=${HIDDEN}`) || server(edited) !== server(redactUrl(stored))) return null;
+  if (rest.includes(`=${HIDDEN}`) || server(edited) !== server(shownUrl(stored))) return null;
   return `${prefix}${splitCredentials(stored).credentials}@${rest}`;
 }
 
@@ -33,7 +34,7 @@ export function unhiddenValue(name: SettingName, given: string, settings: Settin
   const stored = String(settings[name]);
   if (given === shownValue(name, stored)) return stored;
   const isUrlHidden =
-    holdsUrl(name, given) && given.includes(HIDDEN) && redactUrl(given.replaceAll(HIDDEN, "x")) === given;
+    holdsUrl(name, given) && given.includes(HIDDEN) && shownUrl(given.replaceAll(HIDDEN, "x")) === given;
   if (isSecret(name) ? given !== HIDDEN : !isUrlHidden) return given;
   const restored = isSecret(name) ? null : withStoredPassword(given, stored);
   if (restored === null)

@@ -1,7 +1,6 @@
-import { ErrorCode, Fault } from "../common/fault.ts";
-import { printable } from "../common/printable.ts";
 import type { Settings } from "../settings/table.ts";
-import { type LiveLocation, percentDecode } from "./location.ts";
+import { percentDecode } from "../text/url-text.ts";
+import { urlFault, type WrittenUrl } from "./scheme.ts";
 
 /** Below this a packet would be due before the thread has next woken. */
 export const MIN_LIVE_BUFFER_MS = 5;
@@ -9,12 +8,8 @@ const MAX_LIVE_BUFFER_MS = 5000;
 
 export type UrlOptions = ReadonlyMap<string, string>;
 
-export function urlFault(location: LiveLocation, reason: string, code: number = ErrorCode.badUrl): Fault {
-  return new Fault(code, `${location.shown} ${printable(reason)}`);
-}
-
 /** The `NAME=VALUE` pairs after the question mark. A mistyped one is refused, since it might have been a guard. */
-export function parseUrlOptions(location: LiveLocation, query: string, known: readonly string[]): UrlOptions {
+export function parseUrlOptions(location: WrittenUrl, query: string, known: readonly string[]): UrlOptions {
   const options = new Map<string, string>();
   for (const pair of query.split(/[&?]/).filter((pair) => pair !== "")) {
     const [given = "", value = ""] = pair.split(/=(.*)/s);
@@ -28,7 +23,7 @@ export function parseUrlOptions(location: LiveLocation, query: string, known: re
 }
 
 export function wholeOption(
-  location: LiveLocation,
+  location: WrittenUrl,
   options: UrlOptions,
   name: string,
   min: number,
@@ -40,7 +35,7 @@ export function wholeOption(
   throw urlFault(location, `has a bad ${name}: give a whole number from ${min} to ${max}`);
 }
 
-export function bufferOption(location: LiveLocation, options: UrlOptions): number | null {
+export function bufferOption(location: WrittenUrl, options: UrlOptions): number | null {
   return wholeOption(location, options, "buffer", MIN_LIVE_BUFFER_MS, MAX_LIVE_BUFFER_MS);
 }
 

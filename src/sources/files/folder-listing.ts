@@ -1,10 +1,10 @@
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import type { PlaylistEntry } from "../../text/playlist/entry.ts";
-import { type Found, find, hasChanged, identityOf } from "../files/file-system.ts";
-import { type RawPath, shownPath } from "../files/raw-path.ts";
-import { FolderScan } from "../files/scan-folder.ts";
+import type { Listing, Opened } from "../playlists/listing.ts";
 import type { SourceContext } from "../track.ts";
-import type { Listing, Opened } from "./listing.ts";
+import { type Found, find, hasChanged, identityOf } from "./file-system.ts";
+import { type RawPath, shownPath } from "./raw-path.ts";
+import { FolderScan } from "./scan-folder.ts";
 
 /** After this long the music starts with what has been found, and the scan of a slow stick goes on behind it. */
 const HEAD_START_MS = 300;
@@ -17,7 +17,8 @@ function asEntries(paths: readonly RawPath[]): PlaylistEntry[] {
 export async function folderListing(
   folder: Found,
   context: SourceContext,
-  openFound: (found: Found) => Promise<Opened>,
+  signal: AbortSignal,
+  openFound: (found: Found, signal: AbortSignal) => Promise<Opened>,
 ): Promise<Listing> {
   const { clock } = context;
   const shown = shownPath(folder.path);
@@ -27,7 +28,12 @@ export async function folderListing(
     if (scan.tracks.length > 0 && clock.nowMs() - startMs > HEAD_START_MS) headStart.resolve("scanning");
   });
   const scanned = scan.run(folder.path);
-  const isScanning = (await Promise.race([scanned, headStart.promise])) === "scanning";
+  const stop = (): void => scan.stop();
+  signal.addEventListener("abort", stop);
+  const firstToEnd = Promise.race([scanned, headStart.promise]).finally(() =>
+    signal.removeEventListener("abort", stop),
+  );
+  const isScanning = (await firstToEnd) === "scanning";
   const entries = asEntries(scan.tracks.length > 0 ? scan.tracks : scan.playlists);
   if (entries.length === 0) {
     throw new Fault(ErrorCode.noMedium, `${shown} holds no audio files: plug in the stick, or copy some there`);
@@ -42,10 +48,10 @@ export async function folderListing(
     isLocal: true,
     entries,
     rest: isScanning ? readRest() : undefined,
-    async open(path) {
+    async open(path, later) {
       const found = await find(path, clock);
       if (found === null) throw new Fault(ErrorCode.noMedium, `${shownPath(path)} is no longer there`);
-      return openFound(found);
+      return openFound(found, later);
     },
     hasChanged: () => hasChanged(folder, clock),
   };

@@ -4,11 +4,12 @@ import { printable } from "../../common/printable.ts";
 import { describeRtpFormat } from "../../media/containers/rtp-format.ts";
 import { TextError } from "../../text/encoding.ts";
 import { openFileReader, readUpTo } from "../files/file-reader.ts";
-import { Locator } from "../files/locator.ts";
-import { mediaFolder } from "../files/media-folder.ts";
-import type { SdpLocation } from "../location.ts";
+import { Locator, mediaFolder } from "../files/locator.ts";
+import type { Location } from "../scheme.ts";
+import type { Source, SourceHost } from "../source.ts";
 import type { SourceContext } from "../track.ts";
-import { endpointName } from "./rtp-plan.ts";
+import { endpointName, planOf } from "./rtp-plan.ts";
+import { RtpSource } from "./rtp-source.ts";
 import type { Endpoint, RtpRequest } from "./rtp-url.ts";
 import { MAX_SDP_BYTES, parseSdp, type SdpPath } from "./sdp.ts";
 
@@ -19,9 +20,9 @@ function endpointOf({ host, port, sources }: SdpPath): Endpoint {
   return { host: isKept ? host : "", port, sources, interfaceName: "" };
 }
 
-async function readSmallFile(location: SdpLocation, context: SourceContext): Promise<Uint8Array> {
+async function readSmallFile(location: Location<string>, context: SourceContext): Promise<Uint8Array> {
   const { titleCharset } = context.options();
-  const found = await new Locator(context.clock, titleCharset).locate(location.path, [mediaFolder(context)], false);
+  const found = await new Locator(context.clock, titleCharset).locate(location.target, [mediaFolder(context)], false);
   if (!found?.stats.isFile()) throw new Fault(ErrorCode.noMedium, `there is no file ${location.shown}`);
   const reader = await openFileReader(found, context.clock);
   try {
@@ -32,13 +33,17 @@ async function readSmallFile(location: SdpLocation, context: SourceContext): Pro
 }
 
 /** Rejects with a Fault. */
-export async function readSdpRequest(location: SdpLocation, context: SourceContext): Promise<RtpRequest> {
+async function readSdpRequest(location: Location<string>, context: SourceContext): Promise<RtpRequest> {
   try {
     const { paths, formats } = parseSdp(await readSmallFile(location, context));
     return { endpoints: paths.map(endpointOf), isBare: false, password: null, bufferMs: null, formats, allowed: [] };
   } catch (error) {
     throw error instanceof TextError ? new Fault(ErrorCode.playlist, printable(error.at(location.shown))) : error;
   }
+}
+
+export function createSource(location: Location<string>, host: SourceHost): Source {
+  return new RtpSource(async () => planOf(await readSdpRequest(location, host), [], host.settings()), host);
 }
 
 /** What `steadycast check` prints. Throws a TextError. */

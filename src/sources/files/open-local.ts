@@ -3,21 +3,21 @@ import { ErrorCode, Fault } from "../../common/fault.ts";
 import { looksLikeText, readText } from "../../text/encoding.ts";
 import { hasAudioName, hasPlaylistName } from "../../text/playlist/file-names.ts";
 import { MAX_LIST_FILE_BYTES, type PlaylistKind, playlistKind, SNIFF_BYTES } from "../../text/playlist/playlist.ts";
-import { openFileReader, readUpTo } from "../files/file-reader.ts";
-import { type Found, find, hasChanged, identityOf, listFolder } from "../files/file-system.ts";
-import { Locator } from "../files/locator.ts";
-import { mediaFolder } from "../files/media-folder.ts";
-import { folderOf, fromRaw, nameOf, type RawPath, shownPath, toRaw, withoutExtension } from "../files/raw-path.ts";
-import type { FileLocation } from "../location.ts";
+import type { Listing, Opened } from "../playlists/listing.ts";
+import { readEntries } from "../playlists/read-entries.ts";
+import { type LocateEntry, type Location, openLocation } from "../scheme.ts";
 import type { SourceContext, Track } from "../track.ts";
-import { entryLocation } from "./entry-location.ts";
+import { openFileReader, readUpTo } from "./file-reader.ts";
+import { type Found, find, hasChanged, identityOf, listFolder } from "./file-system.ts";
 import { folderListing } from "./folder-listing.ts";
-import type { Listing, Opened } from "./listing.ts";
-import { readEntries } from "./read-entries.ts";
+import { Locator, mediaFolder } from "./locator.ts";
+import { folderOf, fromRaw, nameOf, type RawPath, shownPath, toRaw, withoutExtension } from "./raw-path.ts";
 
 /** Barix's default for URL 3. A stick without it plays all its tracks. */
 const STICK_PLAYLIST = /^(?:[a-z]:|\.)?[/\\]?playlist\.m3u$/i;
 const LOOKS_LIKE_HOST = /^(?:www\.|[\w.-]+:\d+(?:\/|$)|\d+(?:\.\d+){3}(?:\/|$)|[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}\/)/i;
+
+type WrittenPath = Pick<Location<string>, "target" | "shown">;
 
 async function readList(reader: ByteReader, shown: string): Promise<Uint8Array> {
   const bytes = (reader.sizeBytes ?? 0) > MAX_LIST_FILE_BYTES ? null : await readUpTo(reader, MAX_LIST_FILE_BYTES);
@@ -30,6 +30,7 @@ async function fileListing(
   bytes: Uint8Array,
   kind: PlaylistKind,
   context: SourceContext,
+  locate: LocateEntry,
 ): Promise<Listing> {
   const { titleCharset } = context.options();
   const shown = shownPath(found.path);
@@ -40,11 +41,11 @@ async function fileListing(
     isLocal: true,
     entries: await readEntries(readText(bytes, titleCharset), kind, shown, context),
     async open(target, signal) {
-      const location = entryLocation(target);
-      if (location.kind === "http") return (await import("./open-remote.ts")).openRemote(location.url, context, signal);
-      const entry = await locator.locate(location.path, [folderOf(found.path), mediaFolder(context)], true);
+      const location = locate(target);
+      if (!location.scheme.prefixes.includes("file")) return openLocation(location, context, signal, locate);
+      const entry = await locator.locate(String(location.target), [folderOf(found.path), mediaFolder(context)], true);
       if (entry === null) throw new Fault(ErrorCode.playlist, `${location.shown} was not found`);
-      return openFound(entry, context);
+      return openFound(entry, context, signal, locate);
     },
     isGroup: (target) => !hasAudioName(target) && !target.includes("://"),
     hasChanged: () => hasChanged(found, context.clock),
@@ -62,15 +63,22 @@ function fileTrack(reader: ByteReader, path: RawPath, context: SourceContext): T
   return { reader, pace: "on-demand", isLocal: true, location: shownPath(path), name };
 }
 
-async function openFound(found: Found, context: SourceContext): Promise<Opened> {
+/** A file of audio, a playlist or a folder. */
+export async function openFound(
+  found: Found,
+  context: SourceContext,
+  signal: AbortSignal,
+  locate: LocateEntry,
+): Promise<Opened> {
   const { path, stats } = found;
-  if (stats.isDirectory()) return folderListing(found, context, (entry) => openFound(entry, context));
+  if (stats.isDirectory())
+    return folderListing(found, context, signal, (entry, later) => openFound(entry, context, later, locate));
   if (!stats.isFile()) throw new Fault(ErrorCode.format, `${shownPath(path)} is a pipe or a device, not a file`);
   const reader = await openFileReader(found, context.clock);
   let track: Track | undefined;
   try {
     const kind = await sniff(reader, path);
-    if (kind !== null) return await fileListing(found, await readList(reader, shownPath(path)), kind, context);
+    if (kind !== null) return await fileListing(found, await readList(reader, shownPath(path)), kind, context, locate);
     track = fileTrack(reader, path, context);
     return track;
   } finally {
@@ -78,7 +86,7 @@ async function openFound(found: Found, context: SourceContext): Promise<Opened> 
   }
 }
 
-function notFound({ path, shown }: FileLocation, media: RawPath): Fault {
+function notFound({ target: path, shown }: WrittenPath, media: RawPath): Fault {
   const reason = LOOKS_LIKE_HOST.test(path)
     ? "is no file: if it is a station, put http:// before it"
     : `was not found${path.startsWith("/") ? "" : ` in ${shownPath(media)}`}: check the name, or plug in the stick`;
@@ -86,15 +94,18 @@ function notFound({ path, shown }: FileLocation, media: RawPath): Fault {
 }
 
 /** What a configured path means, without reading it. Rejects with a Fault if there is no such thing. */
-export async function findLocal(location: FileLocation, context: SourceContext): Promise<Found> {
+export async function findLocal(
+  location: WrittenPath,
+  context: Pick<SourceContext, "clock" | "options">,
+): Promise<Found> {
   const { clock } = context;
   const media = mediaFolder(context);
   // Without `media_dir` there is no stick, and the working folder may be the root of the whole system.
   const hasStick = media !== toRaw(process.cwd());
-  const bases = hasStick || !location.path.startsWith("/") ? [media] : [];
-  const found = await new Locator(clock, context.options().titleCharset).locate(location.path, bases, false);
+  const bases = hasStick || !location.target.startsWith("/") ? [media] : [];
+  const found = await new Locator(clock, context.options().titleCharset).locate(location.target, bases, false);
   if (found !== null) return found;
-  if (!hasStick || !STICK_PLAYLIST.test(location.path)) throw notFound(location, media);
+  if (!hasStick || !STICK_PLAYLIST.test(location.target)) throw notFound(location, media);
   const stick = await find(media, clock);
   if (stick === null || (await listFolder(media, clock)).length === 0) {
     throw new Fault(
@@ -105,7 +116,11 @@ export async function findLocal(location: FileLocation, context: SourceContext):
   return stick;
 }
 
-/** A configured path, which may be a file of audio, a playlist or a folder. */
-export async function openLocal(location: FileLocation, context: SourceContext): Promise<Opened> {
-  return openFound(await findLocal(location, context), context);
+export async function open(
+  location: Location<string>,
+  context: SourceContext,
+  signal: AbortSignal,
+  locate: LocateEntry,
+): Promise<Opened> {
+  return openFound(await findLocal(location, context), context, signal, locate);
 }
