@@ -2,9 +2,6 @@ import type { Track } from "../track.ts";
 import { isTrack, type Opened, untilAborted } from "./listing.ts";
 import { ancestry, type Item } from "./round.ts";
 
-/** More than any station has mirrors. */
-const MAX_ALTERNATES = 31;
-
 /** A station's name in an outer list also stands for the mirrors in its own list; an album's does not for its tracks. */
 function titled(track: Track, item: Item): Track {
   const named = track.pace === "on-demand" ? item : ancestry(item).find(({ entry }) => entry.title !== undefined);
@@ -17,7 +14,7 @@ function titled(track: Track, item: Item): Track {
 export async function openEntry(item: Item, signal: AbortSignal, mayTry: () => boolean): Promise<Opened> {
   const { target, alternates = [] } = item.entry;
   let attempt = item.listing.open(target, signal);
-  for (const alternate of alternates.slice(0, MAX_ALTERNATES)) {
+  for (const alternate of alternates) {
     attempt = attempt.catch((error: unknown) => {
       signal.throwIfAborted();
       if (!mayTry()) throw error;
