@@ -1,6 +1,5 @@
 import { isSettingName } from "../settings/table.ts";
-import { hasPlaylistName } from "../text/playlist/file-names.ts";
-import { playlistKind } from "../text/playlist/playlist.ts";
+import { hasPlaylistName, playlistKind } from "../sources/playlist-kind.ts";
 
 /** Returns the lines to print, or throws a TextError. */
 type Checker = (bytes: Uint8Array, path: string) => string[];

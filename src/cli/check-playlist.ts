@@ -1,9 +1,10 @@
 import { Fault } from "../common/fault.ts";
 import { file } from "../sources/files/file-scheme.ts";
 import { locateEntry, shownUrl } from "../sources/location.ts";
+import { playlistKind } from "../sources/playlist-kind.ts";
 import { readText, TextError } from "../text/encoding.ts";
 import type { PlaylistEntry } from "../text/playlist/entry.ts";
-import { isHls, parsePlaylist, playlistKind } from "../text/playlist/playlist.ts";
+import { isHls, parsePlaylist } from "../text/playlist/playlist.ts";
 import { unwrap } from "../text/url-text.ts";
 
 function describe({ target, alternates = [], title, line = 1 }: PlaylistEntry): string {

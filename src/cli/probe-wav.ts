@@ -1,7 +1,7 @@
 import { closeSync, openSync, renameSync, rmSync, statSync, writeSync } from "node:fs";
 import { messageOf } from "../common/fault.ts";
 import { RateConverter } from "../engine/dsp/rate-converter.ts";
-import { WAV_HEADER_BYTES, wavHeader } from "../media/containers/pcm/write-wav-header.ts";
+import { WAV_HEADER_BYTES, wavHeader } from "../media/containers/pcm/wav-header.ts";
 import { UsageError } from "./arguments.ts";
 
 /** 16-bit stereo at the rate of the first audio. An existing file is replaced only at the end, and only by audio. */

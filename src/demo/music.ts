@@ -1,4 +1,4 @@
-import { wavHeader } from "../media/containers/pcm/write-wav-header.ts";
+import { wavHeader } from "../media/containers/pcm/wav-header.ts";
 import { BASS, type Note, ORGAN, PLUCK, RATE_HZ, render } from "./instruments.ts";
 import type { Feed } from "./live-station.ts";
 

@@ -2,8 +2,6 @@ import { ErrorCode, Fault } from "../common/fault.ts";
 import { printable } from "../common/printable.ts";
 import type { CodecName } from "./codecs.ts";
 
-export type { CodecName };
-
 export interface AudioFormat {
   readonly codec: CodecName;
   /** As decoded, which for HE-AAC is twice what its header says. */

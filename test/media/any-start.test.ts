@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { certainForeignKind, likelyForeignKind } from "../../src/media/foreign.ts";
+import { playlistKind } from "../../src/sources/playlist-kind.ts";
 import { looksLikeText, readText } from "../../src/text/encoding.ts";
-import { playlistKind } from "../../src/text/playlist/playlist.ts";
 import { decodeEntities } from "../../src/text/xml-entities.ts";
 import { propertyRuns } from "../support/property.ts";
 import { textOf } from "../support/texts.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
-import { wavHeader } from "../../src/media/containers/pcm/write-wav-header.ts";
+import { wavHeader } from "../../src/media/containers/pcm/wav-header.ts";
 import { BACKUP_HZ, MAIN_HZ, programme, programmeFile, RATE, THIRD_HZ } from "../support/programme.ts";
 import { startStation } from "../support/station.ts";
 import { play } from "../support/steadycast.ts";

@@ -1,7 +1,8 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
+import { playlistKind } from "../../src/sources/playlist-kind.ts";
 import { TextError } from "../../src/text/encoding.ts";
-import { MAX_ENTRIES, parsePlaylist, playlistKind } from "../../src/text/playlist/playlist.ts";
+import { MAX_ENTRIES, parsePlaylist } from "../../src/text/playlist/playlist.ts";
 import { propertyRuns } from "../support/property.ts";
 
 function refuse(error: TextError) {

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { wavHeader } from "../../src/media/containers/pcm/write-wav-header.ts";
+import { wavHeader } from "../../src/media/containers/pcm/wav-header.ts";
 import { copyChannel, WavFrames } from "../../src/web/listen/pcm.ts";
 import { PlayoutSchedule } from "../../src/web/listen/schedule.ts";
 import { Heard } from "../support/heard.ts";

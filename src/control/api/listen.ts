@@ -1,6 +1,6 @@
 import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
-import { wavHeader } from "../../media/containers/pcm/write-wav-header.ts";
+import { wavHeader } from "../../media/containers/pcm/wav-header.ts";
 
 /** Each takes 1.5 Mbit/s of a link that the station needs too. */
 const MAX_LISTENERS = 4;

@@ -1,8 +1,9 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import { hasAudioName } from "../../media/formats.ts";
 import { looksLikeText, readText } from "../../text/encoding.ts";
-import { hasAudioName, hasPlaylistName } from "../../text/playlist/file-names.ts";
-import { MAX_LIST_FILE_BYTES, type PlaylistKind, playlistKind, SNIFF_BYTES } from "../../text/playlist/playlist.ts";
+import { MAX_LIST_FILE_BYTES, type PlaylistKind } from "../../text/playlist/playlist.ts";
+import { hasPlaylistName, playlistKind, SNIFF_BYTES } from "../playlist-kind.ts";
 import type { Listing, Opened } from "../playlists/listing.ts";
 import { readEntries } from "../playlists/read-entries.ts";
 import { type LocateEntry, type Location, openLocation } from "../scheme.ts";

@@ -1,8 +1,9 @@
 import type { Dirent } from "node:fs";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { forEachInSlices } from "../../common/slices.ts";
-import { hasAudioName, hasPlaylistName } from "../../text/playlist/file-names.ts";
+import { hasAudioName } from "../../media/formats.ts";
 import { MAX_ENTRIES } from "../../text/playlist/playlist.ts";
+import { hasPlaylistName } from "../playlist-kind.ts";
 import type { SourceContext } from "../track.ts";
 import { find, listFolder, realPath } from "./file-system.ts";
 import { MediumHang } from "./medium.ts";

@@ -1,6 +1,5 @@
 import { TextError } from "../encoding.ts";
 import type { OnBadLine, PlaylistEntry } from "./entry.ts";
-import { hasAudioName, hasPlaylistName } from "./file-names.ts";
 import { parseM3u } from "./m3u.ts";
 import { parsePls } from "./pls.ts";
 import { parseXmlList } from "./xml-lists.ts";
@@ -11,30 +10,6 @@ export type PlaylistKind = "M3U" | "PLS" | "ASX" | "XSPF" | "WPL";
 export const MAX_ENTRIES = 200_000;
 /** Room for 50,000 entries with titles and long paths, in UTF-16. */
 export const MAX_LIST_FILE_BYTES: number = 32 * 1024 * 1024;
-/** Room for a licence comment before the first line that tells the kind. */
-export const SNIFF_BYTES = 4096;
-
-function markupKind(head: string): PlaylistKind | null {
-  if (/<(?:!doctype )?html\b/i.test(head)) return null;
-  if (/<\s?asx\b/i.test(head)) return "ASX";
-  if (/<playlist\b/i.test(head)) return "XSPF";
-  return /<\?wpl\b/i.test(head) ? "WPL" : null;
-}
-
-/**
- * By content, since names and content types lie. `isLabelled` says that one of them promises a playlist,
- * which settles it only for bare lines that could be anything.
- */
-export function playlistKind(text: string, isLabelled: boolean): PlaylistKind | null {
-  const head = text.slice(0, SNIFF_BYTES).trim();
-  const lines = head.split("\n").map((line) => line.trim());
-  const first = lines.find((line) => line !== "" && !line.startsWith("#")) ?? "";
-  if (/^<(?!https?:)/i.test(lines[0] ?? "")) return markupKind(head);
-  if (lines.some((line) => /^(?:\[(?:playlist|reference)\]$|file\d+\s*=)/i.test(line))) return "PLS";
-  if (lines.some((line) => /^#EXT(?:M3U|INF)/i.test(line))) return "M3U";
-  if (/^(?:\{\s*["\\]|\{$|\[\s*[{"])/.test(first) || head.includes("\0")) return null;
-  return isLabelled || /^[a-z]+:\/\//i.test(first) || hasAudioName(first) || hasPlaylistName(first) ? "M3U" : null;
-}
 
 export function isHls(text: string): boolean {
   return /^[ \t]*#EXT-X-(?:TARGETDURATION|STREAM-INF|MEDIA-SEQUENCE|MEDIA):/m.test(text);
