@@ -2,7 +2,7 @@ import { FRAME_MS } from "./model-codec.ts";
 import { ModelStation } from "./model-station.ts";
 import { TRACK_MS } from "./model-stick.ts";
 import type { Rig } from "./rig.ts";
-import { FILL_MS, MUTE_MS, type SourceWatch, WAITS, watchSource } from "./waits.ts";
+import { FILL_MS, LONGEST_RETRY_MS, MUTE_MS, type SourceWatch, WAITS, watchSource } from "./waits.ts";
 
 /** From the end of a wait to the listener: a tick of the player, a step of the models, and what the card holds. */
 const REACTION_MS = 200 + 80 + 320;
@@ -10,7 +10,7 @@ const REACTION_MS = 200 + 80 + 320;
 const START_WAIT_MS = 1500;
 const START_FILL_WAIT_MS = 5500;
 const CARD_RETRY_MS = 1000;
-const LONGEST_RETRY_MS = 30_000;
+
 const HOLD_OFF_MS = 5000;
 /** From a source's last fault until it is on air, if it is the best: about a minute. */
 export const SETTLED_AFTER_MS = MUTE_MS + LONGEST_RETRY_MS + FILL_MS + HOLD_OFF_MS + TRACK_MS;
@@ -88,12 +88,12 @@ export class Judge {
     const { watches } = this;
     if (nowMs === this.stoppedMs) return "stopped or paused";
     if (nowMs - this.unpluggedMs <= CARD_RETRY_MS) return "no card";
-    if (silentMs > 0 && watches[this.onAir - 1]?.claimPause(silentMs)) return "a pause within the silence time-out";
+    if (watches[this.onAir - 1]?.claimPause(silentMs)) return "a pause within the silence time-out";
     const ready = watches.findIndex(({ wait }) => wait === null);
     if (ready < 0) return WAITS[Math.max(...watches.map(({ wait }) => WAITS.indexOf(wait)))];
-    const isBetterFilling = watches.some(({ wait }, index) => index < ready && wait === "filling the buffer");
-    const startWaitMs = isBetterFilling ? START_FILL_WAIT_MS : ready * START_WAIT_MS;
-    return nowMs - this.stoppedMs < startWaitMs ? "a better source, at a start" : null;
+    const filledMs = Math.max(this.stoppedMs, ...watches.slice(0, ready).map(({ fillingMs }) => fillingMs));
+    const isAwaited = nowMs - filledMs < ready * START_WAIT_MS && nowMs - this.stoppedMs < ready * START_FILL_WAIT_MS;
+    return isAwaited ? "a better source, at a start" : null;
   }
 
   private judgeSource() {

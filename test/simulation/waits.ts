@@ -11,6 +11,7 @@ export const FILL_MS = 2000 + 120;
 export const MUTE_MS = 8000;
 const FIRST_RETRY_MS = 1000;
 const RETRY_GROWTH = 1.5;
+export const LONGEST_RETRY_MS = 30_000;
 /** The longest wait between tries while nothing is on air. */
 const SILENT_RETRY_MS = 5000;
 /** "Only 3 s of real audio resets it", and a burst may add nothing new to that. */
@@ -41,6 +42,8 @@ interface Pause {
 export abstract class SourceWatch {
   /** When it last was at fault. */
   faultMs = 0;
+  /** When it last was filling its buffer. */
+  fillingMs = 0;
   /** Null if it could be sounding. */
   wait: Wait | null = null;
 
@@ -55,6 +58,7 @@ export abstract class SourceWatch {
     this.faultMs = isGood ? Math.max(this.faultMs, this.model.failedMs ?? 0) : this.rig.nowMs;
     const wait = this.findWait(soundedMs);
     this.wait = isGood ? wait : "no source had audio";
+    if (wait === "filling the buffer" || wait === "dead air still in the buffer") this.fillingMs = this.rig.nowMs;
   }
 
   noteFrame(_isSilent: boolean) {}
@@ -72,8 +76,8 @@ export abstract class SourceWatch {
 }
 
 class StationWatch extends SourceWatch {
-  /** Since the player last had a full buffer from it. A source that is not behind has to be connected in good time. */
-  private isBehind = true;
+  /** The last stop or failure, until a buffer has been filled. A source with none has to be connected in good time. */
+  private setbackMs = 0;
   private refilledMs = 0;
   private provenConnects = 0;
   private pauses: Pause[] = [];
@@ -106,11 +110,15 @@ class StationWatch extends SourceWatch {
     )
       this.provenConnects = model.connects;
     const isFull = working.some(({ soundMs }) => soundMs >= FILL_MS);
-    this.isBehind = !isFull && (this.isBehind || rig.config.transport === "stop" || rig.nowMs - model.failedMs < 100);
+    if (isFull) this.setbackMs = -Infinity;
+    else if (rig.config.transport === "stop" || rig.nowMs - model.failedMs < 100) this.setbackMs = rig.nowMs;
+    // One that is no longer being tried is in reserve again.
+    else if (open.length === 0 && rig.nowMs - Math.max(this.setbackMs, model.triedMs) > LONGEST_RETRY_MS + MUTE_MS)
+      this.setbackMs = -Infinity;
     if (this.pauses.length > 0 && working.length > 0) return "dead air still in the buffer";
     // A buffer that had sunk while on air has to reach its starting level again after a pause.
     if (rig.config.transport === "pause") this.refilledMs = rig.nowMs + FILL_MS - this.bufferMs;
-    if (!this.isBehind) return rig.nowMs < this.refilledMs ? "filling the buffer" : null;
+    if (this.setbackMs === -Infinity) return rig.nowMs < this.refilledMs ? "filling the buffer" : null;
     if (working.length > 0) return "filling the buffer";
     if (model.unanswered > 0) return "a server's answer";
     if (open.some(({ activeMs }) => rig.nowMs - activeMs < MUTE_MS)) return "a mute connection's deadline";
