@@ -2,9 +2,9 @@ import { printable } from "../common/printable.ts";
 import { redactUrl } from "../common/redact.ts";
 import type { Source, SourceReport } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
-import { Need } from "./need.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
 import { Slot } from "./slot.ts";
+import { StandbyPolicy } from "./standby-policy.ts";
 
 /** A source that is no longer needed stays connected this long, to finish its fade and ride out a relapse. */
 const LINGER_MS = 3000;
@@ -47,12 +47,12 @@ export class SourceList {
   /** Everything better than the source on air is tried. A lesser one is connected only while it may be needed. */
   tick(nowMs: number, onAirId: number, config: PlayerConfig): void {
     this.noteOnAir(this.slotOf(onAirId), onAirId);
-    const need = new Need(this.onAir ? this.slots.indexOf(this.onAir) : -1, config.settings.hot_standby);
+    const standby = new StandbyPolicy(this.onAir ? this.slots.indexOf(this.onAir) : -1, config.settings.hot_standby);
     let mayFinishTrack = true;
     for (const slot of this.slots) {
       if (config.transport === "stop") slot.wantedUntilMs = nowMs;
-      else if (need.isNextNeeded) slot.wantedUntilMs = nowMs + LINGER_MS;
-      need.pass(slot, this.tickSlot(slot, nowMs < slot.wantedUntilMs, mayFinishTrack));
+      else if (standby.isNextNeeded) slot.wantedUntilMs = nowMs + LINGER_MS;
+      standby.pass(slot, this.tickSlot(slot, nowMs < slot.wantedUntilMs, mayFinishTrack));
       mayFinishTrack &&= slot.hasHadItsChance;
     }
   }
@@ -63,10 +63,10 @@ export class SourceList {
 
   private tickSlot(slot: Slot, isWanted: boolean, mayFinishTrack: boolean): SourceReport {
     const isOnAir = slot === this.onAir;
-    const wasSound = slot.condition === "sound";
+    const wasHealthy = slot.condition === "sound";
     const report = slot.tick({ isWanted, isOnAir, mayFinishTrack }, this.emit);
     if (isOnAir) this.noteTitle(slot.number, report.title);
-    if (isOnAir && wasSound && report.condition === "trouble") this.retryFailed();
+    if (isOnAir && wasHealthy && report.condition === "trouble") this.retryFailed();
     return report;
   }
 

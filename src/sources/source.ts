@@ -2,12 +2,13 @@ import type { Fault } from "../common/fault.ts";
 import type { InputSpec } from "../engine/inputs/input-spec.ts";
 import type { AudioFormat } from "../media/decoded.ts";
 import type { Settings } from "../settings/table.ts";
+import type { Wait } from "./stream/connection.ts";
 import type { SourceContext } from "./track.ts";
 
 /**
  * - `off`: not needed, so not connected.
  * - `starting`: connecting or filling its buffer, and not yet overdue.
- * - `sound`: delivering as it should.
+ * - `sound`: healthy, and delivering as it should.
  * - `trouble`: failed, late or going silent, so the next source is needed.
  * - `ended`: a list has played out with repeat off.
  */
@@ -46,6 +47,8 @@ export interface SourceReport {
   readonly reconnects: number;
   readonly receivedBytes: number;
   readonly packets: PacketCounters | null;
+  /** What a stream's newest connection is waiting for, and for how much longer. */
+  readonly connection?: { readonly state: Wait; readonly remainingMs: number } | null;
 }
 
 export interface Trigger {

@@ -51,7 +51,7 @@ for (const [state, code] of [
   }
 }
 
-test("a healthy main station costs the backup nothing, even when it comes in lumps", async () => {
+test("a healthy main station costs the backup nothing, even when it comes in bursts", async () => {
   const { backup, rig } = await twoStations({ main: { chunkMs: 1000 } });
   await rig.runTo(40);
   expect(backup.connects).toBe(0);

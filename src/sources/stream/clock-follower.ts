@@ -1,43 +1,42 @@
-import type { Settings } from "../../settings/table.ts";
+import type { Backlog } from "../../common/byte-reader.ts";
+import type { Pace } from "../track.ts";
 import { DriftControl } from "./drift-control.ts";
-import type { StreamBuffer } from "./stream-buffer.ts";
+import { PROFILES } from "./profile.ts";
 
-const SHORTEST_TARGET_MS = 2000;
-const BYTES_BY_BUFFER_SIZE = new Map([
-  [14, 16_384],
-  [15, 32_768],
-]);
-const DEFAULT_BUFFER_BYTES = 65_536;
+/** How far a stream is ahead of the listener, and how far it should be. */
+export interface Lead {
+  readonly pace: Pace;
+  readonly backlog: Backlog | undefined;
+  readonly inHandMs: number;
+  readonly targetMs: number;
+}
 
-/** Measures how far a stream is ahead of the listener, for the drift control to steer by. */
+/** Follows the sender's clock, where the stream has one that can be seen. */
 export class ClockFollower {
-  private readonly live = new DriftControl(10_000);
-  /** Its window spans several segments. */
-  private readonly segmented = new DriftControl(40_000);
+  private readonly controls = {
+    live: new DriftControl(PROFILES.live.driftWindowMs),
+    segmented: new DriftControl(PROFILES.segmented.driftWindowMs),
+  };
   private lastMs: number | null = null;
 
-  constructor(private readonly buffer: StreamBuffer) {}
-
-  /** Returns the speed to play at. While a source is not sound its level says nothing of its clock. */
-  follow(nowMs: number, isSound: boolean, settings: Settings): number {
-    const { buffer } = this;
-    const elapsedMs = nowMs - (this.lastMs ?? nowMs);
-    this.lastMs = nowMs;
-    if (!buffer.track || buffer.track.pace === "on-demand") return 0;
-    const control = buffer.track.pace === "live" ? this.live : this.segmented;
-    const backlog = buffer.track.backlog?.();
-    // A sender that is held back has no clock to follow: it plays at ours.
-    const isHeldBack = backlog?.full === true && backlog.listedMs === 0;
-    if (buffer.hasLevelJumped || isHeldBack) control.rebase();
-    buffer.hasLevelJumped = false;
-    if (isHeldBack) return 0;
-    control.noteLevel(buffer.inHandMs(backlog), nowMs);
-    if (isSound) control.update(elapsedMs, this.targetMs(settings));
-    return control.speedPpm;
+  /** The level has jumped for a reason other than the clock. */
+  rebase(): void {
+    for (const control of Object.values(this.controls)) control.rebase();
   }
 
-  private targetMs(settings: Settings): number {
-    const bytes = BYTES_BY_BUFFER_SIZE.get(settings.buffer_size) ?? DEFAULT_BUFFER_BYTES;
-    return settings.buffer_ms || Math.max(SHORTEST_TARGET_MS, this.buffer.spanOfBytesMs(bytes));
+  /** Returns the speed to play at. While a source is not healthy its level says nothing of its clock. */
+  follow(nowMs: number, isHealthy: boolean, { pace, backlog, inHandMs, targetMs }: Lead): number {
+    const elapsedMs = nowMs - (this.lastMs ?? nowMs);
+    this.lastMs = nowMs;
+    if (pace === "on-demand") return 0;
+    const control = this.controls[pace];
+    // A sender that is held back has no clock to follow: it plays at ours.
+    if (backlog?.full === true && backlog.listedMs === 0) {
+      control.rebase();
+      return 0;
+    }
+    control.noteLevel(inHandMs, nowMs);
+    if (isHealthy) control.update(elapsedMs, targetMs);
+    return control.speedPpm;
   }
 }

@@ -17,10 +17,8 @@ export class CueSheet {
   title = "";
   format: AudioFormat | null = null;
   track: Track | null = null;
-  /** Set by the owner: the next track cuts in. */
-  isCutPending = false;
-  /** The track that has cut in, until the listener reaches it. */
-  cutTo: Track | null = null;
+  /** The track that cuts in, until the listener reaches it. The owner sets `pending` while it is being opened. */
+  cutTo: Track | "pending" | null = null;
   private cues: (Cue & { readonly frame: number })[] = [];
   private pending: Cue | null = null;
   private newest: Track | null = null;
@@ -41,8 +39,7 @@ export class CueSheet {
     const isSameStation =
       track.pace !== "on-demand" && this.newest?.pace === track.pace && nameOf(this.newest) === nameOf(track);
     this.newest = track;
-    if (this.isCutPending) this.cutTo = track;
-    this.isCutPending = false;
+    if (this.cutTo === "pending") this.cutTo = track;
     if (!isSameStation) this.streamTitle = null;
     this.pending = isSameStation ? { ...this.pending, track } : { track, title: nameOf(track) };
   }
@@ -75,7 +72,8 @@ export class CueSheet {
       this.title = cue.title ?? this.title;
       this.format = cue.format ?? this.format;
       this.track = cue.track ?? this.track;
-      if (cue.track && !this.cues.some(({ track }) => track === this.cutTo)) this.cutTo = null;
+      if (cue.track && this.cutTo !== "pending" && !this.cues.some(({ track }) => track === this.cutTo))
+        this.cutTo = null;
       trigger ??= cue.trigger;
     }
     return trigger;

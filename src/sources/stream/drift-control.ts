@@ -32,7 +32,7 @@ export class DriftControl {
   private lastLevelMs: number | null = null;
   private watchedMs = 0;
 
-  /** The window must span the sender's longest lump. */
+  /** The window must span the sender's longest gap. */
   constructor(private readonly windowMs: number) {
     this.peakMs = new RecentMax(windowMs);
   }

@@ -1,11 +1,10 @@
 import { RateConverter } from "../../engine/dsp/rate-converter.ts";
 import { type Feed, FeedCell, MAX_FEED_RATE_HZ } from "../../engine/inputs/feed/feed.ts";
 import { DeadAir } from "./dead-air.ts";
+import { ENGINE_WAKE_MS } from "./profile.ts";
 
 /** The cross-fade between two runs of audio that do not belong together. */
 const BLEND_MS = 30;
-/** What is left of the old audio at a cut: more than the audio thread takes in one go. */
-const CUT_MARGIN_MS = 230;
 /** What the rate converter may still hold. */
 const CONVERTER_MARGIN_MS = 50;
 
@@ -46,7 +45,7 @@ export class FeedWriter {
     this.feed.set(FeedCell.skipToFrame, this.writeFrame);
   }
 
-  /** Drops all but the next `spanMs`, which must be well above CUT_MARGIN_MS. */
+  /** Drops all but the next `spanMs`, which must be well above ENGINE_WAKE_MS. */
   keepOnly(spanMs: number): void {
     if (this.depthMs <= spanMs) return;
     this.endAt(this.feed.get(FeedCell.readFrame) + this.feed.toFrames(spanMs));
@@ -55,7 +54,7 @@ export class FeedWriter {
 
   /** Drops the silence at the end, so that what follows is heard sooner. It still counts as dead air. */
   dropSilence(): void {
-    const soonestFrame = this.feed.get(FeedCell.readFrame) + this.feed.toFrames(2 * CUT_MARGIN_MS);
+    const soonestFrame = this.feed.get(FeedCell.readFrame) + this.feed.toFrames(2 * ENGINE_WAKE_MS);
     this.endAt(Math.min(this.writeFrame, Math.max(soonestFrame, this.deadAir.soundEndFrame)));
   }
 
@@ -96,7 +95,7 @@ export class FeedWriter {
   private rewind(): void {
     const feed = this.feed;
     const readFrame = feed.get(FeedCell.readFrame);
-    const cutFrame = this.join === "cut" ? readFrame + feed.toFrames(CUT_MARGIN_MS) : Number.POSITIVE_INFINITY;
+    const cutFrame = this.join === "cut" ? readFrame + feed.toFrames(ENGINE_WAKE_MS) : Number.POSITIVE_INFINITY;
     this.blendToFrame = Math.min(this.writeFrame, cutFrame);
     this.blendFromFrame = Math.max(readFrame, this.blendToFrame - feed.toFrames(BLEND_MS));
     this.writeFrame = this.blendFromFrame;

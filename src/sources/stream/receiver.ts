@@ -1,110 +1,115 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
-import type { Clock } from "../../common/clock.ts";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { stereoSpanMs } from "../../common/stereo-span.ts";
-import type { AudioFormat, Decoded } from "../../media/decoded.ts";
-import type { Programme, Track } from "../track.ts";
-import { type RejoinHost, RejoiningReader } from "./rejoining-reader.ts";
-import { RetryPolicy, type Urgency } from "./retry-policy.ts";
-import { closedFault, findSequel, type Sequel, STALE } from "./sequel.ts";
+import type { Decoded } from "../../media/decoded.ts";
+import type { Programme, SourceContext, Track } from "../track.ts";
+import { CLOSED, type Connection, STALE, STARVED } from "./connection.ts";
+import { type Break, type Connected, Connector } from "./connector.ts";
+import type { RetryPolicy } from "./retry-policy.ts";
+import { type SplicingHost, SplicingReader } from "./splicing-reader.ts";
+import type { StreamBuffer } from "./stream-buffer.ts";
 import { Ticker } from "./ticker.ts";
 
 export type Decode = (reader: ByteReader) => AsyncIterable<Decoded>;
 
-/** Where a receiver's audio goes. */
-export interface AudioSink {
-  bufferMs(): number;
-  hasRoomFor(spanMs: number): boolean;
-  /** Half a second more or less makes no difference to it. */
-  isComfortable(): boolean;
-  /** `heldBytes` is given when a live stream goes on from another place. */
-  beginTrack(track: Track, heldBytes: number | null): void;
-  /** The same stream goes on over another connection. */
-  spliced(): void;
-  blendNext(): void;
-  title(title: string): void;
-  audio(stereo: Float32Array, format: AudioFormat): void;
-  end(): void;
+/** One run of a decoder: a file, or a live stream for as long as its connections can be spliced. */
+interface Run {
+  connected: Connected;
+  readonly splicer: SplicingReader | null;
+  audioMs: number;
 }
 
-export interface ReceiverWorld {
-  readonly programme: Programme;
-  readonly decode: Decode;
-  readonly clock: Clock;
-  random(): number;
-  urgency(): Urgency;
-  warn(fault: Fault): void;
-}
+/** A stream that is still in the buffer, but whose bytes cannot be recognised. */
+const UNMARKED: Break = { mark: null, wasClean: false, usualBurstMs: Infinity };
 
-export const STARVED: Fault = new Fault(ErrorCode.timedOut, "audio has stopped arriving");
-
-/** Plays a programme's tracks into a sink, one after another, and retries for ever. */
-export class Receiver {
-  /** Null between tracks. */
-  track: Track | null = null;
+/** Decodes a programme's tracks into a buffer, one after another, and retries for ever. */
+export class StreamReceiver {
+  state: "stopped" | "running" | "ended" = "stopped";
   /** Since the last audio. */
   fault: Fault | null = null;
-  isEnded = false;
   reconnects = 0;
   receivedBytes = 0;
+  private run: Run | null = null;
+  private session = new AbortController();
+  /** Where the last live stream was given up. It keeps a stale server's old burst from being played again. */
+  private lastBreak: Break | null = null;
   /** When the track last gave audio, was opened, or had to wait for room. */
-  progressMs = 0;
-  /** Where the newest connection leads, which may be a rival of `track`. */
-  openedLocation = "";
-  private session: AbortController | null = null;
-  private reader: ByteReader | null = null;
-  private hadAudio = false;
-  private wasLive = false;
+  private progressMs = 0;
   private readonly ticker = new Ticker();
-  private readonly retry: RetryPolicy;
-  private readonly line: RejoinHost;
+  private readonly connector: Connector;
+  private readonly splicing: SplicingHost;
 
   constructor(
-    private readonly sink: AudioSink,
-    private readonly world: ReceiverWorld,
+    private readonly programme: Programme,
+    private readonly retry: RetryPolicy,
+    private readonly decode: Decode,
+    private readonly buffer: StreamBuffer,
+    private readonly context: SourceContext,
   ) {
-    this.retry = new RetryPolicy(world.random);
-    this.line = {
-      clock: world.clock,
-      connect: (signal) => this.connect(signal),
-      nextTick: () => this.ticker.next(),
-      bufferMs: () => sink.bufferMs(),
-      mayRest: () => sink.isComfortable(),
-      canRejoin: () => this.hadAudio,
-      failed: (track, fault) => this.finish(track, false, fault),
-      noteStale: () => {
-        this.fault = STALE;
+    this.connector = new Connector({
+      programme,
+      retry,
+      moment: () => ({ nowMs: context.clock.nowMs(), bufferMs: buffer.bufferMs() }),
+      failed: (track, fault) => {
+        if (track) programme.finished(track, { hadAudio: false, fault });
+        this.fault = fault;
       },
-      stalled: (track) => world.programme.finished(track, { hadAudio: true, fault: STARVED }),
+    });
+    this.splicing = {
+      connector: this.connector,
+      nextTick: () => this.ticker.next(),
+      mayRest: () => buffer.isComfortable(),
+      canRejoin: () => this.hadAudio,
+      stalled: (track, fault) => programme.finished(track, { hadAudio: true, fault }),
       ended: (track, fault) => this.finish(track, true, fault),
-      spliced: (track) => {
-        this.adopt(track);
+      spliced: (connected, wasHedged) => {
+        if (this.run) this.run.connected = connected;
+        this.adopt(connected.track);
         this.reconnects++;
-        sink.spliced();
+        buffer.spliced(connected.track, wasHedged);
       },
     };
   }
 
-  get isRunning(): boolean {
-    return this.session !== null;
+  /** Null between tracks. A live one stays until its successor is found. */
+  get track(): Track | null {
+    return this.run?.connected.track ?? null;
+  }
+
+  /** The one that the source is waiting on: the newest. */
+  get connection(): Connection | null {
+    return (this.connector.link ?? this.run?.connected.link)?.connection ?? null;
+  }
+
+  /** How long the track has given nothing. */
+  get idleMs(): number {
+    return this.run ? this.context.clock.nowMs() - this.progressMs : 0;
+  }
+
+  /** The reason for that. */
+  get idleFault(): Fault {
+    return this.connector.link?.state === "caught-up" ? STALE : STARVED;
+  }
+
+  /** No reconnect has led to another mirror. */
+  get isAtSamePlace(): boolean {
+    return this.connector.openedLocation === this.track?.location;
   }
 
   start(): void {
     const session = new AbortController();
     this.session = session;
-    this.isEnded = false;
-    this.run(session.signal).catch((error) => {
-      if (!session.signal.aborted) this.restart(asFault(error));
-    });
+    this.state = "running";
+    this.playAll(session.signal).catch((error) => session.signal.aborted || this.restart(asFault(error)));
   }
 
   stop(): void {
     this.halt();
-    this.fault = null;
+    this.fault = this.lastBreak = null;
     this.retry.reset();
   }
 
-  /** Gives up on the track, and goes on as if it had failed by itself. */
+  /** Gives up on the track and its decoder, and goes on as if it had failed by itself. */
   restart(fault: Fault): void {
     if (this.track) this.finish(this.track, this.hadAudio, fault);
     this.fault = fault;
@@ -112,101 +117,98 @@ export class Receiver {
     this.start();
   }
 
-  retryNow(): void {
-    this.retry.reset();
+  tick(): void {
+    const { muteAfterMs } = this.buffer;
+    const link = this.run?.connected.link;
+    const wasDecoding = link?.state === "streaming" || link?.state === "awaiting-audio";
+    link?.tick(muteAfterMs);
+    if (link?.state === "stalled") this.run?.splicer?.hedge();
+    // Bytes that give no audio may be the decoder's fault. Where none come at all, it waits for the next connection.
+    else if (wasDecoding && link.fault) this.restart(link.fault);
+    this.connector.tick(muteAfterMs);
+    this.ticker.tick();
   }
 
-  tick(stallMs: number): void {
-    if (this.reader instanceof RejoiningReader) this.reader.tick(stallMs);
-    this.ticker.tick();
+  private get hadAudio(): boolean {
+    return this.run !== null && this.run.audioMs > 0;
   }
 
   private halt(): void {
-    this.session?.abort();
-    this.reader?.close();
-    this.session = this.reader = this.track = null;
+    this.session.abort();
+    this.endRun();
+    this.state = "stopped";
     this.ticker.tick();
   }
 
-  private async run(signal: AbortSignal): Promise<void> {
-    for (let sequel = await this.open(signal); sequel.track; ) {
-      if (signal.aborted) return sequel.track.reader.close();
-      const next = await this.play(sequel.track, sequel.kind === "jump" ? sequel.heldBytes : null, signal);
-      sequel = next ?? (await this.open(signal));
+  private endRun(): void {
+    const { run } = this;
+    if (!run) return;
+    this.lastBreak = run.audioMs > 0 ? (run.splicer?.breakOf(run.connected, false) ?? null) : null;
+    run.splicer?.close();
+    run.connected.link.close();
+    this.run = null;
+  }
+
+  private async playAll(signal: AbortSignal): Promise<void> {
+    for (let next = await this.connect(signal); next; ) {
+      if (signal.aborted) return next.link.close();
+      const successor = await this.play(next, signal);
+      next = successor === undefined ? await this.connect(signal) : successor;
     }
     signal.throwIfAborted();
     this.fault = null;
-    this.isEnded = true;
-    this.sink.end();
+    this.state = "ended";
+    this.buffer.writer.end();
   }
 
-  private async open(signal: AbortSignal): Promise<Sequel> {
-    if (this.wasLive && this.sink.bufferMs() > 0) return findSequel({ mark: null, wasClean: false }, this.line, signal);
-    return { kind: "next", track: await this.connect(signal) };
+  private connect(signal: AbortSignal): Promise<Connected | null> {
+    const broken = this.lastBreak?.mark ? this.lastBreak : this.buffer.holdsLiveAudio ? UNMARKED : null;
+    return this.connector.connect(broken, false, signal);
   }
 
-  private async connect(signal: AbortSignal): Promise<Track | null> {
-    const { clock, programme } = this.world;
-    for (;;) {
-      await this.ticker.until(() => this.retry.isDue(clock.nowMs(), this.world.urgency()), signal);
-      this.retry.noteTry(clock.nowMs(), this.world.urgency());
-      try {
-        const track = await programme.open(signal);
-        this.openedLocation = track?.location ?? "";
-        return track;
-      } catch (error) {
-        signal.throwIfAborted();
-        this.fault = asFault(error);
-      }
-    }
-  }
-
-  private async play(track: Track, heldBytes: number | null, signal: AbortSignal): Promise<Sequel | null> {
-    const rejoining = track.pace === "live" ? new RejoiningReader(track, this.line) : null;
-    const reader = rejoining ?? track.reader;
-    if (heldBytes !== null || (this.fault && !track.isLocal)) this.reconnects++;
-    this.reader = reader;
-    this.hadAudio = false;
+  /** Returns what follows, where a reconnect has found that out already. */
+  private async play(connected: Connected, signal: AbortSignal): Promise<Connected | null | undefined> {
+    const { track, join, heldBytes } = connected;
+    const splicer = track.pace === "live" ? new SplicingReader(connected, this.splicing) : null;
+    const run: Run = { connected, splicer, audioMs: 0 };
+    if (join === "jump" || (this.fault && !track.isLocal)) this.reconnects++;
+    this.run = run;
     this.adopt(track);
-    this.sink.beginTrack(track, heldBytes);
-    let fault: Fault | null = null;
-    try {
-      await this.pour(reader, signal);
-    } catch (error) {
-      fault = asFault(error);
-    }
-    reader.close();
-    const sequel = rejoining?.sequel ?? null;
-    if (signal.aborted) sequel?.track?.reader.close();
+    this.buffer.beginTrack(track, join === "jump" ? heldBytes : null);
+    const fault = await this.pour(run, splicer ?? track.reader, signal).then(() => null, asFault);
+    const successor = splicer?.successor;
+    if (signal.aborted) successor?.link.close();
     signal.throwIfAborted();
-    if (!sequel) this.finish(this.track ?? track, this.hadAudio, fault ?? (rejoining && closedFault()));
-    this.reader = this.track = null;
-    return sequel;
+    if (successor === undefined) this.finish(run.connected.track, run.audioMs > 0, fault ?? (splicer && CLOSED));
+    this.endRun();
+    return successor;
   }
 
-  private async pour(reader: ByteReader, signal: AbortSignal): Promise<void> {
-    for await (const item of this.world.decode(this.counted(reader))) {
+  private async pour(run: Run, reader: ByteReader, signal: AbortSignal): Promise<void> {
+    const { buffer } = this;
+    for await (const item of this.decode(this.counted(reader))) {
       signal.throwIfAborted();
       if (item.kind === "title") {
-        this.sink.title(item.title);
+        buffer.cues.noteTitle(item.title);
         continue;
       }
       const spanMs = stereoSpanMs(item.samples, item.format.rateHz);
-      if (!this.sink.hasRoomFor(spanMs)) await this.waitForRoom(spanMs, signal);
+      while (!buffer.writer.hasRoomFor(spanMs)) {
+        this.noteProgress(run);
+        await this.ticker.next();
+        signal.throwIfAborted();
+      }
       this.fault = null;
-      this.hadAudio = true;
-      this.wasLive = this.track?.pace !== "on-demand";
+      run.audioMs += spanMs;
       this.retry.noteAudio(spanMs);
-      this.sink.audio(item.samples, item.format);
-      this.progressMs = this.world.clock.nowMs();
+      buffer.audio(item.samples, item.format);
+      this.noteProgress(run);
     }
   }
 
-  private waitForRoom(spanMs: number, signal: AbortSignal): Promise<void> {
-    return this.ticker.until(() => {
-      this.progressMs = this.world.clock.nowMs();
-      return this.sink.hasRoomFor(spanMs);
-    }, signal);
+  private noteProgress(run: Run): void {
+    this.progressMs = this.context.clock.nowMs();
+    run.connected.link.send({ type: "audio" });
   }
 
   private counted(reader: ByteReader): ByteReader {
@@ -224,25 +226,23 @@ export class Receiver {
   }
 
   private adopt(track: Track): void {
-    this.track = track;
-    this.progressMs = this.world.clock.nowMs();
-    track.onTitle = (title) => this.sink.title(title);
+    this.progressMs = this.context.clock.nowMs();
+    track.onTitle = (title) => this.buffer.cues.noteTitle(title);
   }
 
   private finish(track: Track, hadAudio: boolean, fault: Fault | null): void {
-    this.world.programme.finished(track, { hadAudio, fault });
+    this.programme.finished(track, { hadAudio, fault });
     if (track.pace !== "on-demand") {
       this.fault = fault ?? this.fault;
       return;
     }
     // The next track follows at once: the programme refuses to open when a whole round has failed.
     if (fault || !hadAudio) {
-      this.world.warn(
-        new Fault(fault?.code ?? ErrorCode.format, `${track.location}: ${fault?.message ?? "it holds no audio"}`),
-      );
+      const reason = fault?.message ?? "it holds no audio";
+      this.context.warn(new Fault(fault?.code ?? ErrorCode.format, `${track.location}: ${reason}`));
     }
     // What follows a track that broke off does not join on.
-    if (hadAudio && fault) this.sink.blendNext();
+    if (hadAudio && fault) this.buffer.writer.blendNext();
     else this.retry.skipWait();
   }
 }

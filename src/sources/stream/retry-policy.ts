@@ -1,3 +1,5 @@
+import type { SourceContext } from "../track.ts";
+
 const FIRST_WAIT_MS = 1000;
 const GROWTH = 1.5;
 /** Spreads a fleet's retries, so that a server that comes back is not hit by all at once. */
@@ -22,25 +24,30 @@ function capMs({ bridgeMs, isOutputSilent, longestWaitMs }: Urgency): number {
   return isOutputSilent ? SILENT_WAIT_MS : longestWaitMs;
 }
 
-/** When a source may be tried next. It has no clock. */
+/** When a source may be tried next. */
 export class RetryPolicy {
   private waitMs = 0;
   private share = 1;
   private fromMs = 0;
   private audioMs = 0;
 
-  constructor(private readonly random: () => number) {}
+  constructor(
+    private readonly context: Pick<SourceContext, "clock" | "random">,
+    private readonly urgency: () => Urgency,
+  ) {}
 
-  isDue(nowMs: number, urgency: Urgency): boolean {
-    return nowMs - this.fromMs >= Math.min(this.waitMs, capMs(urgency), urgency.longestWaitMs) * this.share;
+  dueMs(): number {
+    const urgency = this.urgency();
+    return this.fromMs + Math.min(this.waitMs, capMs(urgency), urgency.longestWaitMs) * this.share;
   }
 
   /** Every try counts as failed until audio proves otherwise. Tries while bridging do not lengthen the wait. */
-  noteTry(nowMs: number, urgency: Urgency): void {
+  noteTry(): void {
+    const urgency = this.urgency();
     const grownMs = urgency.bridgeMs > 0 ? this.waitMs : this.waitMs * GROWTH;
     this.waitMs = Math.min(urgency.longestWaitMs, Math.max(FIRST_WAIT_MS, grownMs));
-    this.share = 1 - JITTER * this.random();
-    this.fromMs = nowMs;
+    this.share = 1 - JITTER * this.context.random();
+    this.fromMs = this.context.clock.nowMs();
     this.audioMs = 0;
   }
 

@@ -1,93 +1,82 @@
 import type { Backlog } from "../../common/byte-reader.ts";
-import type { Clock } from "../../common/clock.ts";
 import { stereoSpanMs } from "../../common/stereo-span.ts";
 import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
 import type { AudioFormat } from "../../media/decoded.ts";
+import type { SourceHost } from "../source.ts";
 import type { Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
+import { ClockFollower } from "./clock-follower.ts";
 import { CueSheet } from "./cue-sheet.ts";
-import { FeedWriter } from "./feed-writer.ts";
-import type { AudioSink } from "./receiver.ts";
+import type { FeedWriter } from "./feed-writer.ts";
+import type { Vitals } from "./health.ts";
+import { ENGINE_TAKE_MS, profileOf, type StreamProfile } from "./profile.ts";
 
-const COMFORTABLE_MS = 2800;
 /** A file is there to be read, and needs only what the audio thread takes at a start. */
-const LOCAL_START_MS = 500;
-/** A stream joined in the middle starts with frames that lack their bit reservoir. */
-const JOIN_SKIP_MS = 100;
-/** A buffer that runs dry with audio this recent was not cut off: the audio comes too slowly. */
-const TRICKLE_GAP_MS = 1500;
+const LOCAL_START_MS = ENGINE_TAKE_MS + 100;
 /** Just above where a fade to the next source begins. */
-const RUNNING_OUT_MS = 600;
-/** A stream that takes this many times as long to fill its buffer as to play it is falling behind. */
-const SLOWEST_FILL = 2.5;
-/** What HLS is assumed to wait between segments, until it has been seen. */
-const FIRST_SEGMENT_GAP_MS = 3000;
+const RUNNING_OUT_MS = ENGINE_TAKE_MS + 200;
 /** With less than this in hand, as just after an encoder's start, HLS would run low before each new segment. */
 const SAFE_SEGMENTS = 1.5;
 /** What a fresh start has in hand. */
 const USUAL_SEGMENTS = 3;
+const BYTES_BY_BUFFER_SIZE: Readonly<Record<number, number>> = { 14: 16_384, 15: 32_768 };
+const DEFAULT_BUFFER_BYTES = 65_536;
 
 /** A source's decoded audio on its way to the listener, with what is known about it. */
-export class StreamBuffer implements AudioSink {
-  readonly writer: FeedWriter;
+export class StreamBuffer {
   readonly cues = new CueSheet();
   readonly watch = new BufferWatch();
-  /** The track that is being written. */
-  track: Track | null = null;
+  /** Of the audio that is being written. */
   format: AudioFormat | null = null;
-  /** It has not yet held enough to start since it was last empty. */
-  isFilling = true;
-  /** Set here, and cleared by whoever acts on them. */
-  hasTrickled = false;
-  hasLevelJumped = false;
-  lastAudioMs = Number.NEGATIVE_INFINITY;
-  private isCovered = false;
-  private isSameConnection = false;
+  /** `filling` until it has held enough to start, since it was last empty. */
+  phase: "filling" | "playing" = "filling";
+  /** Called when audio is found to come more slowly than it plays. */
+  onTrickle: () => void = () => {};
+  private readonly feed: Feed;
+  private readonly follower = new ClockFollower();
+  private track: Track | null = null;
+  /** The track that the last audio came from, and when. */
+  private last: { track: Track | null; atMs: number } = { track: null, atMs: -Infinity };
   private seenDryCount = 0;
   /** When the first audio of the present fill came. */
-  fillingSinceMs = 0;
+  private fillingSinceMs = 0;
   private skipMs = 0;
 
-  /** `streamStartMs` is what anything from the network must hold before it starts. */
   constructor(
-    private readonly feed: Feed,
-    private readonly clock: Clock,
-    readonly streamStartMs: number,
+    readonly writer: FeedWriter,
+    private readonly host: SourceHost,
   ) {
-    this.writer = new FeedWriter(feed);
+    this.feed = writer.feed;
+  }
+
+  get profile(): StreamProfile {
+    return profileOf(this.track);
+  }
+
+  get filling(): Vitals["filling"] {
+    if (this.phase !== "filling") return null;
+    return { sinceMs: this.fillingSinceMs, lastAudioMs: this.last.atMs, targetMs: this.streamStartMs };
+  }
+
+  get muteAfterMs(): number {
+    return this.watch.muteAfterMs(this.bufferMs());
+  }
+
+  get holdsLiveAudio(): boolean {
+    return this.last.track !== null && this.last.track.pace !== "on-demand" && this.bufferMs() > 0;
   }
 
   bufferMs(): number {
     return this.writer.depthMs;
   }
 
-  hasRoomFor(spanMs: number): boolean {
-    return this.writer.hasRoomFor(spanMs);
-  }
-
   isComfortable(): boolean {
-    return !this.isFilling && this.bufferMs() > COMFORTABLE_MS;
+    return this.phase === "playing" && this.bufferMs() > this.profile.comfortableMs;
   }
 
-  /** How long these bytes of the present stream last. */
-  spanOfBytesMs(bytes: number): number {
-    return this.format?.bitrateKbps ? (bytes * 8) / this.format.bitrateKbps : 0;
-  }
-
-  /** All that could be played if the sender made no more. */
-  inHandMs(backlog: Backlog | undefined): number {
-    return this.bufferMs() + this.spanOfBytesMs(backlog?.bytes ?? 0) + (backlog?.listedMs ?? 0);
-  }
-
-  /** While something else is heard, there is time to start with a safe margin. */
-  noteCover(isCovered: boolean): void {
-    this.isCovered = isCovered;
-    this.updateStart();
-  }
-
+  /** `heldBytes` is given when a live stream goes on from another place. */
   beginTrack(track: Track, heldBytes: number | null): void {
     this.track = track;
-    this.isSameConnection = false;
     this.cues.beginTrack(track);
     this.feed.set(FeedCell.isEnded, false);
     this.feed.set(FeedCell.isLive, track.pace !== "on-demand");
@@ -95,39 +84,69 @@ export class StreamBuffer implements AudioSink {
     this.skipMs = 0;
     if (heldBytes === null) return;
     // The oldest of the burst is dropped, or the delay would grow with every reconnect.
-    this.skipMs = Math.max(JOIN_SKIP_MS, this.surplusMs(track.backlog?.(), heldBytes));
+    this.skipMs = Math.max(this.profile.joinSkipMs, this.surplusMs(track.backlog?.(), heldBytes));
     this.writer.blendNext();
     this.forgetLevel();
   }
 
-  spliced(): void {
-    this.isSameConnection = false;
-  }
-
-  blendNext(): void {
-    this.writer.blendNext();
-  }
-
-  title(title: string): void {
-    this.cues.noteTitle(title);
+  /** The same stream goes on over another connection. */
+  spliced(track: Track, wasHedged: boolean): void {
+    this.track = track;
+    if (wasHedged) this.watch.noteHedgeWon(this.host.clock.nowMs());
   }
 
   audio(stereo: Float32Array, format: AudioFormat): void {
-    const nowMs = this.clock.nowMs();
-    this.noteArrival(nowMs);
+    const nowMs = this.host.clock.nowMs();
+    const isTrickle = this.noteArrival(nowMs);
     this.format = format;
     const skippedFrames = Math.min(stereo.length / 2, Math.round((this.skipMs * format.rateHz) / 1000));
     this.skipMs = Math.max(0, this.skipMs - stereoSpanMs(stereo, format.rateHz));
     if (skippedFrames * 2 === stereo.length) return;
-    if (this.isFilling) this.updateStart();
     const frame = this.writer.write(skippedFrames > 0 ? stereo.subarray(skippedFrames * 2) : stereo, format.rateHz);
     this.cues.noteAudio(frame, format);
     this.watch.noteLevel(this.bufferMs(), nowMs);
-    this.isFilling &&= this.bufferMs() < this.feed.get(FeedCell.startMs);
+    if (this.phase === "filling") this.updateStart();
+    if (isTrickle) this.onTrickle();
   }
 
-  end(): void {
-    this.writer.end();
+  /** While something else is heard, there is time for HLS to start with a safe margin. */
+  updateStart(): void {
+    const backlog = this.phase === "filling" && !this.host.isOutputSilent() ? this.track?.backlog?.() : undefined;
+    const isTooYoung = this.inHandMs(backlog) < SAFE_SEGMENTS * (backlog?.segmentMs ?? 0);
+    const startMs = isTooYoung ? Infinity : this.track?.isLocal ? LOCAL_START_MS : this.streamStartMs;
+    this.feed.set(FeedCell.startMs, startMs);
+    if (this.bufferMs() >= startMs) this.phase = "playing";
+  }
+
+  /** Sets the playing speed that holds the buffer at its level. */
+  followClock(nowMs: number, isHealthy: boolean): void {
+    const backlog = this.track?.backlog?.();
+    const pace = this.track?.pace ?? "on-demand";
+    const lead = { pace, backlog, inHandMs: this.inHandMs(backlog), targetMs: this.targetMs };
+    this.feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, isHealthy, lead));
+  }
+
+  /** What anything from the network must hold before it starts. */
+  private get streamStartMs(): number {
+    const { buffer_ms } = this.host.settings();
+    const { automaticStartMs, shortestStartMs, startShare } = this.profile;
+    return buffer_ms === 0 ? automaticStartMs : Math.max(shortestStartMs, buffer_ms * startShare);
+  }
+
+  private get targetMs(): number {
+    const { buffer_ms, buffer_size } = this.host.settings();
+    const bytes = BYTES_BY_BUFFER_SIZE[buffer_size] ?? DEFAULT_BUFFER_BYTES;
+    return buffer_ms || Math.max(this.profile.automaticStartMs, this.spanOfBytesMs(bytes));
+  }
+
+  /** How long these bytes of the present stream last. */
+  private spanOfBytesMs(bytes: number): number {
+    return this.format?.bitrateKbps ? (bytes * 8) / this.format.bitrateKbps : 0;
+  }
+
+  /** All that could be played if the sender made no more. */
+  private inHandMs(backlog: Backlog | undefined): number {
+    return this.bufferMs() + this.spanOfBytesMs(backlog?.bytes ?? 0) + (backlog?.listedMs ?? 0);
   }
 
   private surplusMs(backlog: Backlog | undefined, heldBytes: number): number {
@@ -136,42 +155,36 @@ export class StreamBuffer implements AudioSink {
     return this.bufferMs() + this.spanOfBytesMs(heldBytes) - Math.max(this.watch.usualLevelMs, this.streamStartMs);
   }
 
-  private updateStart(): void {
-    const backlog = this.isFilling && this.isCovered ? this.track?.backlog?.() : undefined;
-    const isTooYoung = this.inHandMs(backlog) < SAFE_SEGMENTS * (backlog?.segmentMs ?? 0);
-    const usualMs = this.track?.isLocal ? LOCAL_START_MS : this.streamStartMs;
-    this.feed.set(FeedCell.startMs, isTooYoung ? Number.POSITIVE_INFINITY : usualMs);
-    this.isFilling &&= this.bufferMs() < this.feed.get(FeedCell.startMs);
-  }
-
-  private noteArrival(nowMs: number): void {
-    const gapMs = nowMs - this.lastAudioMs;
-    const dryCount = this.feed.get(FeedCell.dryCount);
-    const pace = this.track?.pace;
+  /** True if it shows a trickle. */
+  private noteArrival(nowMs: number): boolean {
+    const { track, last } = this;
+    const isSameConnection = last.track === track;
+    const gapMs = nowMs - last.atMs;
     if (this.bufferMs() === 0) {
-      this.isFilling = true;
+      this.phase = "filling";
       this.forgetLevel();
     }
-    if (this.bufferMs() === 0 || !this.isSameConnection) this.fillingSinceMs = nowMs;
-    const isTooSlow = this.isFilling && nowMs - this.fillingSinceMs > SLOWEST_FILL * this.streamStartMs;
-    if (this.isSameConnection && pace !== "on-demand") {
-      this.watch.noteGap(gapMs, nowMs);
-      this.hasTrickled ||= (isTooSlow && pace === "live") || (dryCount !== this.seenDryCount && gapMs < TRICKLE_GAP_MS);
-    } else if (pace === "segmented") this.watch.noteGap(FIRST_SEGMENT_GAP_MS, nowMs);
-    else if (this.isSameConnection && !this.track?.isLocal) this.hasTrickled ||= this.isRunningOut(gapMs);
-    this.isSameConnection = true;
-    this.seenDryCount = dryCount;
-    this.lastAudioMs = nowMs;
+    if (this.bufferMs() === 0 || !isSameConnection) this.fillingSinceMs = nowMs;
+    if (this.phase === "filling") this.updateStart();
+    if (track?.pace !== "on-demand") this.watch.noteGap(isSameConnection ? gapMs : this.profile.firstGapMs, nowMs);
+    const isTrickle = isSameConnection && this.isTrickle(gapMs, nowMs);
+    this.seenDryCount = this.feed.get(FeedCell.dryCount);
+    last.track = track;
+    last.atMs = nowMs;
+    return isTrickle;
   }
 
-  /** A download is left before it is dry, and then fills up again, so it has to be caught on the way down. */
-  private isRunningOut(gapMs: number): boolean {
-    const hasSunk = this.bufferMs() < RUNNING_OUT_MS && this.watch.usualLevelMs >= this.streamStartMs;
-    return hasSunk && gapMs < TRICKLE_GAP_MS;
+  private isTrickle(gapMs: number, nowMs: number): boolean {
+    const { track, profile } = this;
+    if (this.phase === "filling" && nowMs - this.fillingSinceMs > profile.slowestFill * this.streamStartMs) return true;
+    if (gapMs >= profile.trickleGapMs || track?.isLocal) return false;
+    if (track?.pace !== "on-demand") return this.feed.get(FeedCell.dryCount) !== this.seenDryCount;
+    // A download is faded out before it is dry, and then fills up again, so it has to be caught on the way down.
+    return this.bufferMs() < RUNNING_OUT_MS && this.watch.usualLevelMs >= this.streamStartMs;
   }
 
   private forgetLevel(): void {
     this.watch.forgetLevel();
-    this.hasLevelJumped = true;
+    this.follower.rebase();
   }
 }

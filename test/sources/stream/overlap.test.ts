@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { ByteTail } from "../../../src/sources/stream/byte-tail.ts";
-import { findSequel } from "../../../src/sources/stream/sequel.ts";
+import { Connector } from "../../../src/sources/stream/connector.ts";
+import { ByteTail } from "../../../src/sources/stream/overlap.ts";
 import { seeded } from "../../simulation/rig.ts";
 import { propertyRuns } from "../../support/property.ts";
 
@@ -20,12 +20,15 @@ async function follow(broken, bytes: Uint8Array, pieceBytes = 4000) {
     at += pieceBytes;
     return at < bytes.length ? bytes.slice(at, at + pieceBytes) : null;
   };
-  const connect = async () => ({ pace: "live", mayBeFile: true, reader: { read, close() {} } });
-  const line = { connect, clock: { nowMs: () => 0 }, nextTick: () => new Promise(() => {}), bufferMs: () => 4000 };
-  const { kind, track } = await findSequel(broken, line, new AbortController().signal);
+  const connector = new Connector({
+    programme: { open: async () => ({ pace: "live", mayBeFile: true, reader: { read, close() {} } }) },
+    retry: { dueMs: () => 0, noteTry() {} },
+    moment: () => ({ nowMs: 0, bufferMs: 4000 }),
+  });
+  const { join, link } = await connector.connect({ ...broken, usualBurstMs: 0 }, true, new AbortController().signal);
   const pieces = [];
-  for (let piece = await track.reader.read(); piece; piece = await track.reader.read()) pieces.push(piece);
-  return { kind, rest: Buffer.concat(pieces) };
+  for (let piece = await link.read(); piece; piece = await link.read()) pieces.push(piece);
+  return { kind: join, rest: Buffer.concat(pieces) };
 }
 
 test("the stream goes on from the very next byte, wherever it broke and however it is split", async () => {
@@ -52,5 +55,5 @@ test("encoded silence, which repeats, gives no mark to splice at", () => {
 
 test("a file of unstated length is played again whole", async () => {
   const { kind, rest } = await follow({ mark: markAfter(STREAM), wasClean: true }, STREAM);
-  expect([kind, rest.equals(STREAM)]).toEqual(["next", true]);
+  expect([kind, rest.equals(STREAM)]).toEqual(["whole", true]);
 });

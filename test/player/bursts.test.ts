@@ -42,7 +42,7 @@ test("an HLS stream that is stopped and started at once neither clicks nor gains
   expect(rig.player.status().sources[0].bufferMs).toBeLessThan(8000);
 });
 
-test("a server that sends each listener 5 s lumps is not reconnected to for ever", async () => {
+test("a server that sends each listener 5 s bursts is not reconnected to for ever", async () => {
   const [main, backup] = [new ModelStation(210, { burstMs: 10_000, chunkMs: 5000 }), new ModelStation(330)];
   const rig = new Rig([main, backup], { recordSeconds: 90, settings: { silence_timeout: 10 } });
   await rig.runTo(30);

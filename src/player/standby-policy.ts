@@ -13,7 +13,7 @@ function isAboutToEnd({ condition, bufferMs, fault }: SourceReport): boolean {
 }
 
 /** Walks down the sources, best first. Each is needed until one, at or below the one on air, can be relied on. */
-export class Need {
+export class StandbyPolicy {
   private isUnmet = true;
   private isUrgent = false;
   private failures = 0;
