@@ -1,5 +1,5 @@
 import { printable } from "../common/printable.ts";
-import { redactUrl } from "../common/redact.ts";
+import { shownUrl } from "../sources/location.ts";
 import type { Source, SourceReport } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
@@ -32,7 +32,7 @@ export class SourceList {
       const key = [url, settings.buffer_ms, url.includes("://") ? "" : settings.media_dir].join("\n");
       const slot =
         [...spare].find((old) => old.key === key) ??
-        new Slot(key, printable(redactUrl(url.trim())), (made) => this.createSource(url, made));
+        new Slot(key, printable(shownUrl(url.trim())), (made) => this.createSource(url, made));
       spare.delete(slot);
       slot.number = index + 1;
       return [slot];

@@ -92,3 +92,31 @@ test("the old burst of a server whose encoder has stopped is never played again"
   await rig.runTo(130);
   expect([rig.aired, rig.heard(2).longestSilenceMs(), rig.card.clicksMs]).toEqual([[1, 2, 1], 0, []]);
 });
+
+async function afterQuirks(...kinds) {
+  const main = new ModelStation(MAIN);
+  const rig = new Rig([main], { recordSeconds: 30 });
+  await rig.runTo(8);
+  main.nextQuirk = () => kinds.splice(0, 1).map((kind) => ({ kind, afterMs: 0 }))[0];
+  main.set("down");
+  main.set("up");
+  return rig;
+}
+
+test("a reconnect that gets headers and no audio is given up in time, and is not heard", async () => {
+  const rig = await afterQuirks("headers only");
+  await rig.runTo(9.2);
+  expect(rig.player.status().sources[0].connection.state).toBe("awaiting-burst");
+  await rig.runTo(20);
+  expect([rig.heard(2).longestSilenceMs(), rig.decoded.get(MAIN).jumps]).toEqual([0, 0]);
+});
+
+test("an old burst and then headers alone do not leave it silent for good", async () => {
+  const rig = await afterQuirks("an old burst", "headers only");
+  await rig.runTo(14);
+  expect(rig.player.status().sources[0].connection.state).toBe("caught-up");
+  await rig.runTo(20);
+  expect(rig.player.status().sources[0].connection.state).toBe("awaiting-burst");
+  await rig.runTo(30);
+  expect(rig.heard(28).pitch()).toBeCloseTo(MAIN, 0);
+});

@@ -8,6 +8,7 @@ import type { Status } from "../../device/status/status.ts";
 import type { Setting } from "../../settings/definition.ts";
 import { MAX_TEXT_LENGTH } from "../../settings/parse.ts";
 import { SETTING_NAMES, SETTINGS } from "../../settings/table.ts";
+import { WAITS } from "../../sources/stream/connection.ts";
 
 type Frozen<T> = T extends object ? { readonly [Key in keyof T]: Frozen<T[Key]> } : T;
 
@@ -34,6 +35,7 @@ const report = {
   format,
   fault: orNull(problem),
   ...all(number, "bufferMs", "driftPpm", "reconnects", "receivedBytes"),
+  connection: t.Optional(orNull(t.Object({ state: oneOf(WAITS), remainingMs: number }))),
   packets: orNull(
     t.Object({
       ...all(number, "received", "lost", "late", "duplicate", "rejected", "dropouts", "meanBufferMs"),

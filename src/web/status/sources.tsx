@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import type { Status, WithProblem } from "../../device/status/status.ts";
 import type { Condition, SourceReport } from "../../sources/source.ts";
+import type { Wait } from "../../sources/stream/connection.ts";
 import { log } from "../box/link.ts";
 import { Card } from "../parts/card.tsx";
 import { counted, describeBuffer, describeFormat, sentence, type Tone, timeOf } from "../words.ts";
@@ -16,10 +17,26 @@ const STATES: Readonly<Record<Condition, State>> = {
   ended: ["Played out", "quiet"],
 };
 
-function factsOf({ condition, bufferMs, format, reconnects, packets, fault }: Report): string {
+const WAITS: Readonly<Record<Wait, string>> = {
+  "backing-off": "Next try in",
+  opening: "Waiting for an answer",
+  "awaiting-burst": "Waiting for audio",
+  "finding-overlap": "Rejoining the stream",
+  "caught-up": "Waiting for new audio",
+  "awaiting-audio": "Waiting for audio",
+  streaming: "",
+  stalled: "Stalled",
+};
+
+function describeWait({ state, remainingMs }: NonNullable<Report["connection"]>): string {
+  return state === "backing-off" ? `${WAITS[state]} ${Math.ceil(remainingMs / 1000)} s` : WAITS[state];
+}
+
+function factsOf({ condition, bufferMs, format, reconnects, packets, fault, connection }: Report): string {
   const hasAudio = condition !== "off" && bufferMs > 0;
   return [
     fault && `Error ${fault.code}`,
+    connection && describeWait(connection),
     hasAudio && `Buffer ${describeBuffer(bufferMs)}`,
     hasAudio && format && describeFormat(format),
     reconnects > 0 && counted(reconnects, "reconnect"),
