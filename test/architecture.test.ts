@@ -1,4 +1,4 @@
-// Holds the imports to the table in docs/architecture.md. Biome's noImportCycles looks for cycles.
+// Holds the imports to the table in docs/architecture.md.
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -61,6 +61,33 @@ test.each([
 ])("in %s, %j would be caught", (path, text) => {
   expect(importsOf(path, text).map(isAllowed)).toEqual([false]);
 });
+
+/** One circle for each import that leads back to a file on the way to it. Biome misses those that types close. */
+function circlesIn(files: Record<string, string>) {
+  const circles: string[] = [];
+  const done = new Set<string>();
+  function visit(path: string, way: string[]) {
+    if (way.includes(path)) circles.push([...way.slice(way.indexOf(path)), path].join(" → "));
+    if (way.includes(path) || done.has(path) || !(path in files)) return;
+    for (const to of new Set(importsOf(path, files[path]).map((one) => one.to))) visit(to, [...way, path]);
+    done.add(path);
+  }
+  for (const path of Object.keys(files)) visit(path, []);
+  return circles;
+}
+
+test("no imports go round in a circle", () => {
+  expect(circlesIn(Object.fromEntries(SOURCES.map((path) => [path, read(path)])))).toEqual([]);
+});
+
+test.each(['import type { A } from "./a.ts";', 'export { a } from "./a.ts";', 'await import("./a.ts");'])(
+  "a circle that %j closes would be caught",
+  (text) => {
+    const files = { "a.ts": 'import "./b.ts"; import "./c.ts";', "b.ts": 'import "./c.ts";' };
+    expect(circlesIn({ ...files, "c.ts": "" })).toEqual([]);
+    expect(circlesIn({ ...files, "c.ts": text })).toEqual(["a.ts → b.ts → c.ts → a.ts"]);
+  },
+);
 
 test("every source file is reached from a program", () => {
   const reached = new Set([
