@@ -1,7 +1,7 @@
 import type { Clock } from "../common/clock.ts";
 import { messageOf } from "../common/fault.ts";
 import { hostIdentity } from "../common/host-identity.ts";
-import { Turns } from "../common/turns.ts";
+import { Mutex } from "../common/mutex.ts";
 import type { Player, PlayerConfig, PlayerEvent } from "../player/player.ts";
 import { NETWORK_SETTINGS } from "../settings/network.ts";
 import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
@@ -60,7 +60,7 @@ export class Appliance implements Device {
   private readonly recorder: HistoryRecorder;
   private readonly features: FeatureSet;
   /** Each change is compared with the settings that the one before it left. */
-  private readonly changes = new Turns();
+  private readonly changes = new Mutex();
   private readonly startMs: number;
   private applied: Settings;
   private lastError: Status["lastError"] = null;
@@ -133,7 +133,7 @@ export class Appliance implements Device {
     runCommands(this.controls, commands, origin, (command) => this.emit({ type: "command", command, origin }));
 
   readonly changeSettings = (change: Partial<Settings>, origin: string): Promise<void> =>
-    this.changes.take(async () => {
+    this.changes.runExclusive(async () => {
       const news = (await import("./commands/check-change.ts")).checkChange(change, this.settings());
       if (Object.keys(news).length === 0) return;
       await this.parts.store.set(await this.parts.passwords.hashed(news));

@@ -2,7 +2,7 @@ import type { Socket } from "bun";
 import type { Clock } from "../../common/clock.ts";
 import { peerAddress } from "../../common/ip-address.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
-import { Turns } from "../../common/turns.ts";
+import { Mutex } from "../../common/mutex.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { percentDecode } from "../../text/url-text.ts";
@@ -30,7 +30,7 @@ class Connection {
   usedAtMs = Number.NEGATIVE_INFINITY;
   private readonly splitter = new LineSplitter(endsNetworkLine);
   private readonly address: string;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   /** Nothing more that it sends is carried out. */
   private isOver = false;
   private cancelDeadline: (() => void) | null = null;
@@ -46,16 +46,16 @@ class Connection {
 
   receive(chunk: Uint8Array): void {
     const bytes = Uint8Array.from(chunk);
-    if (this.turns.unfinishedCount > 0) this.socket.pause();
-    void this.turns.take(async () => {
+    if (this.mutex.unfinishedCount > 0) this.socket.pause();
+    void this.mutex.runExclusive(async () => {
       await this.answerAll(bytes);
-      if (this.turns.unfinishedCount === 1) this.socket.resume();
+      if (this.mutex.unfinishedCount === 1) this.socket.resume();
     });
   }
 
   /** The peer has sent all that it will, and may still be waiting for its answers. */
   finish(): void {
-    void this.turns.take(() => this.socket.end());
+    void this.mutex.runExclusive(() => this.socket.end());
   }
 
   drop(): void {

@@ -1,6 +1,6 @@
 import { peerAddress } from "../../common/ip-address.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
-import { Turns } from "../../common/turns.ts";
+import { Mutex } from "../../common/mutex.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { isAnswer, LineCommands } from "./line-commands.ts";
@@ -18,16 +18,16 @@ export async function startUdpCommands(context: FeatureContext): Promise<void> {
   const commands = new LineCommands(device, "UDP");
   const rate = new TokenBucket(device.clock, DATAGRAM_RATE);
   // In turn, since the digits of a channel come one to a datagram.
-  const turns = new Turns();
+  const mutex = new Mutex();
 
   function receive(datagram: Buffer, fromPort: number, from: string): void {
-    if (!rate.take() || turns.unfinishedCount >= MAX_WAITING_DATAGRAMS) return;
+    if (!rate.take() || mutex.unfinishedCount >= MAX_WAITING_DATAGRAMS) return;
     const end = datagram.findLastIndex((byte) => !endsNetworkLine(byte)) + 1;
     const bytes = Buffer.from(datagram.subarray(0, Math.min(end, MAX_DATAGRAM_BYTES)));
     if (bytes.length === 0 || isAnswer(bytes)) return;
     const line = { bytes, isTooLong: datagram.length > MAX_DATAGRAM_BYTES };
-    turns
-      .take(async () => socket.send(await commands.answer(line, peerAddress(from)), fromPort, from))
+    mutex
+      .runExclusive(async () => socket.send(await commands.answer(line, peerAddress(from)), fromPort, from))
       // The port has closed, or no route leads back.
       .catch(() => {});
   }

@@ -1,7 +1,7 @@
 import { type AddressList, addressListProblem, listIncludes, parseAddressList } from "../../common/address-list.ts";
 import type { Clock } from "../../common/clock.ts";
 import { ownAddresses } from "../../common/host-identity.ts";
-import { Turns } from "../../common/turns.ts";
+import { Mutex } from "../../common/mutex.ts";
 import type { Settings } from "../../settings/table.ts";
 import type { Access, Caller, Permission, Verdict } from "./access.ts";
 import type { Passwords } from "./password.ts";
@@ -29,7 +29,7 @@ export interface AccessOptions {
 export class AccessControl implements Access {
   private readonly throttle: Throttle;
   private trusted: { text: string; list: AddressList } = { text: "", list: [] };
-  private readonly slowChecks = new Turns();
+  private readonly slowChecks = new Mutex();
 
   constructor(private readonly options: AccessOptions) {
     this.throttle = new Throttle(options.clock);
@@ -63,7 +63,7 @@ export class AccessControl implements Access {
 
   private async checkSlowly(address: string, password: readonly string[]): Promise<Verdict> {
     if (this.slowChecks.unfinishedCount >= MAX_WAITING_CHECKS) return "throttled";
-    return this.slowChecks.take(async () => {
+    return this.slowChecks.runExclusive(async () => {
       if (this.throttle.isHeld(address)) return "throttled";
       const { passwords, settings } = this.options;
       return this.record(address, await passwords.matches(password, settings().password).catch(() => false));

@@ -1,7 +1,7 @@
 import type { Clock } from "../../common/clock.ts";
 import { messageOf } from "../../common/fault.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
-import { Turns } from "../../common/turns.ts";
+import { Mutex } from "../../common/mutex.ts";
 import { clampVolume } from "../../settings/audio.ts";
 import { checkTogether } from "../../settings/parse.ts";
 import { DEFAULT_SETTINGS, type SettingName, type Settings } from "../../settings/table.ts";
@@ -44,7 +44,7 @@ export class SettingsStore {
   current: Settings;
   private file: SettingsFile;
   private overrides: Partial<Settings>;
-  private readonly turns = new Turns();
+  private readonly mutex = new Mutex();
   private unsavedSinceMs: number | null = null;
   private cancelLazySave = (): void => {};
   private readonly lazyWrites: TokenBucket;
@@ -82,7 +82,7 @@ export class SettingsStore {
 
   /** On disk first, and only then in force. Rejects with a SettingError or a StorageError. */
   set(change: Partial<Settings>): Promise<void> {
-    return this.turns.take(async () => {
+    return this.mutex.runExclusive(async () => {
       checkTogether({ ...this.current, ...change });
       // The file must also load in a run without the overrides.
       checkTogether(this.combine(this.file.settings, change));
@@ -102,7 +102,7 @@ export class SettingsStore {
   save(): Promise<void> {
     this.cancelLazySave();
     this.unsavedSinceMs = null;
-    return this.turns.take(() => this.write(this.file)).catch(() => this.retryLater());
+    return this.mutex.runExclusive(() => this.write(this.file)).catch(() => this.retryLater());
   }
 
   /** Writes what is left, and tries no more. */
@@ -113,7 +113,7 @@ export class SettingsStore {
 
   /** Resolves once nothing is left to write. */
   async flush(): Promise<void> {
-    await (this.unsavedSinceMs === null ? this.turns.finished() : this.save());
+    await (this.unsavedSinceMs === null ? this.mutex.finished() : this.save());
   }
 
   private combine(stored: Partial<Settings>, overrides: Partial<Settings>): Settings {

@@ -1,7 +1,7 @@
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { messageOf } from "../../common/fault.ts";
-import { Turns } from "../../common/turns.ts";
+import { Mutex } from "../../common/mutex.ts";
 import type { StateFiles } from "../device.ts";
 
 /** Far above any file that an owner writes, and small enough to hold in memory on the smallest board. */
@@ -48,7 +48,7 @@ function removeFile(path: string): Promise<void> {
 export function stateFiles(folder: string): StateFiles {
   const directory = resolve(folder);
   // One at a time, since two writes of one file would share a draft.
-  const turns = new Turns();
+  const mutex = new Mutex();
   return {
     directory,
     async read(name) {
@@ -63,7 +63,7 @@ export function stateFiles(folder: string): StateFiles {
         throw error;
       }
     },
-    write: (name, content) => turns.take(() => replaceFile(resolve(directory, name), content)),
-    remove: (name) => turns.take(() => removeFile(resolve(directory, name))),
+    write: (name, content) => mutex.runExclusive(() => replaceFile(resolve(directory, name), content)),
+    remove: (name) => mutex.runExclusive(() => removeFile(resolve(directory, name))),
   };
 }

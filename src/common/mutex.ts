@@ -1,10 +1,10 @@
 /** Runs tasks one at a time, in the order in which they came. One that fails holds up no other. */
-export class Turns {
+export class Mutex {
   /** Those that have not ended, the running one too. */
   unfinishedCount = 0;
   private last: Promise<void> = Promise.resolve();
 
-  take<T>(task: () => T | Promise<T>): Promise<T> {
+  runExclusive<T>(task: () => T | Promise<T>): Promise<T> {
     this.unfinishedCount++;
     const outcome = this.last.then(task);
     const leave = (): void => void this.unfinishedCount--;
