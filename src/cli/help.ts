@@ -1,4 +1,4 @@
-import { describeValues } from "../settings/describe.ts";
+import { describeValues } from "../settings/definition.ts";
 import { groupTitleOf, SETTING_NAMES, SETTINGS } from "../settings/table.ts";
 import { describeSchemes } from "../sources/schemes.ts";
 
@@ -15,7 +15,7 @@ Usage:
   steadycast demo [--device NAME] [--set NAME=VALUE]…
 
   play       Plays the first URL that works, and fails over to the next unheard
-  serve      Runs the appliance: stored settings, web page, commands, panel, monitoring
+  serve      Runs the appliance: stored settings, web UI, commands, panel, monitoring
   probe      Decodes a source as fast as it arrives, and prints what it is as JSON
   check      Prints what it reads in a playlist or another text file, or the line at fault
   discover   Lists the boxes on the local network
@@ -42,7 +42,7 @@ ${urlForms()}
 ${SET}`,
   serve: `Usage: steadycast serve --state DIR [--set NAME=VALUE]…
 
-Runs the appliance, and prints the address of its web page.
+Runs the appliance, and prints the address of its web UI.
 
   --state DIR        The folder that holds the settings and the owner's files
 ${SET}, and it overrides the stored one for this run`,

@@ -5,9 +5,7 @@ import { checkTogether, SettingError } from "../settings/parse.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { checkUrls } from "./check-urls.ts";
-import { logLine } from "./log-line.ts";
-import { onStopSignal } from "./stop-signals.ts";
-import { surviveErrors } from "./survive-errors.ts";
+import { logLine, onStopSignal, surviveErrors } from "./process.ts";
 import { showPlayer } from "./terminal.ts";
 
 const END_CHECK_MS = 200;

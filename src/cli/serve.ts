@@ -16,13 +16,11 @@ import { SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { SYSTEM_FEATURES } from "../system/features.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
-import { logLine } from "./log-line.ts";
-import { onStopSignal } from "./stop-signals.ts";
-import { surviveErrors } from "./survive-errors.ts";
+import { logLine, onStopSignal, surviveErrors } from "./process.ts";
 
-/** A restless controller must not flood the system's log. The event log on the page has no such limit. */
+/** A restless controller must not flood the system's log. The event log in the web UI has no such limit. */
 const PRINTED_COMMANDS = { burst: 100, perSecond: 0.2 };
-/** A part that is slower to start than this does not hold up the page. */
+/** A part that is slower to start than this does not hold up the web UI. */
 const PARTS_WAIT_MS = 1000;
 /** Carries over a reboot which `--set` values were changed since: controllers change a setting, and then reboot. */
 const OUTRANKED_VARIABLE = "STEADYCAST_OUTRANKED";
@@ -32,9 +30,9 @@ export interface ServeOptions {
   readonly state: string;
   /** In force for this run, and not stored. */
   readonly settings: Partial<Settings>;
-  /** Gives the page its demo buttons, and lets this machine's browser in while there is no password. */
+  /** Gives the web UI its demo buttons, and lets this machine's browser in while there is no password. */
   readonly demo?: WebOptions["demo"];
-  /** Called with the page's address, in place of printing it. */
+  /** Called with the web UI's address, in place of printing it. */
   readonly onListening?: (url: string) => void;
 }
 
@@ -76,11 +74,11 @@ function startAppliance(options: ServeOptions, restartProgram: () => void): Prom
   });
 }
 
-/** The page opens last, so that whoever finds it open finds the other ports and routes too. */
+/** The web UI opens last, so that whoever finds it open finds the other ports and routes too. */
 async function startFeatures(device: Appliance, options: ServeOptions): Promise<void> {
   const { demo, onListening = (url) => logLine(`the page is at ${url}`) } = options;
   if (!device.access.hasPassword() && !demo)
-    logLine("locked until a password is set, on the page or by --set password=…");
+    logLine("locked until a password is set, in the web UI or by --set password=…");
   const parts = device.addFeatures([...COMMAND_FEATURES, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
   await Promise.race([parts, Bun.sleep(PARTS_WAIT_MS)]);
   await device.addFeatures(webFeatures({ device, routes: () => device.routes(), demo, onListening }));
@@ -120,7 +118,7 @@ export async function serve(options: ServeOptions): Promise<number> {
 
 export async function runServe(args: readonly string[]): Promise<number> {
   const { positionals, options, settings } = parseArguments(args, ["state"]);
-  if (positionals.length > 0) throw new UsageError("serve takes no URL of its own: use --set url1=URL, or the page");
+  if (positionals.length > 0) throw new UsageError("serve takes no URL of its own: use --set url1=URL, or the web UI");
   if (!options.state) throw new UsageError("serve needs --state DIR, the folder in which it keeps its settings");
   return serve({ state: options.state, settings });
 }

@@ -2,7 +2,7 @@ import { canWrite, isTerminal } from "../../native/libc.ts";
 import { printable } from "../common/printable.ts";
 import { describePlayerEvent } from "../player/describe-event.ts";
 import type { Player, PlayerStatus } from "../player/player.ts";
-import { logLine, STANDARD_OUTPUT } from "./log-line.ts";
+import { logLine, STANDARD_OUTPUT } from "./process.ts";
 
 const REDRAW_MS = 250;
 const CLEAR_LINE = "\r\x1b[K";

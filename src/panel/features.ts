@@ -1,6 +1,6 @@
 import type { Feature } from "../device/features/feature.ts";
 import { INPUT_NAMES } from "../settings/panel.ts";
-import { hasUsbBus } from "./usb/has-usb-bus.ts";
+import { hasUsbBus } from "./usb/media-folder.ts";
 
 /** The web UI has a remote of its own, so this runs with no receiver too. */
 const REMOTE: Feature = {

@@ -30,7 +30,7 @@ export const ACCESS_SETTINGS = {
     type: "text",
     default: "",
     secret: true,
-    help: "Guards the page and every network interface. Until it is set, they accept no command and no other setting.",
+    help: "Guards the web UI and every network interface. Until it is set, they accept no command and no other setting.",
   },
   trusted_hosts: {
     type: "text",
@@ -45,7 +45,7 @@ export const ACCESS_SETTINGS = {
     check: checkOrigins,
     help: "Other sites whose pages may drive the box through a browser, and further names under which the box is opened, such as http://radio.shop.example.",
   },
-  https_port: { ...PORT, advanced: true, help: "Also serve the page and the API over HTTPS on this port. 0 is off." },
+  https_port: { ...PORT, advanced: true, help: "Also serve the web UI and the API over HTTPS on this port. 0 is off." },
   https_certificate: {
     type: "text",
     default: "https-certificate.pem",
@@ -69,7 +69,7 @@ export const CONTROL_SETTINGS = {
     tidy: tidyBindAddress,
     help: "The address on which every control port listens. 0.0.0.0 is all of IPv4, and :: adds IPv6.",
   },
-  http_port: { ...PORT, default: 8080, help: "The port of the page, the API and the CGI commands. 0 is off." },
+  http_port: { ...PORT, default: 8080, help: "The port of the web UI, the API and the CGI commands. 0 is off." },
   tcp_command_port: { ...PORT, help: "Takes Barix commands over TCP, usually on 12302. 0 is off." },
   udp_command_port: { ...PORT, help: "Takes Barix commands over UDP, usually on 12301. 0 is off." },
   serial_device: {

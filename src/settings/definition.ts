@@ -46,3 +46,18 @@ export type Setting = NumberSetting | SwitchSetting | ChoiceSetting | TextSettin
 export type SettingGroup = Readonly<Record<string, Setting>>;
 
 export type ValueOf<S extends Setting> = S extends NumberSetting ? number : S extends SwitchSetting ? boolean : string;
+
+/** What a setting takes, in a few words. */
+export function describeValues(setting: Setting): string {
+  switch (setting.type) {
+    case "integer":
+    case "decimal":
+      return `${setting.min} to ${setting.max}${setting.unit ? ` ${setting.unit}` : ""}`;
+    case "switch":
+      return "on or off";
+    case "choice":
+      return setting.choices.join(", ");
+    case "text":
+      return "text";
+  }
+}

@@ -89,7 +89,7 @@ export const PANEL_SETTINGS = {
     choices: ["off", "auto", "i2c", "gpio"],
     help: "How the HD44780 display is wired: by a PCF8574 backpack (i2c) or by six pins (gpio). auto is i2c, but a missing display is no fault.",
   },
-  lcd_size: { ...SIZE, help: "The columns and rows of the LCD, and of the panel on the web page." },
+  lcd_size: { ...SIZE, help: "The columns and rows of the LCD, and of the panel in the web UI." },
   lcd_font: {
     ...DISPLAY,
     type: "choice",

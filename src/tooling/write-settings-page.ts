@@ -1,6 +1,6 @@
 // `npm run docs`: docs/settings.md, from the table of settings.
 import type { Setting } from "../settings/definition.ts";
-import { describeValues } from "../settings/describe.ts";
+import { describeValues } from "../settings/definition.ts";
 import { groupTitleOf, SETTING_NAMES, SETTINGS, type SettingName } from "../settings/table.ts";
 import { ROOT } from "./steps.js";
 
@@ -8,7 +8,7 @@ const SETTINGS_PAGE = `${ROOT}docs/settings.md`;
 
 const INTRODUCTION = `# Settings
 
-Give a setting as \`--set NAME=VALUE\`, on the web page, or through the API. The Barix column is its field in
+Give a setting as \`--set NAME=VALUE\`, in the web UI, or through the API. The Barix column is its field in
 \`setup.cgi\`. \`npm run docs\` writes this page from \`src/settings/\`, so make changes there. The image and the .deb
 [change some defaults](install.md#defaults).
 `;

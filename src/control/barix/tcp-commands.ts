@@ -1,8 +1,8 @@
 import type { Socket } from "bun";
 import type { Clock } from "../../common/clock.ts";
 import { peerAddress } from "../../common/ip-address.ts";
-import { TokenBucket } from "../../common/token-bucket.ts";
 import { Mutex } from "../../common/mutex.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { percentDecode } from "../../text/url-text.ts";

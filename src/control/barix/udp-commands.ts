@@ -1,6 +1,6 @@
 import { peerAddress } from "../../common/ip-address.ts";
-import { TokenBucket } from "../../common/token-bucket.ts";
 import { Mutex } from "../../common/mutex.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { hostAndPort, listenProblem } from "../../device/features/networking.ts";
 import { isAnswer, LineCommands } from "./line-commands.ts";

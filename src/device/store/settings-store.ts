@@ -1,7 +1,7 @@
 import type { Clock } from "../../common/clock.ts";
 import { messageOf } from "../../common/fault.ts";
-import { TokenBucket } from "../../common/token-bucket.ts";
 import { Mutex } from "../../common/mutex.ts";
+import { TokenBucket } from "../../common/token-bucket.ts";
 import { clampVolume } from "../../settings/audio.ts";
 import { checkTogether } from "../../settings/parse.ts";
 import { DEFAULT_SETTINGS, type SettingName, type Settings } from "../../settings/table.ts";

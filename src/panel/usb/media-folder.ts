@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { readdir, stat, statfs } from "node:fs/promises";
 
 /** `changed`: files have come or gone on the same medium. */
@@ -26,4 +27,9 @@ export class MediaFolder {
     if (!hasFiles) return before.hasFiles ? "removed" : null;
     return before.hasFiles && medium === before.medium ? "changed" : "inserted";
   }
+}
+
+export function hasUsbBus(): boolean {
+  // A bus with no device on it yet has only the second.
+  return existsSync("/dev/bus/usb") || existsSync("/sys/bus/usb/devices");
 }

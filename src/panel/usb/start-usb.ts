@@ -8,8 +8,7 @@ import { file } from "../../sources/files/file-scheme.ts";
 import { schemeOf } from "../../sources/location.ts";
 import { Problems } from "../problems.ts";
 import { commandRunner } from "../run-commands.ts";
-import { hasUsbBus } from "./has-usb-bus.ts";
-import { MediaFolder } from "./media-folder.ts";
+import { hasUsbBus, MediaFolder } from "./media-folder.ts";
 
 /** Mounting a stick takes about as long. */
 const LOOK_MS = 2_000;

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { describeValues } from "../../settings/describe.ts";
+import { describeValues } from "../../settings/definition.ts";
 import { isSecret, type SettingName } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { describeSchemes } from "../../sources/schemes.ts" with { type: "macro" };
@@ -26,7 +26,7 @@ function wiring(name: SettingName) {
   };
 }
 
-/** A stored secret never reaches the page. An empty field keeps it, and only the button removes it. */
+/** A stored secret never reaches the web UI. An empty field keeps it, and only the button removes it. */
 function SecretInput({ name, label }: FormField): VNode {
   const shown = String(stored.value?.[name]);
   const isKept = shown !== "" && edits.value[name] !== "";
