@@ -59,7 +59,7 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     label: "steadycast.ini",
     names: /steadycast.*\.ini$/i,
     holds: (text) => !VERSION_LINE.test(text) && setsSomething(text),
-    load: async () => (await import("../system/check-ini.ts")).checkIni,
+    load: async () => (await import("../system/apply-ini.ts")).checkIni,
   },
   {
     label: "an update file",

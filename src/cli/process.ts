@@ -1,7 +1,7 @@
 // What a long-running process needs: a log that cannot block it, its stop signals, and a net for stray errors.
+
+import { canWrite, isTerminal } from "../../native/libc.ts";
 import { messageOf } from "../common/fault.ts";
-import { isTerminal } from "../../native/libc.ts";
-import { canWrite } from "../../native/libc.ts";
 import { printable } from "../common/printable.ts";
 
 export const STANDARD_OUTPUT = 1;
@@ -23,14 +23,12 @@ export function logLine(text: string, prefix: string = ""): void {
   );
 }
 
-
 /** Calls back whenever the process is told to stop. */
 export function onStopSignal(stop: () => void): void {
   process.on("SIGTERM", stop).on("SIGINT", stop);
   // A handler would undo `nohup`, which takes the output off the terminal.
   if (isTerminal(STANDARD_OUTPUT)) process.on("SIGHUP", stop);
 }
-
 
 /** A slip in one source or optional part must not take the sound with it. Returns what undoes this. */
 export function surviveErrors(tell: (text: string) => void): () => void {

@@ -1,7 +1,9 @@
 import { checkChange } from "../device/commands/check-change.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
+import { shownValue } from "../device/store/shown-settings.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
+import { DEFAULT_SETTINGS, type SettingName } from "../settings/table.ts";
 import { TextError } from "../text/encoding.ts";
 import { guessedLinesOf, guessWarning } from "../text/guessed-lines.ts";
 import { type Ini, MAX_INI_BYTES, parseIni } from "./ini.ts";
@@ -53,4 +55,15 @@ export async function applyIni(context: FeatureContext, path: string): Promise<v
   const [first, ...more] = mistakes;
   if (!first) return context.report(iniWarnings(bytes, ini)[0] ?? "read without a mistake");
   context.reportProblem(`line ${first.line}: ${first.message}${more.length > 0 ? ` (and ${more.length} more)` : ""}`);
+}
+
+/** For `steadycast check`: what the file sets, without its secrets. Throws a TextError for the first mistake. */
+export function checkIni(bytes: Uint8Array): string[] {
+  const ini = usablePart(parseIni(bytes), DEFAULT_SETTINGS);
+  const { change, mistakes } = ini;
+  if (mistakes[0]) throw mistakes[0];
+  const lines = Object.entries(change).map(([name, value]) => `${name}=${shownValue(name as SettingName, value)}`);
+  return lines.length > 0
+    ? [...lines, ...iniWarnings(bytes, ini)]
+    : ["It sets nothing: every line is blank or starts with ;"];
 }

@@ -1,8 +1,7 @@
 import { expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
-import { applyIni } from "../../src/system/apply-ini.ts";
-import { checkIni } from "../../src/system/check-ini.ts";
+import { applyIni, checkIni } from "../../src/system/apply-ini.ts";
 import { parseIni } from "../../src/system/ini.ts";
 import { ROOT } from "../../src/tooling/steps.js";
 import { propertyRuns } from "../support/property.ts";

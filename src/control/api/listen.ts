@@ -8,7 +8,7 @@ const MAX_LISTENERS = 4;
 const MAX_UNSENT_BYTES = 512 * 1024;
 
 /** Those who hear the output over HTTP. */
-export class Listeners {
+export class ListenStreams {
   private count = 0;
 
   constructor(private readonly device: Device) {}

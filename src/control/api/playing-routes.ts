@@ -6,7 +6,7 @@ import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
 import { jsonRoute, type Route } from "../../device/features/route.ts";
 import type { Gate } from "../http/gate.ts";
-import { Listeners } from "./listen.ts";
+import { ListenStreams } from "./listen.ts";
 import type { LiveFeed } from "./live-feed.ts";
 import { COMMAND, HISTORY, LOG, STATUS } from "./schemas.ts";
 
@@ -63,7 +63,7 @@ export function demoRoutes(demo: DemoControls): Route[] {
 }
 
 export function playingRoutes(device: Device, gate: Gate, live: LiveFeed): Route[] {
-  const listeners = new Listeners(device);
+  const listeners = new ListenStreams(device);
   return [
     {
       method: "GET",

@@ -25,7 +25,7 @@ function isFromBrowser({ bytes }: Line): boolean {
   return bytes[0] === TLS_HANDSHAKE || /^[A-Z]{3,7} /.test(String.fromCharCode(...bytes.subarray(0, 8)));
 }
 
-class Connection {
+class CommandConnection {
   /** When one of its sequences was last carried out. */
   usedAtMs = Number.NEGATIVE_INFINITY;
   private readonly splitter = new LineSplitter(endsNetworkLine);
@@ -36,7 +36,7 @@ class Connection {
   private cancelDeadline: (() => void) | null = null;
 
   constructor(
-    private readonly socket: Socket<Connection>,
+    private readonly socket: Socket<CommandConnection>,
     private readonly port: { readonly clock: Clock; readonly commands: LineCommands; readonly rate: TokenBucket },
   ) {
     this.address = peerAddress(socket.remoteAddress);
@@ -102,9 +102,9 @@ export function startTcpCommands(context: FeatureContext): void {
     commands: new LineCommands(device, "TCP"),
     rate: new TokenBucket(device.clock, LINE_RATE),
   };
-  const connections = new Set<Connection>();
-  const open = (socket: Socket<Connection>): void => {
-    socket.data = new Connection(socket, shared);
+  const connections = new Set<CommandConnection>();
+  const open = (socket: Socket<CommandConnection>): void => {
+    socket.data = new CommandConnection(socket, shared);
     // Neither strangers who hold connections open nor a controller that never closes its own may keep it out.
     if (connections.size >= MAX_CONNECTIONS) {
       const idlest = [...connections].reduce((found, other) => (other.usedAtMs < found.usedAtMs ? other : found));
@@ -114,7 +114,7 @@ export function startTcpCommands(context: FeatureContext): void {
     connections.add(socket.data);
   };
   try {
-    const listener = Bun.listen<Connection>({
+    const listener = Bun.listen<CommandConnection>({
       hostname,
       port,
       exclusive: true,
