@@ -3,8 +3,8 @@ import { kernel } from "../../native/kernel.ts";
 import { takeRealTimePriority } from "../../native/libc.ts";
 import { Engine } from "./engine.ts";
 import { createInput, loadInputKinds } from "./inputs/input-kinds.ts";
-import type { EngineConfig, OutputReport } from "./messages.ts";
 import { openCard } from "./output/open-card.ts";
+import type { EngineConfig, OutputReport } from "./protocol.ts";
 
 export interface ToAudioThread {
   readonly config: EngineConfig;

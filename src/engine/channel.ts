@@ -1,7 +1,7 @@
 import { Ramp } from "./dsp/ramp.ts";
 import { type Block, blockMs, type Input, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import type { InputSpec } from "./inputs/input-spec.ts";
-import type { NumberedInput } from "./messages.ts";
+import type { NumberedInput } from "./protocol.ts";
 import type { Candidate } from "./selector.ts";
 
 export type CreateInput = (spec: InputSpec) => Input;

@@ -1,10 +1,10 @@
 import { Fault } from "../common/fault.ts";
 import type { CreateInput } from "./channel.ts";
 import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
-import { type EngineConfig, Meter, type OutputReport } from "./messages.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
 import { fillFrames, LivePacing, type Pacing, RELAXED, STARTING, sleepMs } from "./pacing.ts";
+import { type EngineConfig, Meter, type OutputReport } from "./protocol.ts";
 
 /** The engine's surroundings: real ones on the audio thread, and models in a simulation. */
 export interface EngineWorld {
@@ -20,7 +20,7 @@ export class Engine {
   private readonly mixer: Mixer;
   private readonly cards: CardKeeper;
   private readonly livePacing = new LivePacing();
-  private readonly block = { frames: 0, rateHz: 0, nowMs: 0, earMs: 0, silenceTimeoutMs: 0 };
+  private readonly block = { frames: 0, rateHz: 0, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 };
   /** While the card is being left: when the end of the fade-out will have been heard. */
   private fadedAtMs = Number.POSITIVE_INFINITY;
 
@@ -79,18 +79,18 @@ export class Engine {
     output.measure(this.world.nowMs());
     block.rateHz = output.rateHz;
     block.nowMs = this.world.nowMs();
-    block.earMs = block.nowMs + (output.delayFrames * 1000) / output.rateHz;
+    block.presentationMs = block.nowMs + (output.delayFrames * 1000) / output.rateHz;
     let frames = Math.floor((targetFrames - output.queuedFrames) / CHUNK_FRAMES) * CHUNK_FRAMES;
     for (; frames > 0; frames -= block.frames) {
       block.frames = Math.min(frames, MAX_BLOCK_FRAMES);
       mixer.play(block, output);
-      block.earMs += (block.frames * 1000) / output.rateHz;
+      block.presentationMs += (block.frames * 1000) / output.rateHz;
     }
     output.flush();
   }
 
   private leaveCardOnceHeard(): void {
-    this.fadedAtMs = Math.min(this.fadedAtMs, this.block.earMs);
+    this.fadedAtMs = Math.min(this.fadedAtMs, this.block.presentationMs);
     if (this.block.nowMs < this.fadedAtMs) return;
     this.cards.use(this.config.device);
     this.isClosed = this.config.isClosing;

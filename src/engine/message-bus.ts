@@ -1,6 +1,6 @@
 import { type Channel, type CreateInput, dropRetired, playChannels, reconcile } from "./channel.ts";
 import { type Block, blockMs } from "./inputs/input.ts";
-import type { NumberedInput } from "./messages.ts";
+import type { NumberedInput } from "./protocol.ts";
 
 /** Short enough to keep the first consonant. */
 const FADE_MS = 5;

@@ -5,9 +5,9 @@ import { Limiter } from "./dsp/limiter.ts";
 import { Tone } from "./dsp/tone.ts";
 import { type Block, blockMs, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { MessageBus } from "./message-bus.ts";
-import { type EngineConfig, Meter, type OutputStage } from "./messages.ts";
 import type { AudioOutput } from "./output/audio-output.ts";
 import { ProgrammeBus } from "./programme-bus.ts";
+import { type EngineConfig, Meter, type OutputStage } from "./protocol.ts";
 import { TapWriter } from "./tap.ts";
 
 /** What the whole mix passes through, in order. Nothing after the limiter may raise the level. */

@@ -1,6 +1,6 @@
 import { type Channel, type CreateInput, dropRetired, playChannels, reconcile } from "./channel.ts";
 import { type Block, blockMs } from "./inputs/input.ts";
-import type { EngineConfig } from "./messages.ts";
+import type { EngineConfig } from "./protocol.ts";
 import { Selector } from "./selector.ts";
 
 const STOP_FADE_MS = 30;

@@ -1,5 +1,5 @@
 import type { Block } from "./inputs/input.ts";
-import type { EngineConfig, OutputStage } from "./messages.ts";
+import type { EngineConfig, OutputStage } from "./protocol.ts";
 
 /** Over a second, and a power of two so that the position may wrap. */
 const CAPACITY_SAMPLES = 2 ** 17;

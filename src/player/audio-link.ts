@@ -2,7 +2,7 @@ import { kernel } from "../../native/kernel.ts";
 import { ErrorCode } from "../common/fault.ts";
 import { IS_COMPILED } from "../common/is-compiled.ts";
 import type { FromAudioThread, ToAudioThread } from "../engine/audio-thread.ts";
-import type { EngineConfig, OutputReport } from "../engine/messages.ts";
+import type { EngineConfig, OutputReport } from "../engine/protocol.ts";
 
 /** The way to the engine. */
 export interface AudioLink {

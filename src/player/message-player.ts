@@ -1,7 +1,7 @@
 import { asFault, ErrorCode, Fault } from "../common/fault.ts";
 import { stereoSpanMs } from "../common/stereo-span.ts";
 import { Feed, FeedCell } from "../engine/inputs/feed/feed.ts";
-import type { NumberedInput } from "../engine/messages.ts";
+import type { NumberedInput } from "../engine/protocol.ts";
 import { FeedWriter } from "../sources/stream/feed-writer.ts";
 import type { Decode } from "../sources/stream/receiver.ts";
 import { Ticker } from "../sources/stream/ticker.ts";

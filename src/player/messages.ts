@@ -1,16 +1,16 @@
 import { asFault } from "../common/fault.ts";
-import type { NumberedInput } from "../engine/messages.ts";
+import type { NumberedInput } from "../engine/protocol.ts";
 import type { Settings } from "../settings/table.ts";
 import type { SourceHost, Trigger } from "../sources/source.ts";
 import type { Programme } from "../sources/track.ts";
 import { MessagePlayer } from "./message-player.ts";
 import type { MessageKind, PlayerEvent } from "./player.ts";
-import { Slot } from "./slot.ts";
+import { SourceSlot } from "./slot.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 
 /** All that may interrupt the programme: the priority port, triggered messages and clips. The first one wins. */
 export class Messages {
-  priority: Slot | null = null;
+  priority: SourceSlot | null = null;
   private readonly player: MessagePlayer;
   private list: { readonly url: string; readonly programme: Programme } | null = null;
   private lastTriggered: Trigger["entry"] | null = null;
@@ -43,7 +43,7 @@ export class Messages {
     const key = [priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address].join("\n");
     if (this.priority?.source && this.priority.key === key) return;
     this.priority?.source?.close();
-    this.priority = priority_port === 0 ? null : new Slot(key, "", () => this.kinds.createPriority(this.host));
+    this.priority = priority_port === 0 ? null : new SourceSlot(key, "", () => this.kinds.createPriority(this.host));
   }
 
   /** A title that still stands when a mirror, a backup or a remade source connects has been acted on already. */

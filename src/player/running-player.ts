@@ -1,13 +1,13 @@
 import type { Clock } from "../common/clock.ts";
 import { Fault, messageOf } from "../common/fault.ts";
-import { METERS_BYTES, Meter, type NumberedInput, type OutputReport } from "../engine/messages.ts";
+import { METERS_BYTES, Meter, type NumberedInput, type OutputReport } from "../engine/protocol.ts";
 import type { SourceHost } from "../sources/source.ts";
 import { sourceOptions } from "../sources/source-options.ts";
 import type { AudioLink } from "./audio-link.ts";
 import { Listeners } from "./listeners.ts";
 import { Messages } from "./messages.ts";
 import type { OutputStatus, Player, PlayerConfig, PlayerEvent, PlayerStatus } from "./player.ts";
-import type { Slot } from "./slot.ts";
+import type { SourceSlot } from "./slot.ts";
 import { soundConfig } from "./sound-config.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 import { SourceList } from "./source-list.ts";
@@ -188,7 +188,7 @@ export class RunningPlayer implements Player {
     });
   }
 
-  private sourceHost(slot: Slot): SourceHost {
+  private sourceHost(slot: SourceSlot): SourceHost {
     const filter = new WarningFilter();
     return this.host((fault) => {
       if (filter.isNews(fault, this.world.clock.nowMs())) this.emit({ type: "skipped", source: slot.number, fault });

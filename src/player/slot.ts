@@ -1,5 +1,5 @@
 import { asFault, type Fault } from "../common/fault.ts";
-import type { NumberedInput } from "../engine/messages.ts";
+import type { NumberedInput } from "../engine/protocol.ts";
 import type { Condition, Demand, Source, SourceReport } from "../sources/source.ts";
 import type { PlayerEvent } from "./player.ts";
 
@@ -24,7 +24,7 @@ function brokenReport(fault: Fault | null): SourceReport {
 }
 
 /** One source, or the reason why it cannot be made, with what has been told of it so far. */
-export class Slot {
+export class SourceSlot {
   /** As in `url1`; 0 for the priority port. */
   number = 0;
   readonly source: Source | null = null;
@@ -39,7 +39,7 @@ export class Slot {
   constructor(
     readonly key: string,
     readonly shownUrl: string,
-    create: (slot: Slot) => Source,
+    create: (slot: SourceSlot) => Source,
   ) {
     try {
       this.source = create(this);

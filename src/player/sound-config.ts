@@ -1,4 +1,4 @@
-import type { SoundConfig } from "../engine/messages.ts";
+import type { SoundConfig } from "../engine/protocol.ts";
 import type { Settings } from "../settings/table.ts";
 
 const DB_PER_PERCENT = 0.5;

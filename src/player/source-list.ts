@@ -3,7 +3,7 @@ import { shownUrl } from "../sources/location.ts";
 import type { Source, SourceReport } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
-import { Slot } from "./slot.ts";
+import { SourceSlot } from "./slot.ts";
 import { StandbyPolicy } from "./standby-policy.ts";
 
 /** A source that is no longer needed stays connected this long, to finish its fade and ride out a relapse. */
@@ -11,15 +11,15 @@ const LINGER_MS = 3000;
 
 /** The configured sources in order of priority. It decides which of them are connected. */
 export class SourceList {
-  slots: readonly Slot[] = [];
-  onAir: Slot | null = null;
+  slots: readonly SourceSlot[] = [];
+  onAir: SourceSlot | null = null;
   /** What the transport keys act on, also during a pause. */
-  lastOnAir: Slot | null = null;
+  lastOnAir: SourceSlot | null = null;
   private toldNumber = 0;
   private toldTitle = "";
 
   constructor(
-    private readonly createSource: (url: string, slot: Slot) => Source,
+    private readonly createSource: (url: string, slot: SourceSlot) => Source,
     private readonly emit: (event: PlayerEvent) => void,
   ) {}
 
@@ -32,7 +32,7 @@ export class SourceList {
       const key = [url, settings.buffer_ms, url.includes("://") ? "" : settings.media_dir].join("\n");
       const slot =
         [...spare].find((old) => old.key === key) ??
-        new Slot(key, printable(shownUrl(url.trim())), (made) => this.createSource(url, made));
+        new SourceSlot(key, printable(shownUrl(url.trim())), (made) => this.createSource(url, made));
       spare.delete(slot);
       slot.number = index + 1;
       return [slot];
@@ -40,7 +40,7 @@ export class SourceList {
     for (const slot of spare) slot.source?.close();
   }
 
-  private slotOf(inputId: number): Slot | null {
+  private slotOf(inputId: number): SourceSlot | null {
     return this.slots.find((slot) => slot.input?.id === inputId) ?? null;
   }
 
@@ -61,7 +61,7 @@ export class SourceList {
     for (const slot of this.slots) slot.source?.close();
   }
 
-  private tickSlot(slot: Slot, isWanted: boolean, mayFinishTrack: boolean): SourceReport {
+  private tickSlot(slot: SourceSlot, isWanted: boolean, mayFinishTrack: boolean): SourceReport {
     const isOnAir = slot === this.onAir;
     const wasHealthy = slot.condition === "sound";
     const report = slot.tick({ isWanted, isOnAir, mayFinishTrack }, this.emit);
@@ -75,7 +75,7 @@ export class SourceList {
     for (const slot of this.slots) if (slot !== this.onAir && slot.condition === "trouble") slot.source?.retryNow?.();
   }
 
-  private noteOnAir(slot: Slot | null, inputId: number): void {
+  private noteOnAir(slot: SourceSlot | null, inputId: number): void {
     const isSame = slot === this.onAir && (slot?.number ?? 0) === this.toldNumber;
     this.onAir = slot;
     // A removed source plays on until its successor is ready, which is no gap to tell of.

@@ -1,6 +1,6 @@
 import { ErrorCode } from "../common/fault.ts";
 import type { SourceReport } from "../sources/source.ts";
-import type { Slot } from "./slot.ts";
+import type { SourceSlot } from "./slot.ts";
 
 /** With less than this left, there is no time to try the others one by one. */
 const URGENT_BELOW_MS = 1000;
@@ -29,7 +29,7 @@ export class StandbyPolicy {
     return this.isUnmet || this.index <= this.onAirIndex;
   }
 
-  pass(slot: Slot, report: SourceReport): void {
+  pass(slot: SourceSlot, report: SourceReport): void {
     const isNeeded = this.isNextNeeded;
     const isOnAir = this.index === this.onAirIndex;
     if (isOnAir) this.isUrgent = isAboutToEnd(report);
@@ -42,7 +42,7 @@ export class StandbyPolicy {
     if (++this.failures >= FAILURES_BEFORE_ALL) this.isUrgent = true;
   }
 
-  private isUnreliable({ condition, source }: Slot): boolean {
+  private isUnreliable({ condition, source }: SourceSlot): boolean {
     if (source?.needsStandby) return true;
     return condition === "trouble" || condition === "ended" || (condition === "starting" && this.isUrgent);
   }

@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
-import { Field, LiveStatus, liveStatusMemory } from "../engine/inputs/live/live-status.ts";
+import { Field, LiveCells, liveCellsMemory } from "../engine/inputs/live/live-cells.ts";
 import type { Condition, SourceHost, SourceReport } from "./source.ts";
 
 /** A card is filled far ahead for a moment when a low delay is first asked for. This is longer than that lasts. */
@@ -7,8 +7,8 @@ const ADDED_DELAY_NOTICE_MS = 5000;
 
 /** The control thread's view of an RTP or line input. */
 export class LiveReport {
-  readonly memory: SharedArrayBuffer = liveStatusMemory();
-  readonly status: LiveStatus = new LiveStatus(this.memory);
+  readonly memory: SharedArrayBuffer = liveCellsMemory();
+  readonly status: LiveCells = new LiveCells(this.memory);
   private fittedMs = 0;
   private hasWarned = false;
 

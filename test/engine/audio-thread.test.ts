@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { METERS_BYTES, Meter } from "../../src/engine/messages.ts";
+import { METERS_BYTES, Meter } from "../../src/engine/protocol.ts";
 import { AudioThreadLink } from "../../src/player/audio-link.ts";
 import { soundConfig } from "../../src/player/sound-config.ts";
 import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";

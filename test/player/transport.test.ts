@@ -139,7 +139,7 @@ test("a message plays while stopped, from its first frame to its last", async ()
   await rig.runTo(1);
   rig.player.playMessage("next");
   await rig.runTo(5);
-  expect(rig.card.earMs - rig.card.quietMs - rig.card.holes[0].toMs).toBeWithin(1995, 2003);
+  expect(rig.card.presentationMs - rig.card.quietMs - rig.card.holes[0].toMs).toBeWithin(1995, 2003);
 });
 
 test("a title fires its message when it reaches the listener, is not shown, and a reconnect does not fire it again", async () => {

@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../../src/common/fault.ts";
-import { SilentOutput } from "../../src/engine/output/silent-output.ts";
+import { SilentOutput } from "../../src/engine/output/audio-output.ts";
 
 const RATE = 48_000;
 /** -60 dBFS. */
@@ -13,7 +13,7 @@ const CLICK_BEND = 0.015;
 export class ModelCard {
   isPlugged = true;
   /** When the last sample that was written will be heard. */
-  earMs = 0;
+  presentationMs = 0;
   clicksMs: number[] = [];
   holes: { fromMs: number; toMs: number }[] = [];
   /** The left side, if it was asked to be kept. */
@@ -38,7 +38,7 @@ export class ModelCard {
   takeSilenceMs(fromMs: number, toMs: number) {
     const overlapMs = (startMs: number, endMs: number) =>
       Math.max(0, Math.min(toMs, endMs) - Math.max(fromMs, startMs));
-    let silentMs = overlapMs(this.earMs - (this.quietMs > SHORTEST_HOLE_MS ? this.quietMs : 0), Infinity);
+    let silentMs = overlapMs(this.presentationMs - (this.quietMs > SHORTEST_HOLE_MS ? this.quietMs : 0), Infinity);
     for (const hole of this.holes) silentMs += overlapMs(hole.fromMs, hole.toMs);
     while (this.holes[0]?.toMs <= toMs) this.holes.shift();
     return silentMs;
@@ -52,7 +52,7 @@ export class ModelCard {
       measure(nowMs: number) {
         card.needPlug();
         super.measure(nowMs * (1 + card.ppm / 1e6));
-        card.earMs = nowMs + (this.queuedFrames * 1000) / RATE;
+        card.presentationMs = nowMs + (this.queuedFrames * 1000) / RATE;
       }
 
       write(stereo: Float32Array, frames: number) {
@@ -70,7 +70,7 @@ export class ModelCard {
   private hear(stereo: Float32Array, frames: number) {
     let [older, old] = this.before;
     let quietFrames = this.quietFrames;
-    const at = (frame: number) => this.earMs + (frame * 1000) / RATE;
+    const at = (frame: number) => this.presentationMs + (frame * 1000) / RATE;
     for (let frame = 0; frame < frames; frame++) {
       const sample = stereo[2 * frame];
       if (!(Math.abs(sample - 2 * old + older) < CLICK_BEND) && frame >= this.skipFrames) this.clicksMs.push(at(frame));
@@ -83,9 +83,9 @@ export class ModelCard {
         quietFrames = 0;
       }
     }
-    const start = Math.round((this.earMs * RATE) / 1000);
+    const start = Math.round((this.presentationMs * RATE) / 1000);
     for (let frame = 0; frame < frames && start + frame < this.recording.length; frame++)
       this.recording[start + frame] = stereo[2 * frame];
-    [this.before, this.quietFrames, this.skipFrames, this.earMs] = [[older, old], quietFrames, 0, at(frames)];
+    [this.before, this.quietFrames, this.skipFrames, this.presentationMs] = [[older, old], quietFrames, 0, at(frames)];
   }
 }

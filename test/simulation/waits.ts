@@ -140,7 +140,7 @@ class StationWatch extends SourceWatch {
       this.pauses.at(-1).playedMs = playedMs;
     }
     this.hasNewSilence = false;
-    while (this.pauses[0]?.playedMs < rig.card.earMs - 700) this.pauses.shift();
+    while (this.pauses[0]?.playedMs < rig.card.presentationMs - 700) this.pauses.shift();
     this.isInPause &&= this.pauses.length > 0;
   }
 }

@@ -1,5 +1,5 @@
 import { type Block, blockMs } from "../inputs/input.ts";
-import type { EngineConfig, OutputStage } from "../messages.ts";
+import type { EngineConfig, OutputStage } from "../protocol.ts";
 import { Ramp } from "./ramp.ts";
 
 /** Short enough to feel instant, and long enough that a step in a bass note is not heard. */

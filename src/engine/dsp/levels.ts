@@ -1,6 +1,6 @@
 import { kernel } from "../../../native/kernel.ts";
 import { type Block, blockMs } from "../inputs/input.ts";
-import { type EngineConfig, METERS_BYTES, Meter, type OutputStage } from "../messages.ts";
+import { type EngineConfig, METERS_BYTES, Meter, type OutputStage } from "../protocol.ts";
 
 /** Where each side's figure stands in the result of `measureLevels`: left, and right after it. */
 export const Level = { peak: 0, sum: 2, squares: 4 } as const;

@@ -1,5 +1,5 @@
 import { type Block, CHUNK_FRAMES } from "../inputs/input.ts";
-import type { OutputStage } from "../messages.ts";
+import type { OutputStage } from "../protocol.ts";
 import { Level, measureLevels } from "./levels.ts";
 
 /** Leaves room for dither. */

@@ -1,5 +1,5 @@
 import { type Block, CHUNK_FRAMES } from "../inputs/input.ts";
-import type { EngineConfig, OutputStage } from "../messages.ts";
+import type { EngineConfig, OutputStage } from "../protocol.ts";
 import { Ramp } from "./ramp.ts";
 
 const BASS_HZ = 200;

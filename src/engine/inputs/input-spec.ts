@@ -1,9 +1,17 @@
-import type { LineSpec } from "./line/line-spec.ts";
 import type { RtpSpec } from "./rtp/rtp-spec.ts";
 
 /** Audio that the control thread decodes into a shared ring. */
 export interface FeedSpec {
   readonly kind: "feed";
+  readonly memory: SharedArrayBuffer;
+}
+
+export interface LineSpec {
+  readonly kind: "line";
+  /** ALSA's name for the capture device. */
+  readonly device: string;
+  readonly bufferMs: number;
+  /** For a LiveCells. */
   readonly memory: SharedArrayBuffer;
 }
 

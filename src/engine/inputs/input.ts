@@ -29,7 +29,7 @@ export interface Block {
   /** The thread's monotonic time when it woke. */
   readonly nowMs: number;
   /** When the block's first frame will leave the card, on the same clock. */
-  readonly earMs: number;
+  readonly presentationMs: number;
   /** 0 when silence is not judged. */
   readonly silenceTimeoutMs: number;
 }

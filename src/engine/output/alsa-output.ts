@@ -1,9 +1,9 @@
 import { alsa, SND_PCM_STREAM_PLAYBACK } from "../../../native/alsa.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { AudioOutput } from "./audio-output.ts";
+import { SilentOutput } from "./audio-output.ts";
 import { openPcm, type PcmDevice, recoverPcm } from "./pcm-device.ts";
 import { SamplePacker } from "./sample-packer.ts";
-import { SilentOutput } from "./silent-output.ts";
 
 /** A card that is found empty this often in a row, with no underrun, has no clock: ALSA's `null` and `file`. */
 const CLOCKLESS_AFTER_WRITES = 3;

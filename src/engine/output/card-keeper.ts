@@ -1,7 +1,7 @@
 import { asFault } from "../../common/fault.ts";
-import type { OutputReport } from "../messages.ts";
+import type { OutputReport } from "../protocol.ts";
 import type { AudioOutput } from "./audio-output.ts";
-import { SilentOutput } from "./silent-output.ts";
+import { SilentOutput } from "./audio-output.ts";
 
 export interface OpenedCard {
   readonly device: string;

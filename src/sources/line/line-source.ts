@@ -1,5 +1,5 @@
-import type { LineSpec } from "../../engine/inputs/line/line-spec.ts";
-import { Field } from "../../engine/inputs/live/live-status.ts";
+import type { LineSpec } from "../../engine/inputs/input-spec.ts";
+import { Field } from "../../engine/inputs/live/live-cells.ts";
 import { LiveReport } from "../live-report.ts";
 import type { Location } from "../scheme.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";

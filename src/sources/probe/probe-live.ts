@@ -26,7 +26,7 @@ export async function hearLive(
   let input: Input | null = null;
   let heardMs = host.clock.nowMs();
   try {
-    for (let earMs = heardMs; !listener.hasHeardEnough; ) {
+    for (let presentationMs = heardMs; !listener.hasHeardEnough; ) {
       source.tick({ isWanted: true, isOnAir: true, mayFinishTrack: false });
       if (input === null || spec !== source.input) {
         input?.close();
@@ -36,7 +36,13 @@ export async function hearLive(
       }
       const rateHz = source.report().format?.rateHz ?? IDLE_RATE_HZ;
       const frames = Math.round((rateHz * BLOCK_MS) / 1000);
-      const block = { frames, rateHz, nowMs: host.clock.nowMs(), earMs: earMs + BLOCK_MS, silenceTimeoutMs: 0 };
+      const block = {
+        frames,
+        rateHz,
+        nowMs: host.clock.nowMs(),
+        presentationMs: presentationMs + BLOCK_MS,
+        silenceTimeoutMs: 0,
+      };
       input.poll(block);
       const { format, fault } = source.report();
       if (format?.rateHz === rateHz && input.audioAheadMs > 0) {
@@ -47,8 +53,8 @@ export async function hearLive(
       const mayPass = fault === null || fault.code === ErrorCode.timedOut || listener.format !== null;
       if (!mayPass || block.nowMs - heardMs > STALL_MS)
         throw fault ?? new Fault(ErrorCode.timedOut, "no audio arrives");
-      earMs += (frames * 1000) / rateHz;
-      await sleep(host.clock, earMs - host.clock.nowMs(), signal);
+      presentationMs += (frames * 1000) / rateHz;
+      await sleep(host.clock, presentationMs - host.clock.nowMs(), signal);
     }
   } finally {
     input?.close();

@@ -1,5 +1,5 @@
 import { asFault, type Fault } from "../../common/fault.ts";
-import { Field } from "../../engine/inputs/live/live-status.ts";
+import { Field } from "../../engine/inputs/live/live-cells.ts";
 import type { RtpSpec } from "../../engine/inputs/rtp/rtp-spec.ts";
 import { LiveReport } from "../live-report.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { SilenceDetector } from "../../../src/engine/dsp/silence-detector.ts";
-import { METERS_BYTES, Meter } from "../../../src/engine/messages.ts";
 import { OUTPUT_STAGES } from "../../../src/engine/mixer.ts";
+import { METERS_BYTES, Meter } from "../../../src/engine/protocol.ts";
 import { soundConfig } from "../../../src/player/sound-config.ts";
 import { DEFAULT_SETTINGS } from "../../../src/settings/table.ts";
 import { analyse, side, sine } from "../signal.ts";

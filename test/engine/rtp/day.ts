@@ -1,4 +1,4 @@
-import { Field, LiveStatus, liveStatusMemory } from "../../../src/engine/inputs/live/live-status.ts";
+import { Field, LiveCells, liveCellsMemory } from "../../../src/engine/inputs/live/live-cells.ts";
 import { createRtpInput } from "../../../src/engine/inputs/rtp/rtp-input.ts";
 import { chance, modelPaths, rtpPacket } from "./link.ts";
 
@@ -17,16 +17,19 @@ export function simulateDay({ senderPpm, cardPpm, rateHz, packetMs, bufferMs }: 
       yield datagram;
     }
   }
-  const memory = liveStatusMemory();
-  const status = new LiveStatus(memory);
+  const memory = liveCellsMemory();
+  const status = new LiveCells(memory);
   const formats = [{ encoding: "L8", clockHz: rateHz, channels: 1 }];
   const spec = { paths: [{ name: "" }], isBare: false, isPaging: false, bufferMs, formats, allowed: [], memory };
   const input = createRtpInput(spec, modelPaths(datagrams));
-  const [out, block] = [new Float32Array(frames * 2), { frames, rateHz, nowMs: 0, earMs: 0, silenceTimeoutMs: 0 }];
+  const [out, block] = [
+    new Float32Array(frames * 2),
+    { frames, rateHz, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 },
+  ];
   let [leastMs, mostMs] = [Number.POSITIVE_INFINITY, 0];
   status.set(Field.isWanted, 1);
   for (; block.nowMs < DAY_MS; block.nowMs += packetMs / (1 + cardPpm / 1e6)) {
-    block.earMs = block.nowMs + 1;
+    block.presentationMs = block.nowMs + 1;
     input.poll(block);
     input.render(out, block);
     if (block.nowMs < 5000) continue;

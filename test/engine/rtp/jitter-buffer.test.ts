@@ -39,7 +39,9 @@ test.each([0.02, 0.1])("a loss of %d with jitter is concealed without a click, a
   const { heard, packets, states } = listen(arrived, { seconds: 10.2 });
   expectUnbroken(heard, 0.2, 9.9);
   expect(packets).toMatchObject({ lost: sent.length - arrived.length, late: 0 });
-  expect(states.filter(({ earMs, isHealthy }) => earMs > 200 && earMs < 9900 && !isHealthy)).toEqual([]);
+  expect(
+    states.filter(({ presentationMs, isHealthy }) => presentationMs > 200 && presentationMs < 9900 && !isHealthy),
+  ).toEqual([]);
 });
 
 test("a loss that lasts fades out, and the stream comes back on time", () => {
@@ -105,7 +107,7 @@ test("a restart behind a long buffer, just after a loss, leaves no gap and no re
   const { heard, states } = listen([...first, ...second], { url: "rtp://:4444?buffer=1500", seconds: 5 });
   expect(heard.between(1.6).longestSilenceMs()).toBe(0);
   expect(heard.between(2.02 + 1.5 + 0.15).pitch()).toBeCloseTo(BACKUP_HZ, 0);
-  expect(states.filter(({ earMs, isHealthy }) => earMs > 1600 && !isHealthy)).toEqual([]);
+  expect(states.filter(({ presentationMs, isHealthy }) => presentationMs > 1600 && !isHealthy)).toEqual([]);
 });
 
 test.each([

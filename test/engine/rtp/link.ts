@@ -112,13 +112,13 @@ export function playOnCard(input, source, host, { seconds = 4, cardPpm = 0, lead
   const states = [];
   let isOnAir = false;
   for (let at = 0; at < seconds * rate; at += frames) {
-    const earMs = (at * 1000) / rate;
-    const block = { frames, rateHz: RATE, nowMs: earMs - leadMs, earMs, silenceTimeoutMs: timeoutMs };
+    const presentationMs = (at * 1000) / rate;
+    const block = { frames, rateHz: RATE, nowMs: presentationMs - leadMs, presentationMs, silenceTimeoutMs: timeoutMs };
     host.timeMs = block.nowMs;
     source.tick({ isWanted: true });
     input.poll(block);
     const { isPrimed, isHealthy, soundAheadMs } = input;
-    states.push({ earMs, isPrimed, isHealthy, soundAheadMs, fault: source.report().fault });
+    states.push({ presentationMs, isPrimed, isHealthy, soundAheadMs, fault: source.report().fault });
     isOnAir = isPrimed || (isOnAir && input.audioAheadMs > 0);
     if (isOnAir) input.render(out, block);
     else input.idle(block);
@@ -126,7 +126,7 @@ export function playOnCard(input, source, host, { seconds = 4, cardPpm = 0, lead
   }
   const report = source.report();
   input.close();
-  const stateAt = (ms: number) => states.find(({ earMs }) => earMs >= ms);
+  const stateAt = (ms: number) => states.find(({ presentationMs }) => presentationMs >= ms);
   return {
     heard: new Heard(samples.subarray(0, seconds * rate), rate),
     report,

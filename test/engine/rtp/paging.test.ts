@@ -14,8 +14,8 @@ test.each([220, 882])("a message in packets of %d frames is heard whole, within 
   expect(heard.firstSound() - 0.5).toBeLessThan(0.11);
   expect(Math.abs(lostStartMs(heard))).toBeLessThan(3);
   expect(heard.between(heard.firstSound(), heard.firstSound() + 1.2).longestSilenceMs()).toBe(0);
-  expect(states.find(({ isPrimed }) => isPrimed).earMs).toBeLessThan(heard.firstSound() * 1000 - 5);
-  expect(states.findLast(({ soundAheadMs }) => soundAheadMs > 0).earMs).toBeWithin(1760, 2050);
+  expect(states.find(({ isPrimed }) => isPrimed).presentationMs).toBeLessThan(heard.firstSound() * 1000 - 5);
+  expect(states.findLast(({ soundAheadMs }) => soundAheadMs > 0).presentationMs).toBeWithin(1760, 2050);
 });
 
 test.each([400, 5000])("a message whose first %d ms come in one burst loses nothing", (burstMs) => {

@@ -30,13 +30,13 @@ function pausing({ isStamped = true, isMarked = false, isAnnounced = false, hang
 
 function troubles(states, fromMs: number, toMs: number) {
   return states.filter(
-    ({ earMs, isHealthy, soundAheadMs, fault }) =>
-      earMs > fromMs && earMs < toMs && (!isHealthy || soundAheadMs <= 100 || fault),
+    ({ presentationMs, isHealthy, soundAheadMs, fault }) =>
+      presentationMs > fromMs && presentationMs < toMs && (!isHealthy || soundAheadMs <= 100 || fault),
   ).length;
 }
 
 function givenUpMs(states) {
-  return states.findLast(({ soundAheadMs }) => soundAheadMs > 0).earMs;
+  return states.findLast(({ soundAheadMs }) => soundAheadMs > 0).presentationMs;
 }
 
 test.each([

@@ -1,10 +1,10 @@
 import { ErrorCode, Fault, messageOf } from "../../../common/fault.ts";
 import type { Input } from "../input.ts";
+import type { LineSpec } from "../input-spec.ts";
+import { Field, LiveCells } from "../live/live-cells.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
-import { Field, LiveStatus } from "../live/live-status.ts";
 import { Playout } from "../live/playout.ts";
 import { AlsaCapture, type Capture } from "./alsa-capture.ts";
-import type { LineSpec } from "./line-spec.ts";
 
 const REOPEN_MS = 2000;
 /** A device that gives nothing for this long has hung, and is opened anew. */
@@ -26,7 +26,7 @@ class LineIntake implements Intake {
     private readonly device: string,
     private readonly openCapture: (device: string) => Capture,
     private readonly playout: Playout,
-    private readonly status: LiveStatus,
+    private readonly status: LiveCells,
   ) {}
 
   poll(nowMs: number): void {
@@ -96,7 +96,7 @@ function openAlsaCapture(device: string): Capture {
 }
 
 export function createLineInput(spec: LineSpec, openCapture: (device: string) => Capture = openAlsaCapture): Input {
-  const status = new LiveStatus(spec.memory);
+  const status = new LiveCells(spec.memory);
   const playout = new Playout(spec.bufferMs, false);
   return new LiveInput(new LineIntake(spec.device, openCapture, playout, status), playout, status, false);
 }

@@ -11,27 +11,29 @@ const LEAD_STEP_MS = 2;
 /** Steadies what each block says about the card. */
 export class CardClock {
   /** When the block's first frame will be heard. */
-  earMs = 0;
+  presentationMs = 0;
   /** The longest that audio has lately had to be ready before it is heard. */
   leadMs = 0;
   /** The card ran dry or was replaced, so the block does not follow on from the last. */
   isBroken = false;
-  private nextEarMs = -Infinity;
+  private nextPresentationMs = -Infinity;
   private windowEndsMs = -Infinity;
   private windowLeadMs = 0;
 
   update(block: Block): void {
-    const surpriseMs = block.earMs - this.nextEarMs;
-    this.isBroken = Math.abs(surpriseMs) >= MAX_SURPRISE_MS || block.earMs === block.nowMs;
-    this.earMs = this.isBroken ? block.earMs : this.nextEarMs + surpriseMs * Math.min(1, blockMs(block) / SMOOTHING_MS);
-    this.nextEarMs = this.earMs + blockMs(block);
+    const surpriseMs = block.presentationMs - this.nextPresentationMs;
+    this.isBroken = Math.abs(surpriseMs) >= MAX_SURPRISE_MS || block.presentationMs === block.nowMs;
+    this.presentationMs = this.isBroken
+      ? block.presentationMs
+      : this.nextPresentationMs + surpriseMs * Math.min(1, blockMs(block) / SMOOTHING_MS);
+    this.nextPresentationMs = this.presentationMs + blockMs(block);
 
     if (block.nowMs >= this.windowEndsMs) {
       this.windowEndsMs = block.nowMs + LEAD_WINDOW_MS;
       this.leadMs = this.windowLeadMs;
       this.windowLeadMs = 0;
     }
-    const leadMs = Math.ceil((this.nextEarMs - block.nowMs) / LEAD_STEP_MS) * LEAD_STEP_MS;
+    const leadMs = Math.ceil((this.nextPresentationMs - block.nowMs) / LEAD_STEP_MS) * LEAD_STEP_MS;
     this.windowLeadMs = Math.max(this.windowLeadMs, leadMs);
     this.leadMs = Math.max(this.leadMs, leadMs);
   }

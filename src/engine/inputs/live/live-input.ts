@@ -1,7 +1,7 @@
 import { ErrorCode, Fault } from "../../../common/fault.ts";
 import { type Block, blockMs, type Input } from "../input.ts";
 import { CONCEAL_MS } from "./concealer.ts";
-import { Field, type LiveStatus } from "./live-status.ts";
+import { Field, type LiveCells } from "./live-cells.ts";
 import type { Playout } from "./playout.ts";
 
 /** It counts as ready this long before its first frame, so that the fade-in is over by then. */
@@ -53,7 +53,7 @@ export class LiveInput implements Input {
   constructor(
     private readonly intake: Intake,
     private readonly playout: Playout,
-    private readonly status: LiveStatus,
+    private readonly status: LiveCells,
     private readonly isPaging: boolean,
   ) {}
 

@@ -137,7 +137,7 @@ export class Playout {
     if (!this.isTimed) return;
     if (this.hasFadedOut) this.patienceMs = 0;
     const delayMs = this.packetMs + bufferMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
-    const behindMs = card.earMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
+    const behindMs = card.presentationMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
     const spliceMs = Math.max(MIN_SPLICE_MS, bufferMs * SPLICE_SHARE);
     const isJump = this.mustAlign || card.isBroken || reader.isSilent || Math.abs(behindMs) > spliceMs;
     if (isJump) this.jump(Math.round((behindMs * reader.rateHz) / 1000));

@@ -1,4 +1,4 @@
-import { Field, type LiveStatus } from "../live/live-status.ts";
+import { Field, type LiveCells } from "../live/live-cells.ts";
 import type { Packet } from "./packet.ts";
 import { PathPair } from "./path-pair.ts";
 
@@ -135,7 +135,7 @@ export class PacketQueue {
   }
 
   /** Publishes the counts of a stream that is being played. Infinity closes its books. */
-  report(status: LiveStatus, nowMs: number): void {
+  report(status: LiveCells, nowMs: number): void {
     const settledMs = nowMs - this.bufferMs - MEMORY_MS;
     while (this.audited < this.next && this.arrivalMs(this.audited) < settledMs) this.auditOne();
     for (let field: number = Field.received; field < this.counts.length; field++) {
@@ -145,7 +145,7 @@ export class PacketQueue {
   }
 
   /** Ends its use. Packets not yet reported count as rejected. */
-  clear(status: LiveStatus): void {
+  clear(status: LiveCells): void {
     if (!this.isInUse) return;
     status.add(Field.rejected, (this.counts[Field.pathReceived] ?? 0) + (this.counts[Field.pathReceived + 1] ?? 0));
     this.counts.fill(0);

@@ -1,7 +1,7 @@
 import { ErrorCode, Fault } from "../../../common/fault.ts";
 import type { Input } from "../input.ts";
+import { Field, LiveCells } from "../live/live-cells.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
-import { Field, LiveStatus } from "../live/live-status.ts";
 import type { OpenPath, Packet, PacketSink, Path } from "./packet.ts";
 import { RtpReceiver } from "./rtp-receiver.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
@@ -23,7 +23,7 @@ class RtpIntake implements Intake, PacketSink {
     private readonly spec: RtpSpec,
     private readonly paths: readonly Path[],
     private readonly receiver: RtpReceiver,
-    private readonly status: LiveStatus,
+    private readonly status: LiveCells,
   ) {
     const names = spec.paths.map(({ name }) => name).join(" or ");
     const advice = spec.paths[0]?.server
@@ -82,7 +82,7 @@ export function createRtpInput(spec: RtpSpec, openPath: OpenPath = (...args) => 
 }
 
 function assemble(spec: RtpSpec, openPath: OpenPath): Input {
-  const status = new LiveStatus(spec.memory);
+  const status = new LiveCells(spec.memory);
   const receiver = new RtpReceiver(spec, status);
   const paths = spec.paths.map((path, index) => openPath(path, index, spec));
   return new LiveInput(new RtpIntake(spec, paths, receiver, status), receiver.playout, status, spec.isPaging);

@@ -3,7 +3,7 @@ import { asFault, ErrorCode, Fault } from "../../../common/fault.ts";
 import { formatAddress } from "../../../common/ip-address.ts";
 import { bytesPerTick, describeRtpFormat, type RtpFormat } from "../../../media/containers/rtp-format.ts";
 import { COMFORT_NOISE_TYPE, parseRtp } from "../../../media/containers/rtp-header.ts";
-import { Field, type LiveStatus } from "../live/live-status.ts";
+import { Field, type LiveCells } from "../live/live-cells.ts";
 import { Playout } from "../live/playout.ts";
 import { hashSender, type Packet } from "./packet.ts";
 import { PacketQueue } from "./packet-queue.ts";
@@ -39,7 +39,7 @@ export class RtpReceiver {
 
   constructor(
     private readonly spec: RtpSpec,
-    private readonly status: LiveStatus,
+    private readonly status: LiveCells,
   ) {
     this.playout = new Playout(spec.bufferMs, spec.isPaging, (untilFrame) => this.fillGap(untilFrame));
     this.current = new PacketQueue(spec.bufferMs, spec.paths.length);

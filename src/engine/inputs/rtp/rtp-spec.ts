@@ -30,6 +30,6 @@ export interface RtpSpec {
   readonly formats: readonly (RtpFormat | null)[];
   /** Empty allows everybody. */
   readonly allowed: AddressList;
-  /** For a LiveStatus. */
+  /** For a LiveCells. */
   readonly memory: SharedArrayBuffer;
 }

@@ -3,7 +3,7 @@ import { adtsFrameBytes } from "../../../media/containers/adts-header.ts";
 import type { RtpFormat } from "../../../media/containers/rtp-format.ts";
 import { CONCEAL_MS } from "../live/concealer.ts";
 import { MIN_SENDER_PAUSE_MS } from "../live/dtx-detector.ts";
-import { Field, type LiveStatus } from "../live/live-status.ts";
+import { Field, type LiveCells } from "../live/live-cells.ts";
 import { type Playout, SPARE_MS } from "../live/playout.ts";
 import { AacClock } from "./aac-clock.ts";
 import type { PacketQueue } from "./packet-queue.ts";
@@ -44,7 +44,7 @@ export class RtpStream implements FrameSink {
     private readonly format: RtpFormat,
     private readonly isBare: boolean,
     private readonly playout: Playout,
-    private readonly status: LiveStatus,
+    private readonly status: LiveCells,
   ) {
     this.nowMs = this.lastAudioMs = queue.lastArrivalMs;
     this.reader = openReader(format, isBare, this);

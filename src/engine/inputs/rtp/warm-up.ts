@@ -5,7 +5,7 @@ import { MpegDecoder } from "../../../media/codecs/mpeg.ts";
 import { OpusDecoder } from "../../../media/codecs/opus.ts";
 import { type Encoding, parseRtpFormat } from "../../../media/containers/rtp-format.ts";
 import type { Input } from "../input.ts";
-import { Field, LiveStatus, liveStatusMemory } from "../live/live-status.ts";
+import { Field, LiveCells, liveCellsMemory } from "../live/live-cells.ts";
 import { emptyPacket, type OpenPath, type Path } from "./packet.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
 
@@ -58,9 +58,9 @@ function madeUpPath(): Path {
 
 function play(input: Input): void {
   const out = new Float32Array(PACKET_FRAMES * 2);
-  const block = { frames: PACKET_FRAMES, rateHz: RATE_HZ, nowMs: 0, earMs: 0, silenceTimeoutMs: 0 };
+  const block = { frames: PACKET_FRAMES, rateHz: RATE_HZ, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 };
   for (let count = 0; count < BLOCKS; count++) {
-    block.nowMs = block.earMs = ((count + 0.1) * PACKET_FRAMES * 1000) / RATE_HZ;
+    block.nowMs = block.presentationMs = ((count + 0.1) * PACKET_FRAMES * 1000) / RATE_HZ;
     input.poll(block);
     if (input.audioAheadMs > 0) input.render(out, block);
     else input.idle(block);
@@ -76,8 +76,8 @@ export function warmUp(spec: RtpSpec, create: (spec: RtpSpec, openPath: OpenPath
   for (const format of spec.formats) if (format) loadLibrary(format.encoding);
   if (hasPlayed || spec.paths.length === 0) return;
   hasPlayed = true;
-  const memory = liveStatusMemory();
-  new LiveStatus(memory).set(Field.isWanted, 1);
+  const memory = liveCellsMemory();
+  new LiveCells(memory).set(Field.isWanted, 1);
   const formats = [parseRtpFormat(`L16/${RATE_HZ}`)];
   const paths = spec.paths.slice(0, 1);
   play(create({ ...spec, paths, isBare: false, bufferMs: 20, formats, allowed: [], memory }, madeUpPath));

@@ -39,12 +39,12 @@ const FIELDS = 27;
 const MAX_FAULT_LENGTH = 400;
 const CODEC_NAMES = Object.keys(CODECS) as CodecName[];
 
-export function liveStatusMemory(): SharedArrayBuffer {
+export function liveCellsMemory(): SharedArrayBuffer {
   return new SharedArrayBuffer(FIELDS * 8 + MAX_FAULT_LENGTH * 2 + 4);
 }
 
 /** What an RTP or line input and its source tell each other across threads. */
-export class LiveStatus {
+export class LiveCells {
   private readonly fields: Float64Array;
   private readonly faultText: Uint16Array;
   /** Odd while the fault is being written. */
