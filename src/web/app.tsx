@@ -1,37 +1,19 @@
-import { computed, effect, signal } from "@preact/signals";
+import { computed, effect } from "@preact/signals";
 import type { VNode } from "preact";
 import type { SessionState } from "../control/api/answer-types.ts";
-import type { Status } from "../device/status/status.ts";
 import { api } from "./box/api.ts";
 import { isReachable, session, status, takeSession } from "./box/link.ts";
 import { stopListening } from "./listen/listen.ts";
-import { PanelView } from "./panel/panel-view.tsx";
+import { CurrentView, currentView, Tabs } from "./navigation/navigation.tsx";
 import { attempt, Toast } from "./parts/toast.tsx";
-import { changedNames, discard, movedTo } from "./settings/draft.ts";
-import { SettingsView } from "./settings/settings-view.tsx";
+import { discard, movedTo } from "./settings/draft.ts";
 import { SignIn } from "./sign-in.tsx";
-import { StatusView } from "./status/status-view.tsx";
 import { currentVerdict } from "./status/verdict-line.tsx";
-import { SystemView } from "./system/system-view.tsx";
 
-const VIEWS = ["Status", "Settings", "Panel", "System"] as const;
-const LIVE_VIEWS: Record<string, (props: { status: Status }) => VNode> = {
-  Status: StatusView,
-  Panel: PanelView,
-  System: SystemView,
-};
-
-const hash = signal(location.hash);
-const view = computed(() => VIEWS.find((name) => hash.value === `#${name.toLowerCase()}`) ?? "Status");
 const hostname = computed(() => status.value?.network.hostname);
 const verdict = computed(() =>
   isReachable.value ? status.value && currentVerdict(status.value) : ({ tone: "bad", headline: "No answer" } as const),
 );
-
-addEventListener("hashchange", () => {
-  hash.value = location.hash;
-  scrollTo(0, 0);
-});
 
 // An installer with a tab for each box reads them all from the tab bar.
 effect(() => {
@@ -59,17 +41,8 @@ function TopBar({ state }: { state: SessionState | null }): VNode {
           <span>{hostname.value}</span>
         </div>
       </div>
-      {state?.isSignedIn && (
-        <nav aria-label="Views">
-          {VIEWS.map((name) => (
-            <a key={name} href={`#${name.toLowerCase()}`} aria-current={name === view.value ? "page" : undefined}>
-              {name}
-              {name === "Settings" && changedNames.value.length > 0 && <span class="unsaved" title="Not saved yet" />}
-            </a>
-          ))}
-        </nav>
-      )}
-      {state?.isSignedIn && view.value !== "Status" && <Glance />}
+      {state?.isSignedIn && <Tabs />}
+      {state?.isSignedIn && currentView.value.id !== "status" && <Glance />}
       {state?.isSignedIn && state.hasPassword && (
         <button type="button" class="plain" onClick={() => attempt(signOut())}>
           Sign out
@@ -92,12 +65,6 @@ function LinkNotice(): VNode {
   );
 }
 
-/** Apart from the rest, which need not be drawn again at each status. */
-function LiveView(): VNode | null {
-  const View = LIVE_VIEWS[view.value];
-  return View && status.value ? <View status={status.value} /> : null;
-}
-
 export function App(): VNode {
   const state = session.value;
   return (
@@ -106,7 +73,7 @@ export function App(): VNode {
       <LinkNotice />
       <main class={`${state?.isSignedIn ? "" : "narrow"} ${isReachable.value ? "" : "stale"}`}>
         {state && !state.isSignedIn && <SignIn state={state} />}
-        {state?.isSignedIn && (view.value === "Settings" ? <SettingsView /> : <LiveView />)}
+        {state?.isSignedIn && <CurrentView />}
       </main>
       <Toast />
     </>

@@ -55,8 +55,16 @@ export const byName = (url: string) => url.replace("127.0.0.1", `${HOSTNAME}.loc
 export const button = (within: Page | Locator, name: string) => within.getByRole("button", { name, exact: true });
 export const card = (page: Page, name: string) => page.getByRole("region", { name, exact: true });
 export const field = (page: Page, label: string) => page.getByLabel(label, { exact: true });
-export const goTo = (page: Page, view: string) =>
-  page.getByRole("navigation").getByRole("link", { name: view }).click();
+
+/** By its tab, or else by way of More. */
+export async function goTo(page: Page, view: string) {
+  const tab = (name: string) =>
+    page.getByRole("navigation", { name: "Views", exact: true }).getByRole("link", { name });
+  await tab("More").waitFor();
+  if ((await tab(view).count()) > 0) return tab(view).click();
+  await tab("More").click();
+  await page.getByRole("navigation", { name: "More views" }).getByText(view, { exact: true }).click();
+}
 
 export function sees(place: Locator, text: string | RegExp) {
   return eventually(async () => expect(await place.innerText()).toMatch(text), { intervalMs: 100 });

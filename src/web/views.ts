@@ -1,0 +1,13 @@
+import type { View } from "./navigation/view.ts";
+import { PanelView } from "./panel/panel-view.tsx";
+import { SettingsView } from "./settings/settings-view.tsx";
+import { StatusView } from "./status/status-view.tsx";
+import { SystemView } from "./system/system-view.tsx";
+
+/** In the order of the navigation. The first is shown when the address names none. A phone has room for four tabs. */
+export const VIEWS: readonly [View, ...View[]] = [
+  { id: "status", title: "Status", isTab: true, live: StatusView },
+  { id: "settings", title: "Settings", isTab: true, still: SettingsView },
+  { id: "panel", title: "Panel", about: "The display, the remote and their files", live: PanelView },
+  { id: "system", title: "System", about: "Passwords, a copy of the settings, firmware and reboot", live: SystemView },
+];
