@@ -1,3 +1,5 @@
+import { sleep } from "../common/clock.ts";
+import { isClockTrusted } from "../common/clock-trust.ts";
 import { CommandError } from "../device/commands/command.ts";
 import type { Feature, FeatureContext } from "../device/features/feature.ts";
 import type { Route } from "../device/features/route.ts";
@@ -38,6 +40,16 @@ export const FIRMWARE: Feature<InstallUpload> = {
   routes: () => [UPLOAD],
 };
 
+const CLOCK_LOOK_MS = 5_000;
+
+async function followClock({ device, signal, report }: FeatureContext): Promise<void> {
+  while (!isClockTrusted()) {
+    report("waiting for a time server");
+    await sleep(device.clock, CLOCK_LOOK_MS, signal);
+  }
+  report("set by a time server");
+}
+
 const iniRead = Promise.withResolvers<void>();
 
 export const SYSTEM_FEATURES: readonly Feature[] = [
@@ -53,5 +65,6 @@ export const SYSTEM_FEATURES: readonly Feature[] = [
     if (process.env.STEADYCAST_INI) await iniRead.promise;
     await startNetwork(context, adminAt(socket));
   }),
+  setUpBy("clock", "STEADYCAST_CLOCK_SYNCED_FILE", async (context) => void followClock(context).catch(context.fail)),
   FIRMWARE,
 ];
