@@ -2,6 +2,7 @@ import type { ByteReader } from "../common/byte-reader.ts";
 import { ByteWindow } from "./byte-window.ts";
 import type { Decoded } from "./decoded.ts";
 import { Detector } from "./detect.ts";
+import type { DecodeOptions } from "./formats.ts";
 import { PacketSink } from "./packet-sink.ts";
 
 /** More than the largest tag, or an MP4's index with the audio held before it. It bounds every demuxer at once. */
@@ -11,10 +12,10 @@ const MAX_BYTES_WITHOUT_AUDIO = 160 * 1024 * 1024;
  * Decodes whatever the bytes turn out to be. All that can be decoded comes out before the next read, and before any
  * fault: the reader's own, or 19 for what cannot be played. The reader stays the caller's to close.
  */
-export async function* decodeStream(reader: ByteReader): AsyncGenerator<Decoded> {
+export async function* decodeStream(reader: ByteReader, options: DecodeOptions = {}): AsyncGenerator<Decoded> {
   const input = new ByteWindow(reader, MAX_BYTES_WITHOUT_AUDIO);
   const sink = new PacketSink();
-  const steps = new Detector(input, sink).play();
+  const steps = new Detector(input, sink, options).play();
   let failure: ByteWindow["failure"] = null;
   try {
     for (let done = false; !done; ) {

@@ -1,7 +1,7 @@
 import { type ByteWindow, type Steps, waitFor } from "./byte-window.ts";
 import { unsupported } from "./decoded.ts";
 import { certainForeignKind, likelyForeignKind } from "./foreign.ts";
-import { type Demuxer, FORMATS, type Format, SIGNATURE_BYTES } from "./formats.ts";
+import { type DecodeOptions, type Demuxer, FORMATS, type Format, SIGNATURE_BYTES } from "./formats.ts";
 import type { PacketSink } from "./packet-sink.ts";
 
 /** Twice the longest Ogg page, in which a live stream may be joined. */
@@ -23,6 +23,7 @@ export class Detector {
   constructor(
     private readonly input: ByteWindow,
     private readonly sink: PacketSink,
+    private readonly options: DecodeOptions,
   ) {}
 
   *play(): Steps {
@@ -47,10 +48,7 @@ export class Detector {
   *#demux(format: Format): Steps {
     const { input } = this;
     const { position } = input;
-    const stride = format.repeatsAfterBytes ?? 0;
-    const ahead = yield* input.peek(2 * stride + 1);
-    if (ahead[stride] !== ahead[0] || ahead[2 * stride] !== ahead[0]) return;
-    const demuxer = this.#demuxers.get(format) ?? new (yield* waitFor(format.load))(input, this.sink);
+    const demuxer = this.#demuxers.get(format) ?? new (yield* waitFor(format.load))(input, this.sink, this.options);
     this.#demuxers.set(format, demuxer);
     yield* demuxer.play();
     if (input.position === position) this.#junkBytes += format.falseMatchBytes ?? FALSE_SIGNATURE_BYTES;

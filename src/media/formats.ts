@@ -2,7 +2,10 @@ import type { ByteWindow, Steps } from "./byte-window.ts";
 import { hasMagic, u8 } from "./bytes.ts";
 import { adtsFrameBytes, loasFrameBytes } from "./containers/adts-header.ts";
 import { isFreeFormat, mpegFrameBytes } from "./containers/mpeg-header.ts";
+import type { TsOptions } from "./containers/ts/transport-stream.ts";
 import type { PacketSink } from "./packet-sink.ts";
+
+export type DecodeOptions = TsOptions;
 
 /** One for each format in a stream, so that what it has learnt survives damage and the joins between segments. */
 export interface Demuxer {
@@ -15,12 +18,10 @@ export interface Format {
   readonly extensions: readonly string[];
   /** The cheap test, on the first `SIGNATURE_BYTES`. */
   matches(bytes: Uint8Array, at: number): boolean;
-  /** Where one byte is too weak a sign: the distance at which it has to come twice more. */
-  readonly repeatsAfterBytes?: number;
   /** How much junk a match that misled counts as, where chance makes many and they are quick to check. */
   readonly falseMatchBytes?: number;
   /** Called on first use, so that a format not in use costs nothing. */
-  load(): Promise<new (input: ByteWindow, sink: PacketSink) => Demuxer>;
+  load(): Promise<new (input: ByteWindow, sink: PacketSink, options: DecodeOptions) => Demuxer>;
 }
 
 /** Enough to tell every format, playable or not. */
@@ -83,9 +84,9 @@ export const FORMATS: readonly Format[] = [
     load: async () => (await import("./containers/asf/asf.ts")).Asf,
   },
   {
-    extensions: [],
+    extensions: ["ts", "m2ts", "mts"],
     matches: (bytes, at) => bytes[at] === 0x47,
-    repeatsAfterBytes: 188,
+    falseMatchBytes: 0,
     load: async () => (await import("./containers/ts/transport-stream.ts")).TransportStream,
   },
 ];

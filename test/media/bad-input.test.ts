@@ -116,6 +116,8 @@ describe("mangled input never crashes, hangs or gives NaN, and decodes the same 
     ["M4A", M4A, 100],
     ["fragmented MP4", FRAGMENTS, 100],
     ["a transport stream", clip("ts", "-c:a aac"), 60],
+    ["Opus in a transport stream", clip("ts", "-c:a libopus"), 40],
+    ["SMPTE 302M", clip("ts", "-ar 48000 -c:a s302m -strict -2"), 40],
     ["WMA", WMA, 4],
   ])("%s", async (_name, original, runs) => {
     const property = fc.asyncProperty(edits, chunks, fc.boolean(), async (changes, sizes, seekable) => {

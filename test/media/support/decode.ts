@@ -27,7 +27,7 @@ export function readerOf(bytes: Uint8Array, { chunks = [4096], seekable = false 
   return reader;
 }
 
-export async function decodeReader(reader) {
+export async function decodeReader(reader, options = {}) {
   const parts: Float32Array[] = [];
   const titles: [frame: number, title: string][] = [];
   const formats: AudioFormat[] = [];
@@ -35,7 +35,7 @@ export async function decodeReader(reader) {
   let longestSeconds = 0;
   let fault: Fault | undefined;
   try {
-    for await (const item of decodeStream(reader)) {
+    for await (const item of decodeStream(reader, options)) {
       if (item.kind === "title") {
         titles.push([frames, item.title]);
         continue;
@@ -55,7 +55,7 @@ export async function decodeReader(reader) {
   return { samples: new Float32Array(Bun.concatArrayBuffers(parts)), frames, titles, formats, kinds, fault };
 }
 
-export const attempt = (bytes: Uint8Array, options = {}) => decodeReader(readerOf(bytes, options));
+export const attempt = (bytes: Uint8Array, options = {}) => decodeReader(readerOf(bytes, options), options);
 
 /** Like `attempt`, for bytes that must play. */
 export async function decode(bytes: Uint8Array, options = {}) {

@@ -1,122 +1,140 @@
-import { ByteWindow, type Steps } from "../../byte-window.ts";
+import { ByteWindow, type Steps, waitFor } from "../../byte-window.ts";
 import { unsupported } from "../../decoded.ts";
 import type { PacketSink } from "../../packet-sink.ts";
 import { readId3v2 } from "../../tags/id3v2.ts";
 import { id3v2Bytes } from "../../tags/tag-size.ts";
 import { titleOf } from "../../tags/tag-text.ts";
 import { playOnlyFrames } from "../frames.ts";
-import {
-  NO_PID,
-  PAT_PID,
-  parsePat,
-  parsePmt,
-  parseTsPacket,
-  pesPayload,
-  TS_PACKET_BYTES,
-  TS_SYNC,
-  type TsPacket,
-  tableSection,
-  tsPid,
-} from "./ts-header.ts";
+import type { TsProgramme } from "./programmes.ts";
+import { TS_PACKET_BYTES, TS_SYNC, type TsChoice, TsDemuxer, type TsPayload } from "./ts-demuxer.ts";
+import type { TsUnits } from "./ts-units.ts";
 
 /** Seconds of even high-definition video. */
 const MAX_BYTES_WITHOUT_AUDIO = 16 * 1024 * 1024;
 /** Sixteen of the longest frames: audio that has not locked on by then is something else. */
 const MAX_UNDECODED_BYTES = 128 * 1024;
-/** A table takes a kilobyte at most. A timed tag with a picture is read this far. */
-const MAX_UNIT_BYTES = 256 * 1024;
-/** Damage can set the scrambling bits of a packet, but not of this many in a row. */
-const MAX_SCRAMBLED_PACKETS = 16;
+/** A timed tag with a picture is read this far. */
+const MAX_TAG_BYTES = 256 * 1024;
+/** Plain, with Blu-ray's time stamp, and with DVB's error correction. */
+const STRIDES = [TS_PACKET_BYTES, 192, 204];
 
-/** The audio of a transport stream's first programme. Timestamps and counters jump at joins, so they are ignored. */
+export interface TsOptions extends TsChoice {
+  /** Called whenever a transport stream's tables change. */
+  readonly onProgrammes?: ((programmes: readonly TsProgramme[]) => void) | undefined;
+}
+
+/** One programme's audio. Timestamps jump at joins, so they are ignored. */
 export class TransportStream {
-  #mapPid = NO_PID;
-  #audioPid = NO_PID;
-  #metadataPid = NO_PID;
-  /** The two tables and the tag, each as far as it has come. */
-  readonly #pat = new ByteWindow(null);
-  readonly #map = new ByteWindow(null);
+  readonly #demuxer: TsDemuxer;
+  /** As far as it has come. */
   readonly #tag = new ByteWindow(null);
+  #units: TsUnits | null = null;
+  #stride = TS_PACKET_BYTES;
   #bytesWithoutAudio = 0;
   #undecodedBytes = 0;
-  #scrambledPackets = 0;
+  #decodedPackets = 0;
 
   constructor(
     private readonly input: ByteWindow,
     private readonly sink: PacketSink,
-  ) {}
+    private readonly options: TsOptions,
+  ) {
+    this.#demuxer = new TsDemuxer(options);
+  }
 
-  /** Runs the frame reader on the audio, and unpacks more whenever it asks for that. */
   *play(): Steps {
+    const { input, sink } = this;
+    if (!(yield* this.#lock())) return;
+    for (let payload = yield* this.#nextAudio(); payload; ) {
+      if (payload.stream.kind === "other") throw unsupported(`${payload.stream.label} in a transport stream`);
+      payload = yield* payload.stream.kind === "frames" ? this.#playFrames(payload) : this.#playUnits(payload);
+    }
+    if (input.ended && input.available < TS_PACKET_BYTES && sink.packets === 0)
+      throw sink.undecodable() ?? this.#demuxer.whyNoAudio();
+  }
+
+  /** One byte is too weak a sign, so it has to come again, and more often at the rarer distances. */
+  *#lock(): Steps<boolean> {
+    for (const stride of STRIDES) {
+      const repeats = stride === TS_PACKET_BYTES ? [1, 2] : [1, 2, 3, 4];
+      const ahead = yield* this.input.peek(repeats.length * stride + 1);
+      this.#stride = stride;
+      // A pattern that merely repeats has no counter that moves.
+      if (stride !== TS_PACKET_BYTES && [1, 2, 3].every((packet) => ahead[packet * stride + 3] === ahead[3])) continue;
+      if (repeats.every((packet) => ahead[packet * stride] === TS_SYNC)) return true;
+    }
+    return false;
+  }
+
+  /** Runs the frame reader, and unpacks more whenever it asks for that. Returns the first payload of another kind. */
+  *#playFrames(first: TsPayload): Steps<TsPayload | null> {
     const audio = new ByteWindow(null);
-    let { packets } = this.sink;
+    let payload: TsPayload | null = first;
+    audio.append(first.bytes);
     for (const step of playOnlyFrames(audio, this.sink)) {
-      if (this.sink.packets > packets) this.#bytesWithoutAudio = this.#undecodedBytes = 0;
-      packets = this.sink.packets;
-      if (step === audio.more) audio.ended = !(yield* this.#unpackInto(audio));
-      else yield step;
+      if (step !== audio.more) {
+        yield step;
+        continue;
+      }
+      payload = yield* this.#nextAudio();
+      if (payload?.stream.kind === "frames") audio.append(payload.bytes);
+      else audio.ended = true;
     }
+    return payload;
   }
 
-  /** Passes packets up to the next one of audio. False where the packets end. */
-  *#unpackInto(audio: ByteWindow): Steps<boolean> {
-    const { input } = this;
+  /** Returns the first payload of another stream. */
+  *#playUnits(first: TsPayload): Steps<TsPayload | null> {
+    const { sink } = this;
+    const { stream } = first;
+    const { openUnitDecoder, TsUnits } = yield* waitFor(() => import("./ts-units.ts"));
+    const key = `ts ${stream.kind} ${stream.channelCode}`;
+    if (sink.key !== key) sink.startTrack(openUnitDecoder(stream), key);
+    this.#units ??= new TsUnits();
+    let payload: TsPayload | null = first;
+    for (; payload?.stream === stream; payload = yield* this.#nextAudio()) {
+      for (const unit of this.#units.add(payload)) {
+        sink.decode(unit, 0, unit.length);
+        if (sink.isFull) yield null;
+      }
+    }
+    return payload;
+  }
+
+  /** Passes packets up to the next one of audio. Null where the packets end. */
+  *#nextAudio(): Steps<TsPayload | null> {
+    const { input, sink } = this;
+    const { programmes } = this.#demuxer;
+    if (sink.packets > this.#decodedPackets) this.#bytesWithoutAudio = this.#undecodedBytes = 0;
+    this.#decodedPackets = sink.packets;
     for (;;) {
-      while (input.available < TS_PACKET_BYTES && !input.ended) yield input.more;
-      if (input.available < TS_PACKET_BYTES || input.bytes[input.at] !== TS_SYNC) return false;
+      while (input.available < this.#stride && !input.ended) yield input.more;
+      if (input.available < TS_PACKET_BYTES || input.bytes[input.at] !== TS_SYNC) return null;
       this.#bytesWithoutAudio += TS_PACKET_BYTES;
-      if (this.#bytesWithoutAudio > MAX_BYTES_WITHOUT_AUDIO || this.#undecodedBytes > MAX_UNDECODED_BYTES) {
-        throw unsupported("a transport stream whose audio is missing or encrypted");
+      if (this.#bytesWithoutAudio > MAX_BYTES_WITHOUT_AUDIO || this.#undecodedBytes > MAX_UNDECODED_BYTES)
+        throw this.#demuxer.whyNoAudio();
+      const { changes } = programmes;
+      const payload = this.#demuxer.push(input.bytes, input.at);
+      input.at += Math.min(this.#stride, input.available);
+      if (programmes.changes !== changes) this.options.onProgrammes?.(programmes.list);
+      if (payload?.stream.kind === "id3") {
+        yield* this.#addToTag(payload);
+      } else if (payload) {
+        this.#undecodedBytes += payload.bytes.length;
+        return payload;
       }
-      const pid = tsPid(input.bytes, input.at);
-      const isWanted = pid === this.#audioPid || pid === PAT_PID || pid === this.#mapPid || pid === this.#metadataPid;
-      const packet = isWanted ? parseTsPacket(input.view(TS_PACKET_BYTES)) : null;
-      input.at += TS_PACKET_BYTES;
-      if (!packet) continue;
-      if (pid === this.#audioPid) {
-        this.#addAudio(packet, audio);
-        return true;
-      }
-      yield* this.#addToUnit(packet);
     }
   }
 
-  #addAudio({ isStart, isScrambled, payload }: TsPacket, audio: ByteWindow): void {
-    this.#scrambledPackets = isScrambled ? this.#scrambledPackets + 1 : 0;
-    if (this.#scrambledPackets > MAX_SCRAMBLED_PACKETS) throw unsupported("a scrambled transport stream");
-    if (!isScrambled) audio.append(isStart ? pesPayload(payload) : payload);
-    this.#undecodedBytes += payload.length;
-  }
-
-  *#addToUnit({ pid, isStart, payload }: TsPacket): Steps {
-    const isTag = pid === this.#metadataPid;
-    const bytes = isTag && isStart ? pesPayload(payload) : payload;
-    const unit = isTag ? this.#tag : pid === PAT_PID ? this.#pat : this.#map;
+  *#addToTag({ isStart, bytes }: TsPayload): Steps {
+    const tag = this.#tag;
     // A long tag goes on in further PES packets, which do not start with its header.
-    const isFirst = isStart && (!isTag || id3v2Bytes(bytes, 0) > 0);
-    if (isFirst) unit.at = unit.end;
-    else if (unit.available === 0) return;
-    unit.append(bytes);
-    const isComplete = isTag ? yield* this.#readTag(unit.view()) : this.#readTable(pid, unit.view());
-    if (isComplete || unit.available >= MAX_UNIT_BYTES) unit.at = unit.end;
-  }
-
-  *#readTag(bytes: Uint8Array): Steps<boolean> {
-    if (bytes.length < Math.min(MAX_UNIT_BYTES, id3v2Bytes(bytes, 0))) return false;
-    this.sink.title(titleOf((yield* readId3v2(ByteWindow.of(bytes))) ?? {}));
+    if (isStart && id3v2Bytes(bytes, 0) > 0) tag.at = tag.end;
+    else if (tag.available === 0) return;
+    tag.append(bytes);
+    if (tag.available < Math.min(MAX_TAG_BYTES, id3v2Bytes(tag.bytes, tag.at))) return;
+    this.sink.title(titleOf((yield* readId3v2(ByteWindow.of(tag.view()))) ?? {}));
+    tag.at = tag.end;
     if (this.sink.isFull) yield null;
-    return true;
-  }
-
-  #readTable(pid: number, bytes: Uint8Array): boolean {
-    const section = tableSection(bytes);
-    if (!section) return false;
-    const map = pid === PAT_PID ? null : parsePmt(section);
-    if (pid === PAT_PID) this.#mapPid = parsePat(section);
-    if (!map) return true;
-    if (map.audioPid === NO_PID) throw unsupported(map.foreign);
-    this.#audioPid = map.audioPid;
-    this.#metadataPid = map.metadataPid;
-    return true;
   }
 }
