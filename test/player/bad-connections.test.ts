@@ -38,3 +38,15 @@ test("a station that closes twice in a row is blended, and not taken for a file"
   await rig.runTo(20);
   expect([rig.card.clicksMs, rig.heard(2).longestSilenceMs()]).toEqual([[], 0]);
 });
+
+test("play pressed just after stop does not wait for a buffer that has been thrown away", async () => {
+  for (const stopSeconds of [8, 8.04, 8.08, 8.12]) {
+    const { rig } = stationWith();
+    await rig.runTo(stopSeconds);
+    rig.configure({ transport: "stop" });
+    await rig.runTo(stopSeconds + 0.16);
+    rig.configure({ transport: "play" });
+    await rig.runTo(13);
+    expect(rig.heard(7).longestSilenceMs()).toBeLessThan(800);
+  }
+});

@@ -80,10 +80,14 @@ const AFTER_SEARCH = {
 export const SEARCHING: readonly Connection["state"][] = ["awaiting-burst", "finding-overlap", "caught-up"];
 const DECODING: readonly Connection["state"][] = ["awaiting-audio", "streaming", "stalled"];
 
+function searchMs(bufferMs: number, profile: StreamProfile): number {
+  return Math.max(profile.shortestOverlapSearchMs, bufferMs - profile.overlapUntilBufferMs);
+}
+
 function enter(state: Wait, { nowMs, bufferMs }: Moment, profile: StreamProfile): Connection {
   const lengthsMs: Partial<Record<Wait, number>> = {
     opening: profile.openingMs,
-    "finding-overlap": Math.max(profile.shortestOverlapSearchMs, bufferMs - profile.overlapUntilBufferMs),
+    "finding-overlap": searchMs(bufferMs, profile),
     streaming: Math.max(profile.giveUpMs, bufferMs),
   };
   return { state, deadlineMs: nowMs + (lengthsMs[state] ?? profile.giveUpMs) };
@@ -103,6 +107,9 @@ export function advance(
       const next = AT_DEADLINE[state];
       if (event.isMute && state === "finding-overlap") return { state: "closed", fault: STARVED };
       if (event.isMute && state === "streaming") return { state: "stalled", deadlineMs };
+      // The buffer may go faster than it plays, as after a stop.
+      const soonerMs = state === "finding-overlap" ? at.nowMs + searchMs(at.bufferMs, profile) : Infinity;
+      if (soonerMs < deadlineMs) return { state, deadlineMs: soonerMs };
       if (at.nowMs < deadlineMs) return connection;
       return next instanceof Fault ? { state: "closed", fault: next } : enter(next, at, profile);
     }

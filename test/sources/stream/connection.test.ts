@@ -55,7 +55,7 @@ for (const state of WAITS) {
   test(`only audio, or its turn to try, puts off the deadline of ${state}`, () => {
     const putOff = Object.keys(EVENTS).filter((name) => {
       const next = step(state, name);
-      return next.state === state && next.deadlineMs !== DEADLINE_MS;
+      return next.state === state && next.deadlineMs > DEADLINE_MS;
     });
     expect(putOff).toEqual({ "backing-off": ["retry-at"], streaming: ["audio"] }[state] ?? []);
   });
