@@ -3,7 +3,7 @@ import type { CreateInput } from "./channel.ts";
 import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
-import { fillFrames, LivePacing, type Pacing, RELAXED, STARTING, sleepMs } from "./pacing.ts";
+import { fillFrames, LivePacing, type Pacing, RELAXED, STARTING, sleepMs, WakeDither } from "./pacing.ts";
 import { type EngineConfig, Meter, type OutputReport } from "./protocol.ts";
 
 /** The engine's surroundings: real ones on the audio thread, and models in a simulation. */
@@ -20,6 +20,7 @@ export class Engine {
   private readonly mixer: Mixer;
   private readonly cards: CardKeeper;
   private readonly livePacing = new LivePacing();
+  private readonly dither = new WakeDither();
   private readonly block = { frames: 0, rateHz: 0, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 };
   /** While the card is being left: when the end of the fade-out will have been heard. */
   private fadedAtMs = Number.POSITIVE_INFINITY;
@@ -54,7 +55,7 @@ export class Engine {
     }
     mixer.meters[Meter.underruns] = cards.underruns;
     if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
-    return this.isClosed ? 0 : sleepMs(pacing, cards.output);
+    return this.isClosed ? 0 : this.dither.shorten(sleepMs(pacing, cards.output), cards.clock.ditherMs);
   }
 
   /** Frees the card and the ports at once, which the end of a thread does not. Feeds keep their audio for a successor. */
@@ -75,16 +76,19 @@ export class Engine {
 
   private fill(targetFrames: number): void {
     const { block, mixer } = this;
-    const output = this.cards.output;
-    output.measure(this.world.nowMs());
+    const { output, clock } = this.cards;
+    const beforeMs = this.world.nowMs();
+    output.measure(beforeMs);
     block.rateHz = output.rateHz;
     block.nowMs = this.world.nowMs();
-    block.presentationMs = block.nowMs + (output.delayFrames * 1000) / output.rateHz;
+    clock.read(beforeMs, block.nowMs);
+    block.presentationMs = clock.presentationMs;
     let frames = Math.floor((targetFrames - output.queuedFrames) / CHUNK_FRAMES) * CHUNK_FRAMES;
     for (; frames > 0; frames -= block.frames) {
       block.frames = Math.min(frames, MAX_BLOCK_FRAMES);
       mixer.play(block, output);
-      block.presentationMs += (block.frames * 1000) / output.rateHz;
+      clock.advance(block.frames);
+      block.presentationMs = clock.presentationMs;
     }
     output.flush();
   }

@@ -62,3 +62,17 @@ export function fillFrames(pacing: Pacing, output: AudioOutput): number {
 export function sleepMs(pacing: Pacing, output: AudioOutput): number {
   return pacing.sleepMs * Math.min(1, (output.bufferFrames * 1000) / output.rateHz / pacing.fillMs);
 }
+
+/** No more of a sleep than this is taken away, since each wake costs CPU. */
+const MAX_DITHER_SHARE = 0.25;
+
+/** Makes the wakes uneven, so that they do not keep step with a card's own. */
+export class WakeDither {
+  private noise = 1;
+
+  shorten(sleepMs: number, ditherMs: number): number {
+    // Park and Miller's generator, so that a simulation repeats.
+    this.noise = (this.noise * 48_271) % 0x7fff_ffff;
+    return sleepMs - (Math.min(ditherMs, sleepMs * MAX_DITHER_SHARE) * this.noise) / 0x7fff_ffff;
+  }
+}

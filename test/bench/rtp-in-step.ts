@@ -1,4 +1,5 @@
-// How far apart two players of one stream are, on cards at +100 and -100 ppm: `npx bun test/bench/rtp-in-step.ts [SECONDS]`.
+// How far apart two players of one stream are, on cards at +100 and -100 ppm:
+// `npx bun test/bench/rtp-in-step.ts [SECONDS [MODEL MODEL]]`, with models from card-models.ts.
 import { sender } from "../engine/rtp/link.ts";
 import { freePort } from "../support/free-port.ts";
 import { play } from "../support/steadycast.ts";
@@ -7,9 +8,9 @@ import { sendOnTime } from "./rtp-sender.ts";
 
 const seconds = Number(process.argv[2] ?? 60);
 const datagrams = sender({ seconds });
-const units = [100, -100].map((ppm) => {
-  const [card, port] = [new VirtualCard({ ppm }), freePort()];
-  return { card, port, player: play(card, `rtp://127.0.0.1:${port}`, "--buffer=60") };
+const units = [100, -100].map((ppm, n) => {
+  const [card, port] = [new VirtualCard({ ppm, model: process.argv[3 + n] }), freePort()];
+  return { card, port, player: play(card, `rtp://127.0.0.1:${port}`, "--buffer=100") };
 });
 for (const { player } of units) await player.untilOutput(/no packets arrive/);
 

@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../../src/common/fault.ts";
-import { SilentOutput } from "../../src/engine/output/audio-output.ts";
+import { CARD_MODELS, type CardModel, ModelOutput } from "../support/card-models.ts";
 
 const RATE = 48_000;
 /** -60 dBFS. */
@@ -25,6 +25,7 @@ export class ModelCard {
   constructor(
     private readonly ppm = 0,
     recordSeconds = 0,
+    private readonly model: CardModel = CARD_MODELS.ideal,
   ) {
     this.recording = new Float32Array(recordSeconds * RATE);
   }
@@ -48,18 +49,18 @@ export class ModelCard {
     this.needPlug();
     const card = this;
     [this.quietFrames, this.skipFrames] = [0, 2];
-    const output = new (class extends SilentOutput {
+    const output = new (class extends ModelOutput {
       measure(nowMs: number) {
         card.needPlug();
-        super.measure(nowMs * (1 + card.ppm / 1e6));
-        card.presentationMs = nowMs + (this.queuedFrames * 1000) / RATE;
+        super.measure(nowMs);
+        card.presentationMs = this.presentationMs;
       }
 
       write(stereo: Float32Array, frames: number) {
         super.write(stereo, frames);
         card.hear(stereo, frames);
       }
-    })(RATE);
+    })(this.model, this.ppm);
     return { device, output };
   };
 

@@ -42,10 +42,10 @@ export class Rig {
   /** `spares` can be named in a later configuration, or as the triggered playlist. */
   constructor(
     readonly sources,
-    { settings = {}, spares = [], cardPpm = 0, recordSeconds = 0, random = seeded(1) } = {},
+    { settings = {}, spares = [], cardPpm = 0, cardModel = undefined, recordSeconds = 0, random = seeded(1) } = {},
   ) {
     this.models = [...sources, ...spares];
-    this.card = new ModelCard(cardPpm, recordSeconds);
+    this.card = new ModelCard(cardPpm, recordSeconds, cardModel);
     const decode = modelDecoder((hz, frame, isSilent) => {
       this.noteFrame(hz, frame);
       this.onFrame(hz, isSilent);

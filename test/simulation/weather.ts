@@ -1,4 +1,5 @@
 import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
+import { CARD_MODELS } from "../support/card-models.ts";
 import { ModelLink } from "./model-link.ts";
 import { ModelStation, type Quirk } from "./model-station.ts";
 import { ModelStick } from "./model-stick.ts";
@@ -47,6 +48,7 @@ export class Weather {
     this.rig = new Rig(sources, {
       settings: { ...SETTINGS[settings], priority_duck_db: 12 },
       cardPpm: this.between(-100, 100),
+      cardModel: Object.values(CARD_MODELS)[seed % Object.keys(CARD_MODELS).length],
       random: seeded(seed + 2),
     });
     for (const [index, source] of sources.entries())

@@ -52,6 +52,14 @@ export class Heard {
     return cycles > 0 ? (cycles * this.rate) / (last - first) : 0;
   }
 
+  /** How far a steady tone's pitch wanders: the range of the middle 80% of its tenths of a second. */
+  wowPpm() {
+    const tenths = Array.from({ length: Math.floor(this.seconds * 10) }, (_, n) => this.between(n / 10, (n + 1) / 10));
+    const pitches = tenths.map((tenth) => tenth.pitch()).sort((a, b) => a - b);
+    const at = (share: number) => pitches[Math.floor(share * pitches.length)];
+    return (1e6 * (at(0.9) - at(0.1))) / at(0.5);
+  }
+
   /** In dB, where a full-scale sine is 0: of everything, or of the tone at `hz` alone, even in a mix. */
   levelDb(hz?: number) {
     const { samples } = this;

@@ -2,6 +2,7 @@ import { dlopen } from "bun:ffi";
 import { closeSync, fstatSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { compileSharedLibrary } from "../../src/tooling/compile-c.ts";
 import { ROOT } from "../../src/tooling/steps.js";
+import { CARD_MODELS, type CardModel, type CardName } from "./card-models.ts";
 import { eventually } from "./eventually.ts";
 import { Heard } from "./heard.ts";
 import { RATE } from "./programme.ts";
@@ -41,8 +42,12 @@ export class VirtualCard {
   private readonly underrunTimes: number[] = [];
   private bytesRead = 0;
 
-  /** `ppm` is how fast its clock runs. */
-  constructor({ ppm = 0 } = {}) {
+  /** Its definition in ALSA's language, for a machine with several cards. */
+  readonly definition: string;
+
+  /** `ppm` is how fast its clock runs, and `model` is its driver. */
+  constructor({ ppm = 0, model = "ideal" as CardName } = {}) {
+    const { step, inFlight = 0, interpolation = 0 }: CardModel = CARD_MODELS[model];
     const plugin = compileSharedLibrary({
       source: `${import.meta.dir}/vcard.c`,
       output: `${ROOT}native/build/libasound_module_pcm_vcard.so`,
@@ -52,10 +57,12 @@ export class VirtualCard {
     const folder = tempFolder({ "heard.bin": "" }, "/dev/shm");
     this.log = `${folder}/heard.bin`;
     this.env = { ALSA_CONFIG_PATH: `${folder}/asound.conf` };
+    const driver = `step ${step} in_flight ${inFlight} interpolation ${interpolation}`;
+    this.definition = `type vcard log "${this.log}" ppm ${ppm.toFixed(3)} ${driver}`;
     writeFileSync(
       this.env.ALSA_CONFIG_PATH,
       `pcm_type.vcard { lib "${plugin}" }
-       pcm.card { type vcard log "${this.log}" ppm ${ppm.toFixed(3)} }
+       pcm.card { ${this.definition} }
        pcm.default { type plug slave.pcm "card" }\n`,
     );
   }

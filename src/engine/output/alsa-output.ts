@@ -1,4 +1,4 @@
-import { alsa, SND_PCM_STREAM_PLAYBACK } from "../../../native/alsa.ts";
+import { alsa, CLOCK_MONOTONIC, SND_PCM_STREAM_PLAYBACK } from "../../../native/alsa.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { AudioOutput } from "./audio-output.ts";
 import { SilentOutput } from "./audio-output.ts";
@@ -9,6 +9,7 @@ import { SamplePacker } from "./sample-packer.ts";
 const CLOCKLESS_AFTER_WRITES = 3;
 /** A card that takes nothing for this long has hung, and is opened anew. Bluetooth needs a second or two to start. */
 const HUNG_AFTER_MS = 4000;
+const COARSE_PERIOD_MS = 5;
 
 export class AlsaOutput implements AudioOutput {
   readonly rateHz: number;
@@ -17,6 +18,7 @@ export class AlsaOutput implements AudioOutput {
   readonly periodFrames: number;
   queuedFrames = 0;
   delayFrames = 0;
+  reportAgeMs = 0;
   underruns = 0;
   private readonly lib = alsa();
   private readonly pcm: PcmDevice;
@@ -24,6 +26,9 @@ export class AlsaOutput implements AudioOutput {
   /** Each is a little-endian `long`, of which the low half is enough. */
   private readonly availableCell = new Int32Array(2);
   private readonly delayCell = new Int32Array(2);
+  /** Each is a `timespec`, whose two halves fit in the low half of their `long`. */
+  private readonly stampCell = new Int32Array(4);
+  private readonly nowCell = new Int32Array(4);
   private readonly ownClock: SilentOutput;
   private vanishedWrites = 0;
   private unflushedFrames = 0;
@@ -45,6 +50,7 @@ export class AlsaOutput implements AudioOutput {
     if (result < 0) this.recover(result);
     this.queuedFrames = result < 0 ? 0 : Math.max(0, this.bufferFrames - (this.availableCell[0] as number));
     this.delayFrames = result < 0 ? 0 : Math.max(0, this.delayCell[0] as number);
+    this.reportAgeMs = this.mayBeStale ? this.readAgeMs() : 0;
     this.ownClock.measure(nowMs);
     if (this.queuedFrames > 0 || result < 0) this.vanishedWrites = 0;
     else if (this.hasWritten) this.vanishedWrites++;
@@ -74,6 +80,25 @@ export class AlsaOutput implements AudioOutput {
 
   close(): void {
     this.lib.snd_pcm_close(this.pcm.handle);
+  }
+
+  /** A driver that adds nothing to its position does not interpolate. With a short period it hardly matters. */
+  private get mayBeStale(): boolean {
+    const isCoarse = this.periodFrames * 1000 > COARSE_PERIOD_MS * this.rateHz;
+    return isCoarse && this.queuedFrames > 0 && this.delayFrames === this.queuedFrames;
+  }
+
+  /** The kernel stamps the moment at which it first saw the position: for such a driver, in the card's interrupt. */
+  private readAgeMs(): number {
+    const { lib, stampCell: stamp, nowCell: now } = this;
+    const availableFrames = this.availableCell[0];
+    if (lib.snd_pcm_htimestamp(this.pcm.handle, this.availableCell, stamp) < 0) return 0;
+    lib.clock_gettime(CLOCK_MONOTONIC, now);
+    const ageMs =
+      ((now[0] as number) - (stamp[0] as number)) * 1000 + ((now[2] as number) - (stamp[2] as number)) / 1e6;
+    // A plugin may give no time, or that of another clock.
+    const isCredible = ageMs >= 0 && ageMs * this.rateHz <= 2000 * this.periodFrames;
+    return isCredible && this.availableCell[0] === availableFrames ? ageMs : 0;
   }
 
   private recover(result: number): void {

@@ -9,6 +9,8 @@ export interface AudioOutput {
   readonly queuedFrames: number;
   /** As of the last `measure`: how long a frame written now takes to be heard. */
   readonly delayFrames: number;
+  /** As of the last `measure`: how long before it those two were true, by the driver's timestamp. 0 without one. */
+  readonly reportAgeMs: number;
   readonly underruns: number;
   measure(nowMs: number): void;
   /** Up to `bufferFrames` may be written before a `flush` hands them to the card. */
@@ -22,6 +24,7 @@ export class SilentOutput implements AudioOutput {
   readonly sampleFormat = "none";
   readonly bufferFrames = 16_384;
   readonly periodFrames = 1;
+  readonly reportAgeMs = 0;
   readonly underruns = 0;
   queuedFrames = 0;
   private measuredMs = 0;

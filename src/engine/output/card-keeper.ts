@@ -2,6 +2,7 @@ import { asFault } from "../../common/fault.ts";
 import type { OutputReport } from "../protocol.ts";
 import type { AudioOutput } from "./audio-output.ts";
 import { SilentOutput } from "./audio-output.ts";
+import { CardClock } from "./card-clock.ts";
 
 export interface OpenedCard {
   readonly device: string;
@@ -13,6 +14,7 @@ const RETRY_MS = 1000;
 /** Always has an output: the card while it is there, and a silent one while it is looked for. */
 export class CardKeeper {
   output: AudioOutput = new SilentOutput();
+  clock: CardClock = new CardClock(this.output);
   private device: string | null = null;
   private retryAtMs = Number.POSITIVE_INFINITY;
   private earlierUnderruns = 0;
@@ -61,6 +63,7 @@ export class CardKeeper {
     this.earlierUnderruns += this.output.underruns;
     this.output.close();
     this.output = output;
+    this.clock = new CardClock(output);
   }
 
   private announce(device: string | null, fault: OutputReport["fault"]): void {

@@ -8,6 +8,8 @@ import {
   SND_PCM_NO_AUTO_FORMAT,
   SND_PCM_NO_AUTO_RESAMPLE,
   SND_PCM_NONBLOCK,
+  SND_PCM_TSTAMP_ENABLE,
+  SND_PCM_TSTAMP_TYPE_MONOTONIC,
 } from "../../../native/alsa.ts";
 import { kernel } from "../../../native/kernel.ts";
 import { cString } from "../../../native/libc.ts";
@@ -45,6 +47,16 @@ export function alsaFault(name: string, doing: string, result: number): Fault {
   return new Fault(ErrorCode.noOutput, `the ALSA device "${name}" ${doing}: ${alsa().snd_strerror(result)}`);
 }
 
+/** Without this the kernel takes no timestamps. A device that refuses has none, and plays all the same. */
+function askForTimestamps(handle: Pointer): void {
+  const lib = alsa();
+  const params = new Uint8Array(lib.snd_pcm_sw_params_sizeof());
+  if (lib.snd_pcm_sw_params_current(handle, params) < 0) return;
+  lib.snd_pcm_sw_params_set_tstamp_mode(handle, params, SND_PCM_TSTAMP_ENABLE);
+  lib.snd_pcm_sw_params_set_tstamp_type(handle, params, SND_PCM_TSTAMP_TYPE_MONOTONIC);
+  lib.snd_pcm_sw_params(handle, params);
+}
+
 function negotiate(handle: Pointer, request: PcmRequest): PcmDevice {
   const lib = alsa();
   const check = (result: number, what: string): void => {
@@ -72,6 +84,7 @@ function negotiate(handle: Pointer, request: PcmRequest): PcmDevice {
   check(lib.snd_pcm_hw_params_set_period_size_near(handle, params, periodFrames, null), "period");
   check(lib.snd_pcm_hw_params(handle, params), "setup");
   check(lib.snd_pcm_get_params(handle, bufferFrames, periodFrames), "setup");
+  askForTimestamps(handle);
   return {
     handle,
     format,

@@ -1,7 +1,7 @@
 import { SilenceDetector } from "../../dsp/silence-detector.ts";
 import { OUTPUT_DELAY_MS } from "../../pacing.ts";
 import { type Block, blockMs } from "../input.ts";
-import { CardClock } from "./card-clock.ts";
+import { BlockTiming } from "./block-timing.ts";
 import { CONCEAL_MS } from "./concealer.ts";
 import { DtxDetector } from "./dtx-detector.ts";
 import { LiveReader } from "./live-reader.ts";
@@ -35,7 +35,7 @@ export class Playout {
   /** Beyond the delay that was set, because the card has to be filled further ahead than that allows. */
   addedDelayMs = 0;
   private readonly sender: SenderClock;
-  private readonly card = new CardClock();
+  private readonly card = new BlockTiming();
   private isTimed = false;
   private isReading = false;
   private nextRateHz = 0;

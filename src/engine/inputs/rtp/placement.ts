@@ -1,6 +1,6 @@
+import { MAX_SLOPE } from "../../dsp/lower-envelope.ts";
 import { MIN_SENDER_PAUSE_MS } from "../live/dtx-detector.ts";
 import type { Playout } from "../live/playout.ts";
-import { MAX_SLOPE } from "../live/sender-clock.ts";
 
 /** Timestamps are rounded, and some senders step theirs by a constant that is nearly right. */
 const TOLERANCE_MS = 2;

@@ -1,15 +1,19 @@
 import { type Block, blockMs } from "../input.ts";
 
-/** Cards report their position in steps of up to 10 ms, which this averages out. */
+/** The card's clock is corrected in small steps, which this rounds off. */
 const SMOOTHING_MS = 200;
-/** A card that is further from where it should be has run dry or been replaced. */
-const MAX_SURPRISE_MS = 15;
+/** A card that is further from where it should be has run dry or been replaced, or its clock was only just found. */
+const MAX_SURPRISE_MS = 5;
 /** The lead is the most seen in this time and the one before, so that it does not follow each wake. */
 const LEAD_WINDOW_MS = 1000;
 const LEAD_STEP_MS = 2;
+/** The lead falls by a single step only after this time, since each change of the delay bends the pitch. */
+const LEAD_HOLD_MS = 60_000;
+/** The card's clock is no more exact than this. */
+const LEAD_SLACK_MS = 0.2;
 
-/** Steadies what each block says about the card. */
-export class CardClock {
+/** What the run of blocks tells a live input about the card. */
+export class BlockTiming {
   /** When the block's first frame will be heard. */
   presentationMs = 0;
   /** The longest that audio has lately had to be ready before it is heard. */
@@ -19,6 +23,7 @@ export class CardClock {
   private nextPresentationMs = -Infinity;
   private windowEndsMs = -Infinity;
   private windowLeadMs = 0;
+  private leadSeenMs = 0;
 
   update(block: Block): void {
     const surpriseMs = block.presentationMs - this.nextPresentationMs;
@@ -30,11 +35,14 @@ export class CardClock {
 
     if (block.nowMs >= this.windowEndsMs) {
       this.windowEndsMs = block.nowMs + LEAD_WINDOW_MS;
-      this.leadMs = this.windowLeadMs;
+      const isHeld = this.leadMs - this.windowLeadMs <= LEAD_STEP_MS && block.nowMs - this.leadSeenMs < LEAD_HOLD_MS;
+      if (!isHeld) this.leadMs = this.windowLeadMs;
       this.windowLeadMs = 0;
     }
-    const leadMs = Math.ceil((this.nextPresentationMs - block.nowMs) / LEAD_STEP_MS) * LEAD_STEP_MS;
+    const leadMs = Math.ceil((this.nextPresentationMs - block.nowMs - LEAD_SLACK_MS) / LEAD_STEP_MS) * LEAD_STEP_MS;
     this.windowLeadMs = Math.max(this.windowLeadMs, leadMs);
-    this.leadMs = Math.max(this.leadMs, leadMs);
+    if (leadMs < this.leadMs) return;
+    this.leadMs = leadMs;
+    this.leadSeenMs = block.nowMs;
   }
 }
