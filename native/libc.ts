@@ -10,11 +10,13 @@ const libc = lazyLibrary({
     write: { args: ["i32", "ptr", "usize"], returns: "i64" },
     access: { args: ["ptr", "i32"], returns: "i32" },
     poll: { args: ["ptr", "usize", "i32"], returns: "i32" },
+    clock_gettime: { args: ["i32", "ptr"], returns: "i32" },
     isatty: { args: ["i32"], returns: "i32" },
     sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
   },
 });
 
+const CLOCK_MONOTONIC = 1;
 const MFD_CLOEXEC = 1;
 const POLLOUT = 4;
 const SCHED_FIFO = 1;
@@ -23,6 +25,18 @@ const SCHED_RESET_ON_FORK = 0x4000_0000;
 
 export function cString(text: string): Uint8Array {
   return new TextEncoder().encode(`${text}\0`);
+}
+
+let originMs: number | undefined;
+
+/** Each thread's `performance.now()` counts from its own start. Adding this gives a time that all threads share. */
+export function threadOriginMs(): number {
+  if (originMs === undefined) {
+    const time = new BigInt64Array(2);
+    libc().clock_gettime(CLOCK_MONOTONIC, time);
+    originMs = Number(time[0]) * 1000 + Number(time[1]) / 1e6 - performance.now();
+  }
+  return originMs;
 }
 
 export function copyBytes(target: Pointer, source: Pointer, lengthBytes: number): void {

@@ -28,6 +28,8 @@ export class Fault extends Error {
   constructor(
     readonly code: number,
     reason: string,
+    /** How long the server has asked to be left alone. */
+    readonly retryAfterMs: number = 0,
   ) {
     super(reason);
   }

@@ -34,6 +34,18 @@ export interface PacketCounters {
   readonly paths: readonly PathCounters[];
 }
 
+/** The track at the listener's ear. */
+export interface TrackReport {
+  /** Counts up with each track of this source. */
+  readonly serial: number;
+  readonly location: string;
+  readonly isLocal: boolean;
+  /** Null while its end is not in the buffer. */
+  readonly endsInMs: number | null;
+  /** The track before it was cut short for it. */
+  readonly isCutIn: boolean;
+}
+
 export interface SourceReport {
   readonly condition: Condition;
   /** What is at the listener's ear, or empty. */
@@ -47,6 +59,7 @@ export interface SourceReport {
   readonly reconnects: number;
   readonly receivedBytes: number;
   readonly packets: PacketCounters | null;
+  readonly track?: TrackReport | null;
   /** What a stream's newest connection is waiting for, and for how much longer. */
   readonly connection?: { readonly state: Wait; readonly remainingMs: number } | null;
 }
@@ -63,6 +76,8 @@ export interface SourceHost extends SourceContext {
   isOutputSilent(): boolean;
   /** A title that calls for a triggered message has reached the listener. */
   trigger(trigger: Trigger): void;
+  /** The audio that came with this `StreamUrl` is being heard now. */
+  streamUrl?(text: string): void;
 }
 
 export interface Demand {

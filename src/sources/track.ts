@@ -28,6 +28,8 @@ export interface Track {
   readonly rest?: (() => boolean) | undefined;
   /** Set by the consumer. Called from `read`, once all the bytes before an in-band title have been handed out. */
   onTitle?: ((title: string) => void) | undefined;
+  /** The same for the `StreamUrl` in a station's metadata. */
+  onStreamUrl?: ((text: string) => void) | undefined;
 }
 
 /** What opening a URL depends on. Read afresh at each use, since settings change while a source plays. */

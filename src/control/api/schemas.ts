@@ -35,6 +35,9 @@ const report = {
   format,
   fault: orNull(problem),
   ...all(number, "bufferMs", "driftPpm", "reconnects", "receivedBytes"),
+  track: t.Optional(
+    orNull(t.Object({ serial: number, location: text, ...all(flag, "isLocal", "isCutIn"), endsInMs: orNull(number) })),
+  ),
   connection: t.Optional(orNull(t.Object({ state: oneOf(WAITS), remainingMs: number }))),
   packets: orNull(
     t.Object({

@@ -61,6 +61,7 @@ export class Connector {
       if (this.link === link) this.link = null;
       signal.throwIfAborted();
       if (!link.fault) return connected;
+      this.host.retry.noteRetryAfter(link.fault.retryAfterMs);
       this.host.failed(link.track, link.fault);
     }
   }

@@ -47,6 +47,7 @@ export class HeldBurst {
   /** The read that is under way, or that met the end. It is the first to be answered after the held bytes. */
   private lastRead: Promise<Uint8Array | null> | null = null;
   private title: string | null = null;
+  private readonly streamUrls: { readonly text: string; readonly atByte: number }[] = [];
 
   constructor(
     private readonly track: Track,
@@ -55,6 +56,7 @@ export class HeldBurst {
     track.onTitle = (title) => {
       this.title = title;
     };
+    track.onStreamUrl = (text) => this.streamUrls.push({ text, atByte: this.lengthBytes });
   }
 
   /** Notes a read, whose result belongs to `release`'s reader unless it is handed to `add`. */
@@ -83,16 +85,28 @@ export class HeldBurst {
 
   /** The track's bytes from this offset on. Of the titles that came meanwhile, only the last is still true. */
   release(fromByte: number): ByteReader {
-    const { track, title, lastRead } = this;
-    const first = fromByte < this.lengthBytes ? [Promise.resolve(this.bytes.subarray(fromByte, this.lengthBytes))] : [];
-    const queue = [...first, ...(lastRead ? [lastRead] : [])];
-    const titles = title === null ? [] : [title];
-    return {
-      read(): Promise<Uint8Array | null> {
-        for (const held of titles.splice(0)) track.onTitle?.(held);
-        return queue.shift() ?? track.reader.read();
-      },
-      close: () => track.reader.close(),
+    const { track, title, lastRead, lengthBytes } = this;
+    const steps: (() => Promise<Uint8Array | null> | undefined)[] = [];
+    let position = fromByte;
+    const readTo = (toByte: number): void => {
+      const bytes = this.bytes.subarray(position, Math.max(position, toByte));
+      if (bytes.length > 0) steps.push(() => Promise.resolve(bytes));
+      position += bytes.length;
     };
+    if (title !== null) steps.push(() => void track.onTitle?.(title));
+    for (const { text, atByte } of this.streamUrls) {
+      readTo(atByte);
+      steps.push(() => void track.onStreamUrl?.(text));
+    }
+    readTo(lengthBytes);
+    if (lastRead) steps.push(() => lastRead);
+    const read = (): Promise<Uint8Array | null> => {
+      while (steps.length > 0) {
+        const bytes = steps.shift()?.();
+        if (bytes) return bytes;
+      }
+      return track.reader.read();
+    };
+    return { read, close: () => track.reader.close() };
   }
 }

@@ -228,6 +228,7 @@ export class StreamReceiver {
   private adopt(track: Track): void {
     this.progressMs = this.context.clock.nowMs();
     track.onTitle = (title) => this.buffer.cues.noteTitle(title);
+    track.onStreamUrl = (text) => this.buffer.cues.noteStreamUrl(text);
   }
 
   private finish(track: Track, hadAudio: boolean, fault: Fault | null): void {

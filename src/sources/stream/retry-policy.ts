@@ -11,6 +11,8 @@ const BRIDGING_TRIES = 20;
 const SILENT_WAIT_MS = 5000;
 /** Less audio than this, as from a server that accepts and then closes, proves nothing. */
 const PROOF_MS = 3000;
+/** A server that asks for longer is asked again after this. */
+const LONGEST_RETRY_AFTER_MS = 600_000;
 
 export interface Urgency {
   /** How long it can stay on air from its buffer; 0 off air. */
@@ -30,6 +32,7 @@ export class RetryPolicy {
   private share = 1;
   private fromMs = 0;
   private audioMs = 0;
+  private notBeforeMs = -Infinity;
 
   constructor(
     private readonly context: Pick<SourceContext, "clock" | "random">,
@@ -38,7 +41,13 @@ export class RetryPolicy {
 
   dueMs(): number {
     const urgency = this.urgency();
-    return this.fromMs + Math.min(this.waitMs, capMs(urgency), urgency.longestWaitMs) * this.share;
+    const waitMs = Math.min(this.waitMs, capMs(urgency), urgency.longestWaitMs) * this.share;
+    return Math.max(this.fromMs + waitMs, this.notBeforeMs);
+  }
+
+  /** No urgency and no reset cuts this wait short. */
+  noteRetryAfter(waitMs: number): void {
+    if (waitMs > 0) this.notBeforeMs = this.context.clock.nowMs() + Math.min(waitMs, LONGEST_RETRY_AFTER_MS);
   }
 
   /** Every try counts as failed until audio proves otherwise. Tries while bridging do not lengthen the wait. */

@@ -1,7 +1,7 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { FeedCell } from "../../engine/inputs/feed/feed.ts";
 import type { FeedSpec } from "../../engine/inputs/input-spec.ts";
-import type { Condition, Demand, Source, SourceHost, SourceReport } from "../source.ts";
+import type { Condition, Demand, Source, SourceHost, SourceReport, TrackReport } from "../source.ts";
 import type { Programme } from "../track.ts";
 import { STARVED } from "./connection.ts";
 import { CONDITIONS, faultOf, type Health, type HealthEvent, isAwaited, judge, TRICKLING } from "./health.ts";
@@ -14,6 +14,9 @@ const MIRROR_PERIOD_MS = 20_000;
 const AFTER_PULL_MS = 3000;
 /** Keeps the end of a track in view until the audio thread has had its chance to switch there. */
 const TRACK_END_WINDOW_MS = 300;
+/** Longer than a tick. With the card's delay, no timer need be longer than the second figure. */
+const TIMER_LEAD_MS = 500;
+const LONGEST_TIMER_MS = 1500;
 
 const SILENT = new Fault(ErrorCode.silence, "the programme has been silent for longer than silence_timeout");
 
@@ -58,7 +61,7 @@ export class StreamSource implements Source {
   }
 
   tick(demand: Demand): void {
-    const { buffer, feed, receiver } = this.pipeline;
+    const { buffer, receiver } = this.pipeline;
     const nowMs = this.host.clock.nowMs();
     const settings = this.host.settings();
     this.demand = demand;
@@ -70,8 +73,7 @@ export class StreamSource implements Source {
     this.followDemand();
     this.takeStep();
     receiver.tick();
-    const trigger = buffer.cues.advance(feed.get(FeedCell.readFrame));
-    if (trigger !== undefined && demand.isOnAir) this.host.trigger(trigger);
+    this.fireCues(nowMs);
     this.examine();
     this.actOnFault(nowMs);
     this.publishHealth(nowMs);
@@ -92,6 +94,7 @@ export class StreamSource implements Source {
       reconnects: receiver.reconnects,
       receivedBytes: receiver.receivedBytes,
       packets: null,
+      track: this.trackReport(),
       connection:
         connection && connection.state !== "closed"
           ? { state: connection.state, remainingMs: Math.max(0, connection.deadlineMs - this.host.clock.nowMs()) }
@@ -160,6 +163,32 @@ export class StreamSource implements Source {
     writer.cutToNext();
     cues.cutTo = "pending";
     this.start();
+  }
+
+  private fireCues(nowMs: number): void {
+    const { buffer, feed } = this.pipeline;
+    const { host, demand } = this;
+    const readFrame = feed.get(FeedCell.readFrame);
+    const trigger = buffer.cues.advance(readFrame);
+    if (trigger !== undefined && demand.isOnAir) host.trigger(trigger);
+    // A relay is timed more finely than a tick, so those that may be heard before the next one get timers.
+    for (const { text, frame } of buffer.cues.takeStreamUrls(
+      readFrame + (demand.isOnAir ? feed.toFrames(TIMER_LEAD_MS) : 0),
+    )) {
+      const fire = (): void => void (this.demand.isOnAir && host.streamUrl?.(text));
+      if (demand.isOnAir) host.clock.after(Math.min(feed.presentationMs(frame) - nowMs, LONGEST_TIMER_MS), fire);
+    }
+  }
+
+  private trackReport(): TrackReport | null {
+    const { buffer, feed } = this.pipeline;
+    const { track, serial, isCutIn, trackEndFrame } = buffer.cues;
+    if (!track) return null;
+    const leftMs = this.demand.isOnAir
+      ? feed.presentationMs(trackEndFrame) - this.host.clock.nowMs()
+      : feed.toMs(trackEndFrame - feed.get(FeedCell.readFrame));
+    const endsInMs = leftMs < Infinity ? Math.max(0, leftMs) : null;
+    return { serial, location: track.location, isLocal: track.isLocal, endsInMs, isCutIn };
   }
 
   private examine(): void {

@@ -62,6 +62,7 @@ export class FeedInput implements Input {
       this.wasOnAir = false;
       return;
     }
+    feed.notePresentation(block.presentationMs);
     const resampler = this.resamplerFor(block.rateHz);
     resampler.steer(feed.get(FeedCell.speedPpm));
     // What the resampler still holds is not counted: it is never played once the ring is empty.

@@ -1,3 +1,5 @@
+import { threadOriginMs } from "../../../../native/libc.ts";
+
 /** Numbers that the two threads share. Each has one writer. Frames are counted from the feed's creation. */
 export const FeedCell = {
   /** The audio thread's. */
@@ -27,6 +29,8 @@ export const FeedCell = {
   isUntried: 14,
   /** It is receiving, and has not held enough to start since it was last empty. */
   isFilling: 15,
+  /** The audio thread's: when frame 0 would have been heard, on the clock that the threads share. */
+  frameZeroMs: 16,
 } as const;
 
 type Cell = (typeof FeedCell)[keyof typeof FeedCell];
@@ -83,6 +87,16 @@ export class Feed {
 
   toMs(frames: number): number {
     return (frames * 1000) / this.get(FeedCell.rateHz);
+  }
+
+  /** `presentationMs`, on the calling thread's clock, is when the read position will be heard. */
+  notePresentation(presentationMs: number): void {
+    this.set(FeedCell.frameZeroMs, presentationMs + threadOriginMs() - this.toMs(this.get(FeedCell.readFrame)));
+  }
+
+  /** When a frame near the read position is heard, on the calling thread's clock. It holds only on air. */
+  presentationMs(frame: number): number {
+    return this.get(FeedCell.frameZeroMs) - threadOriginMs() + this.toMs(frame);
   }
 
   toFrames(spanMs: number): number {
