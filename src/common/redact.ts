@@ -47,5 +47,5 @@ export function redactUrl(text: string, { userInfo, secrets = [] }: Secrecy = {}
   if (credentials === null) return prefix + tail;
   const colon = credentials.indexOf(":");
   if (colon >= 0) return `${prefix}${credentials.slice(0, colon)}:${HIDDEN}@${tail}`;
-  return `${prefix}${credentials !== "" && (userInfo === "password" || /brtp/i.test(prefix)) ? HIDDEN : credentials}@${tail}`;
+  return `${prefix}${credentials !== "" && userInfo === "password" ? HIDDEN : credentials}@${tail}`;
 }

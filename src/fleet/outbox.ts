@@ -1,46 +1,92 @@
 import { sleep } from "../common/clock.ts";
-import { messageOf } from "../common/fault.ts";
+import { Fault, messageOf } from "../common/fault.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
 import { BackOff } from "./timing.ts";
 
 /** Hours of periodic reports, in a few dozen kilobytes. */
 export const MAX_WAITING_REPORTS = 50;
+/** Once may be the end of an outage, and twice bad luck. */
+const MAX_REFUSALS = 3;
 const FIRST_RETRY_MS = 2_000;
 const LONGEST_RETRY_MS = 60_000;
+/** Of a wait that the server asks for. */
+const LONGEST_RETRY_AFTER_MS = 600_000;
+
+type Send<Report> = (report: Report) => Promise<unknown>;
+
+interface Waiting<Report> {
+  readonly report: Report;
+  failures: number;
+  /** Failures while the receiver was seen to take other things. */
+  refusals: number;
+}
 
 /** Reports that wait their turn, oldest first. When it is full the oldest is dropped. */
 export class Outbox<Report extends object> {
-  private readonly waiting: Report[] = [];
+  private waiting: Waiting<Report>[] = [];
+  private failed: Waiting<Report> | undefined;
   private wake = (): void => {};
 
   add(report: Report): void {
-    if (this.waiting.push(report) > MAX_WAITING_REPORTS) this.waiting.shift();
+    if (this.waiting.push({ report, failures: 0, refusals: 0 }) > MAX_WAITING_REPORTS) this.waiting.shift();
     this.wake();
   }
 
   /** Sends them one at a time until the signal aborts. Rejects when `send` does, and that report stays. */
-  async drain(send: (report: Report) => Promise<unknown>, signal: AbortSignal): Promise<void> {
-    const wake = (): void => this.wake();
-    signal.addEventListener("abort", wake);
-    try {
-      while (!signal.aborted) {
-        const [report] = this.waiting;
-        if (report === undefined) {
-          await new Promise<void>((resolve) => {
-            this.wake = resolve;
-          });
-          continue;
-        }
-        await send(report);
-        if (this.waiting[0] === report) this.waiting.shift();
-      }
-    } finally {
-      signal.removeEventListener("abort", wake);
+  async drain(send: Send<Report>, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      const [first] = this.waiting;
+      this.failed = first;
+      await (first ? this.attempt(first, send) : this.nextReport(signal));
+      this.failed = undefined;
     }
+  }
+
+  /** After `drain` has failed, tells an outage from a refusal: true if the receiver takes another report. */
+  async takesAnother(send: Send<Report>): Promise<boolean> {
+    const [other] = this.waiting.filter((one) => one !== this.failed).sort((a, b) => a.failures - b.failures);
+    if (other === undefined) return false;
+    return this.attempt(other, send).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  /** Call when the receiver has been seen to work since `drain` failed. In time the report that failed is dropped. */
+  noteRefusal(): void {
+    const { failed } = this;
+    this.failed = undefined;
+    if (failed && ++failed.refusals >= MAX_REFUSALS) this.remove(failed);
+  }
+
+  /** Resolves when a report is added, or the signal aborts. */
+  nextReport(signal: AbortSignal): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        signal.removeEventListener("abort", wake);
+        resolve();
+      };
+      this.wake = wake;
+      signal.addEventListener("abort", wake);
+      if (signal.aborted) wake();
+    });
+  }
+
+  private async attempt(one: Waiting<Report>, send: Send<Report>): Promise<void> {
+    one.failures++;
+    await send(one.report);
+    this.remove(one);
+  }
+
+  private remove(one: Waiting<Report>): void {
+    this.waiting = this.waiting.filter((other) => other !== one);
   }
 }
 
-/** An outbox that tries again after each failure for as long as the feature runs, and shows the failure. */
+/**
+ * An outbox that tries again after each failure for as long as the feature runs, and shows the failure. Reports are
+ * kept in order through an outage, and one that is refused while others are taken holds up none of them.
+ */
 export function retryingOutbox<Report extends object>(
   context: FeatureContext,
   send: (report: Report) => Promise<void>,
@@ -48,13 +94,26 @@ export function retryingOutbox<Report extends object>(
   const { device, signal } = context;
   const outbox = new Outbox<Report>();
   const backOff = new BackOff(FIRST_RETRY_MS);
+  const sendOne = (report: Report): Promise<void> => send(report).then(() => backOff.reset());
+
+  /** A new report cuts the wait short, since it may be taken where the old ones are not. */
+  async function waitForRetry(): Promise<void> {
+    const due = new AbortController();
+    const cancel = device.clock.after(backOff.nextMs(LONGEST_RETRY_MS), () => due.abort());
+    const news = outbox.nextReport(AbortSignal.any([signal, due.signal])).finally(cancel);
+    await Promise.all([news, sleep(device.clock, FIRST_RETRY_MS / 2, signal)]);
+  }
+
   async function keepSending(): Promise<void> {
     while (!signal.aborted) {
       try {
-        await outbox.drain((report) => send(report).then(() => backOff.reset()), signal);
+        await outbox.drain(sendOne, signal);
       } catch (error) {
         context.reportProblem(messageOf(error));
-        await sleep(device.clock, backOff.nextMs(LONGEST_RETRY_MS), signal);
+        const askedMs = (error instanceof Fault && error.retryAfterMs) || 0;
+        if (askedMs > 0) await sleep(device.clock, Math.min(askedMs, LONGEST_RETRY_AFTER_MS), signal);
+        else if (await outbox.takesAnother(sendOne)) outbox.noteRefusal();
+        else await waitForRetry();
       }
     }
   }

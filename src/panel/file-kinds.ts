@@ -1,3 +1,4 @@
+import { isNumberSign, spacedCuts } from "../text/comments.ts";
 import { linesOf, readText, TextError } from "../text/encoding.ts";
 import type { Program } from "./dill/language.ts";
 import { parseDill } from "./dill/parse.ts";
@@ -25,6 +26,18 @@ export function readNames(bytes: Uint8Array, charset?: string): string[] {
   return Array.from(linesOf(readText(limited(bytes), charset)), ({ text }) => text);
 }
 
+/** Not `#1 Hits`, `#Jazz` or `;-) Radio`. */
+const COMMENT_LINE = /^(?:;(?![-)])|;--|#(?:$|[\s#=*-])|\/\/)/;
+
+/** A line that is a comment does not count. */
+export function readChannelNames(bytes: Uint8Array, charset?: string): string[] {
+  return readNames(bytes, charset).filter((text) => !COMMENT_LINE.test(text));
+}
+
+function mayHoldComment(name: string): boolean {
+  return !COMMENT_LINE.test(name) && spacedCuts(` ${name}`).some(({ comment }) => !isNumberSign(comment));
+}
+
 /** What `steadycast check` prints for a `remote.ini`. */
 export function checkRemoteIni(bytes: Uint8Array): string[] {
   return [...readKeyMap(bytes).values()].map((button) => `NE: ${button.code},${buttonFields(button)}`);
@@ -41,5 +54,11 @@ export function checkDisplayFile(bytes: Uint8Array): string[] {
 
 /** What `steadycast check` prints for `channels.ini`. */
 export function checkChannels(bytes: Uint8Array): string[] {
-  return readNames(bytes).flatMap((name, channel) => (name === "" ? [] : [`channel ${channel}: ${name}`]));
+  const doubt = 'what may be a comment is shown as part of the name: give a comment a line of its own, after "; "';
+  return [
+    ...readChannelNames(bytes).flatMap((name, channel) => (name === "" ? [] : [`channel ${channel}: ${name}`])),
+    ...readNames(bytes).flatMap((name, index) =>
+      mayHoldComment(name) ? [`warning: line ${index + 1}: ${doubt}`] : [],
+    ),
+  ];
 }

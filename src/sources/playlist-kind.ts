@@ -1,4 +1,6 @@
 import { hasAudioName } from "../media/formats.ts";
+import { allCuts } from "../text/comments.ts";
+import { isCommentLine } from "../text/playlist/m3u.ts";
 import type { PlaylistKind } from "../text/playlist/playlist.ts";
 
 const PLAYLIST_NAME = /\.(?:m3u8?|pls|asx|wax|wpl|xspf)(?:\.txt)?$/i;
@@ -19,12 +21,15 @@ function markupKind(head: string): PlaylistKind | null {
 export function playlistKind(text: string, isLabelled: boolean): PlaylistKind | null {
   const head = text.slice(0, SNIFF_BYTES).trim();
   const lines = head.split("\n").map((line) => line.trim());
-  const first = lines.find((line) => line !== "" && !line.startsWith("#")) ?? "";
+  const first = lines.find((line) => line !== "" && !isCommentLine(line)) ?? "";
+  const isName = (name: string): boolean => hasAudioName(name) || hasPlaylistName(name);
   if (/^<(?!https?:)/i.test(lines[0] ?? "")) return markupKind(head);
   if (lines.some((line) => /^(?:\[(?:playlist|reference)\]$|file\d+\s*=)/i.test(line))) return "PLS";
-  if (lines.some((line) => /^#EXT(?:M3U|INF)/i.test(line))) return "M3U";
+  if (lines.some((line) => /^#EXT(?:M3U|INF|VLCOPT)/i.test(line))) return "M3U";
   if (/^(?:\{\s*["\\]|\{$|\[\s*[{"])/.test(first) || head.includes("\0")) return null;
-  return isLabelled || /^[a-z]+:\/\//i.test(first) || hasAudioName(first) || hasPlaylistName(first) ? "M3U" : null;
+  return isLabelled || /^[a-z]+:\/\//i.test(first) || isName(first) || allCuts(first).some(({ value }) => isName(value))
+    ? "M3U"
+    : null;
 }
 
 /** Notepad adds `.txt` to whatever name it is given. */

@@ -47,9 +47,31 @@ test("a comment after a value is never taken into it silently", () => {
     change: { snmp_location: "Shop #4", snmp_contact: "Ann ; Bo", url1: "http://r.example/;a#b" },
     warnings: [expect.stringMatching(/^line 2: a comment after a value/)],
   });
-  for (const file of ["VERSION=1 # first", "VERSION=1\nvolume=60 ; louder", "VERSION=1\nB244=60 // louder"]) {
-    expect(faultOf(() => plan(file))).toMatch(/must be .*; a comment after a value/);
+  for (const line of ["url3=Jingles ; spare", "S700=http://r.example/live ; was old.mp3", "media_dir=/mnt # stick"]) {
+    expect(faultOf(() => plan(`VERSION=1\n${line}`))).toMatch(/^:2: this value may end in a comment/);
   }
+});
+
+test.each([" ; main", " # main, was 2", "\t// main", "  ;main", " #main"])(
+  "%j after each line changes nothing",
+  (comment) => {
+    const more =
+      'volume_max=90\nB277b0=1\nS800=http://b.example/;\nurl3=Music #2/list.m3u\nhostname=shop\nspare="a ; b"\nurl5=\n';
+    const ini = "spare,S900,100\nother;S1000;\nlast\tS1100\n";
+    const file = `${SAMPLE}${more}update_url=http://u.example/next\noutput_device=hw:0\n`.replace("url3", "url4");
+    const commented = (text: string) => text.replaceAll("\n", `${comment}\n`).replace(/url5=.*/, "url5= ; none");
+    expect(plan(file, ini)).toMatchObject({ change: { url3: "a ; b", url4: "Music #2/list.m3u" }, warnings: [] });
+    expect(plan(commented(file), commented(ini))).toEqual(plan(file, ini));
+  },
+);
+
+test("a comment needs no space before it where the value can hold no mark", () => {
+  const tight = plan(
+    "VERSION=1;a\nvolume=60#b\nc=20;down\nhostname=shop//c\nmain=a.m3u;d",
+    "main,S700,100;e\nb;S800;f",
+  );
+  expect(tight).toEqual(plan("VERSION=1\nvolume=60\nc=20\nhostname=shop\nurl1=a.m3u"));
+  expect(plan("VERSION=1\npassword=a#b;c//d").change.password).toBe("a#b;c//d");
 });
 
 test("update.ini adds names, and what we do not have is skipped with a warning", () => {

@@ -128,3 +128,23 @@ test("a line of megabytes of spaces is passed over at once, and a long base cann
   const based = `<asx><base href="http://radio.example/${"a".repeat(1e6)}/"/>${"<ref href=b>".repeat(1e5)}`;
   expect(() => read(based, "ASX")).toThrow("too long");
 });
+
+test("XSPF's bases nest, each holds only inside its element, and an extension's tags are not the track's", () => {
+  const xspf = `<playlist xml:base="http://h/a/list"><attribution><location>http://from/</location></attribution>
+    <trackList xml:base="b/"><track xml:base="../c/"><location>1.mp3</location><location xml:base="/d/">1.ogg</location></track>
+    <track><extension application="x"><title>Not</title><location>no</location></extension><extension/>
+    <location><!-- new -->2%20b.mp3<!-- end --></location><title>Two</title></track></trackList></playlist>`;
+  expect(read(xspf)).toEqual([
+    ["http://h/a/c/1.mp3 | http://h/d/1.ogg", undefined],
+    ["http://h/a/b/2%20b.mp3", "Two"],
+  ]);
+  expect(read('<playlist xml:base="Music/"><track><location>a.mp3</location></track>')).toEqual([
+    ["Music/a.mp3", undefined],
+  ]);
+});
+
+test("an ASX entry's base is its own, and an event's entries wait for a cue", () => {
+  const asx = `<asx><base href="http://h/all/"/><entry><base href="http://h/one/"/><ref href="a"/></entry>
+    <event name="ad"><entry><ref href="advert"/></entry></event><entry><ref href="b"/></entry></asx>`;
+  expect(read(asx).map(([target]) => target)).toEqual(["http://h/one/a", "http://h/all/b"]);
+});

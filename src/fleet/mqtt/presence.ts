@@ -48,6 +48,8 @@ export class Presence {
     this.update();
     const messages = [[topics.online, "online"] as const, ...this.discovery];
     const taken = await Promise.all(messages.map(([topic, payload]) => link.publish(topic, payload, true)));
+    // A broker may refuse an event by hanging up, and has just taken the messages above.
+    this.events.noteRefusal();
     this.events.drain((event) => link.publish(topics.event, JSON.stringify(event), false), link.signal).catch(() => {});
     const refused = messages[taken.indexOf(false)];
     if (refused) return `publishing to ${refused[0]}`;

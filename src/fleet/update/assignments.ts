@@ -1,4 +1,5 @@
 import { MAX_UPDATE_VERSION } from "../../settings/fleet.ts";
+import { allCuts, quotedBeforeComment } from "../../text/comments.ts";
 import { looksLikeText, TextError, type TextLine, trimUnseen, unquoted } from "../../text/encoding.ts";
 import { guessedLinesOf } from "../../text/guessed-lines.ts";
 import { meaningfulLines, NAME } from "./update-ini.ts";
@@ -7,17 +8,13 @@ import { meaningfulLines, NAME } from "./update-ini.ts";
 export const MAX_UPDATE_BYTES: number = 64 * 1024;
 /** More lines than Barix's setup has bytes. */
 const MAX_ASSIGNMENTS = 1024;
-const COMMENT_MARK = /\s(?:[#;]|\/\/)/;
-
-export const COMMENT_IN_VALUE =
-  "a comment after a value is read as part of it: give it a line of its own, or put quotes around a value that holds #, ; or //";
 
 export interface Assignment {
   readonly line: number;
   readonly name: string;
   readonly value: string;
-  /** `Shop #4` is a value and `live # main` is most likely not, so neither is cut. */
-  readonly mayEndInComment: boolean;
+  /** Or else `value` may still end in a comment: that depends on what it is a value of. */
+  readonly isQuoted: boolean;
 }
 
 export interface UpdateFile {
@@ -34,21 +31,14 @@ function assignmentOf({ text, number: line }: TextLine): Assignment {
   }
   const [name = "", value] = text.split(/=(.*)/s).map((part) => trimUnseen(part).text);
   if (value === undefined || !NAME.test(name)) throw new TextError("a line must be NAME=VALUE, or start with #", line);
-  const bare = unquoted(value);
-  return { line, name, value: bare, mayEndInComment: bare === value && COMMENT_MARK.test(value) };
-}
-
-/** Adds the likely cause to a fault in a value that seems to end in a comment. */
-export function withCommentHint(error: TextError, assignments: readonly Assignment[]): TextError {
-  const isSuspect = assignments.some(({ line, mayEndInComment }) => mayEndInComment && line === error.line);
-  return isSuspect ? new TextError(`${error.message}; ${COMMENT_IN_VALUE}`, error.line) : error;
+  const bare = unquoted(value.startsWith("<") ? value : (quotedBeforeComment(value) ?? value));
+  return { line, name, value: bare, isQuoted: bare !== value };
 }
 
 function versionOf(assignment: Assignment): number {
-  const { value, line } = assignment;
+  const value = allCuts(assignment.value)[0]?.value ?? assignment.value;
   if (/^\d+$/.test(value) && Number(value) <= MAX_UPDATE_VERSION) return Number(value);
-  const error = new TextError(`VERSION must be a whole number from 0 to ${MAX_UPDATE_VERSION}`, line);
-  throw withCommentHint(error, [assignment]);
+  throw new TextError(`VERSION must be a whole number from 0 to ${MAX_UPDATE_VERSION}`, assignment.line);
 }
 
 /** Splits an update file into its assignments, whatever they mean. Throws a TextError. */

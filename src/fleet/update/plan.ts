@@ -2,14 +2,15 @@ import { checkChange } from "../../device/commands/check-change.ts";
 import { type Command, CommandError } from "../../device/commands/command.ts";
 import { isCommandLetter, parseCommandText } from "../../device/commands/command-text.ts";
 import { unhiddenChange } from "../../device/store/shown-settings.ts";
-import { parseField, settingsFromFields } from "../../settings/barix-fields.ts";
+import { parseField, settingsFromFields, stringSettingAt } from "../../settings/barix-fields.ts";
 import { checkTogether, parseSetting, SettingError } from "../../settings/parse.ts";
 import { isSettingName, type Settings } from "../../settings/table.ts";
 import { TextError } from "../../text/encoding.ts";
 import { GUESSED_LINE } from "../../text/guessed-lines.ts";
-import { type Assignment, COMMENT_IN_VALUE, type UpdateFile, withCommentHint } from "./assignments.ts";
+import type { Assignment, UpdateFile } from "./assignments.ts";
 import { type Firmware, firmwareOf } from "./firmware-lines.ts";
 import type { FieldNames } from "./update-ini.ts";
+import { COMMENT_IN_VALUE, type Subject, uncommentedValue } from "./value-comments.ts";
 
 /** What an update file asks for, all of it checked. */
 export interface Plan {
@@ -28,6 +29,15 @@ function onLine<T>(line: number, act: () => T): T {
   }
 }
 
+function subjectOf(name: string, fieldName: string | null): Subject {
+  const lower = name.toLowerCase();
+  if (lower === "fw_url") return "url";
+  if (isCommandLetter(name)) return "commands";
+  if (isSettingName(lower)) return lower;
+  const field = parseField(fieldName ?? "");
+  return (field?.letter === "S" && stringSettingAt(field.firstBit / 8)) || "number";
+}
+
 class Planner {
   readonly change: Partial<Settings> = {};
   readonly commands: Command[] = [];
@@ -42,11 +52,14 @@ class Planner {
     private readonly fieldNames: FieldNames,
   ) {}
 
-  add(assignment: Assignment): void {
-    const { name, value, line } = assignment;
+  add(written: Assignment): void {
+    const { name, line } = written;
     const lower = name.toLowerCase();
     const field = this.fieldNames.get(lower) ?? (parseField(name) && name);
-    if (assignment.mayEndInComment) this.warn(line, COMMENT_IN_VALUE);
+    const bare = uncommentedValue(written, subjectOf(name, field));
+    if (bare === null) this.warn(line, COMMENT_IN_VALUE);
+    const value = bare ?? written.value;
+    const assignment = { ...written, value };
     if (lower === "fw_version" || lower === "fw_url") this.keywords.set(lower, assignment);
     else if (isCommandLetter(name)) this.addCommands(assignment);
     else if (isSettingName(lower)) this.addChange(parseSetting(lower, value), line);
@@ -132,7 +145,8 @@ class Planner {
   }
 }
 
-function planOf(file: UpdateFile, current: Settings, fieldNames: FieldNames): Plan {
+/** Checks the whole file against the settings in force. Throws a TextError for the first bad line. */
+export function planUpdate(file: UpdateFile, current: Settings, fieldNames: FieldNames): Plan {
   const planner = new Planner(current, fieldNames);
   for (const assignment of file.assignments) onLine(assignment.line, () => planner.add(assignment));
   for (const line of file.guessedLines) planner.warn(line, GUESSED_LINE);
@@ -141,13 +155,4 @@ function planOf(file: UpdateFile, current: Settings, fieldNames: FieldNames): Pl
   const firmware = planner.firmware();
   const warnings = planner.warnings.sort((a, b) => a.line - b.line).map(({ line, text }) => `line ${line}: ${text}`);
   return { version: file.version, change: planner.change, commands: planner.commands, firmware, warnings };
-}
-
-/** Checks the whole file against the settings in force. Throws a TextError for the first bad line. */
-export function planUpdate(file: UpdateFile, current: Settings, fieldNames: FieldNames): Plan {
-  try {
-    return planOf(file, current, fieldNames);
-  } catch (error) {
-    throw error instanceof TextError ? withCommentHint(error, file.assignments) : error;
-  }
 }

@@ -1,4 +1,5 @@
 import { parseField } from "../../settings/barix-fields.ts";
+import { allCuts } from "../../text/comments.ts";
 import { readLines, TextError, type TextLine, unquoted } from "../../text/encoding.ts";
 
 export const UPDATE_INI = "update.ini";
@@ -13,11 +14,24 @@ export function meaningfulLines(bytes: Uint8Array): TextLine[] {
   return readLines(bytes).filter(({ text }) => !/^(?:$|#|;|\/\/)/.test(text));
 }
 
+/** No cell holds a mark. Semicolons part cells too, but from the third cell on there can only be a length. */
+function withoutComment(line: string): string {
+  const text = line.replace(/(?:#|\/\/).*/, "");
+  const hasCommas = /^[^,;]*,/.test(text);
+  const cut = allCuts(text).find(({ value, comment }) => {
+    const isAfterField = /[,;\t]/.test(value);
+    return isAfterField && (hasCommas ? !/^;\s*\d+$/.test(comment) : !/^;[\s\d"]*(?:[,;\t]|$)/.test(comment));
+  });
+  return cut?.value ?? text;
+}
+
 /** Reads lines of `name,field[,length]`, as a spreadsheet saves them too. Throws a TextError. */
 export function parseUpdateIni(bytes: Uint8Array): FieldNames {
   const names = new Map<string, string>();
   for (const { text, number } of meaningfulLines(bytes)) {
-    const cells = text.split(/[,;\t]/).map((cell) => unquoted(cell.trim()).trim());
+    const cells = withoutComment(text)
+      .split(/[,;\t]/)
+      .map((cell) => unquoted(cell.trim()).trim());
     const [name = "", field = "", length = "", ...more] = cells;
     const isHeading = /^name$/i.test(name) && /^field$/i.test(field);
     if (isHeading || /^sep=.?$/.test(text) || cells.join("") === "") continue;

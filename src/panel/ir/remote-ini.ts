@@ -21,8 +21,12 @@ export type KeyMap = ReadonlyMap<string, Button>;
 
 /** A spreadsheet may have put quotes around the field. */
 const BUTTON_START = /^"?\s*NE\s*:/i;
-/** Only after a command or a level, which all end in a digit, so that a semicolon between fields is left alone. */
-const TRAILING_COMMENT = /(?<=,[^,]{0,200}\d)\s(?=\s*(?:[#;]|\/\/)).*/;
+/** A comment follows a command, a level or an empty field. A password, in `a=`, may hold any mark. */
+const SPACED_COMMENT = /(?<=[,;\t][^,]{0,200}\d"?)\s(?=\s*(?:[#;]|\/\/)).*/;
+const AFTER_FIELD = String.raw`(?<=(?:[,;\t&]\s{0,99}"?(?:L|(?![aL]=)\w\s?=\s?[+-]?)\d{1,9}"?|[,;\t])\s{0,99})`;
+const SPACED_AMONG_SEMICOLONS = /(?<=\d"?;{0,99})\s+;(?!\s*(?:[;*"]|$|\w\s?=|L\d)).*/;
+const COMMENT = new RegExp(String.raw`${AFTER_FIELD}(?:[#;]|\/\/).*`);
+const COMMENT_AMONG_SEMICOLONS = new RegExp(String.raw`${AFTER_FIELD}(?:#|\/\/).*`);
 
 export function normalCode(text: string): string | null {
   return /^[\da-f]{8}$/i.test(text) ? text.toUpperCase() : null;
@@ -34,10 +38,15 @@ export function parseKeyAction(text: string): KeyAction {
   return level === undefined ? { text, commands: parseCommandText(text).commands } : { text, level: Number(level) };
 }
 
-/** Spreadsheets also save with semicolons or tabs, which no command holds. */
+/** Spreadsheets also save with semicolons or tabs. It is what follows the code. */
+function separatorOf(line: string): string {
+  return /[\da-f]{8}"?[ \t]*([,;])/i.exec(line)?.[1] ?? (/[\da-f]{8}"? *\t/i.test(line) ? "\t" : ",");
+}
+
 function fieldsOf(line: string): string[] {
-  const text = line.replace(TRAILING_COMMENT, "");
-  const separator = [",", ";", "\t"].find((candidate) => text.includes(candidate)) ?? ",";
+  const separator = separatorOf(line);
+  const spaced = separator === ";" ? SPACED_AMONG_SEMICOLONS : SPACED_COMMENT;
+  const text = line.replace(spaced, "").replace(separator === ";" ? COMMENT_AMONG_SEMICOLONS : COMMENT, "");
   return text.split(separator).map((field) => trimUnseen(trimUnseen(field).text.replace(/^"(.*)"$/, "$1")).text);
 }
 
@@ -54,7 +63,10 @@ function parseButton({ text, number }: TextLine): Button {
     try {
       return parseKeyAction(field);
     } catch (thrown) {
-      throw fault(`level ${level}: ${messageOf(thrown)}`);
+      const mayBeComment = separatorOf(text) === ";" && !field.includes("=");
+      throw fault(
+        `level ${level}: ${mayBeComment ? "this is no command: where semicolons part the fields, start a comment with #" : messageOf(thrown)}`,
+      );
     }
   });
   return { code, repeats: repeatMark === "*", levels: actions, line: number };

@@ -1,9 +1,31 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { forEachInSlices } from "../../common/slices.ts";
 import { TextError } from "../../text/encoding.ts";
-import type { PlaylistEntry } from "../../text/playlist/entry.ts";
+import type { OnBadLine, PlaylistEntry } from "../../text/playlist/entry.ts";
 import { type PlaylistKind, parsePlaylist } from "../../text/playlist/playlist.ts";
+import { withoutComment } from "../location-comment.ts";
 import type { SourceContext } from "../track.ts";
+
+const MAY_BE_COMMENT =
+  "this may end in a comment, and is tried with it first: give a comment a line of its own, or put a name in quotes";
+const MAY_BE_COMMENTED_OUT = "this is read as a name that starts with a semicolon: start a comment with #";
+
+/** The entries without their comments. `onDoubt` hears of each that may or may not have one. */
+export function* entriesOf(
+  text: string,
+  kind: PlaylistKind,
+  onBadLine: OnBadLine,
+  onDoubt: OnBadLine,
+): Generator<PlaylistEntry> {
+  const hasLines = kind === "M3U" || kind === "PLS";
+  for (const entry of parsePlaylist(text, kind, onBadLine)) {
+    const { text: target, shorter } = hasLines ? withoutComment(entry.target) : { text: entry.target };
+    if (shorter !== undefined) onDoubt(new TextError(MAY_BE_COMMENT, entry.line ?? 1));
+    else if (kind === "M3U" && target.startsWith(";")) onDoubt(new TextError(MAY_BE_COMMENTED_OUT, entry.line ?? 1));
+    if (shorter !== undefined) yield { ...entry, alternates: [shorter] };
+    else yield target === entry.target ? entry : { ...entry, target };
+  }
+}
 
 /** Lines that mean nothing cost one warning, and the rest of the list plays. */
 export async function readEntries(
@@ -18,7 +40,7 @@ export async function readEntries(
     firstBad ??= error;
   };
   try {
-    await forEachInSlices(parsePlaylist(text, kind, note), (entry) => entries.push(entry));
+    await forEachInSlices(entriesOf(text, kind, note, note), (entry) => entries.push(entry));
   } catch (error) {
     throw error instanceof TextError ? new Fault(ErrorCode.playlist, (firstBad ?? error).at(shown)) : error;
   }

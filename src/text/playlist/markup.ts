@@ -4,6 +4,8 @@ export interface Tag {
   /** Lower case, with a slash before it in an end tag. */
   readonly name: string;
   readonly line: number;
+  /** It ends in `/>`. */
+  readonly isEmpty: boolean;
   /** The text between this tag and the next. */
   text(): string;
   attribute(name: string): string | undefined;
@@ -20,10 +22,19 @@ function indexOrEnd(text: string, search: string, from: number): number {
   return index < 0 ? text.length : index;
 }
 
+/** Up to the next tag. Comments may stand anywhere in it. */
 function textAfter(markup: string, from: number): string {
-  const end = indexOrEnd(markup, "<", from);
-  if (!markup.startsWith("<![CDATA[", end)) return decodeEntities(markup.slice(from, end)).trim();
-  return markup.slice(end + "<![CDATA[".length, indexOrEnd(markup, "]]>", end)).trim();
+  let text = "";
+  for (let at = from; at < markup.length; ) {
+    const end = indexOrEnd(markup, "<", at);
+    text += decodeEntities(markup.slice(at, end));
+    const isData = markup.startsWith("<![CDATA[", end);
+    if (!isData && !markup.startsWith("<!--", end)) break;
+    at = indexOrEnd(markup, isData ? "]]>" : "-->", end);
+    if (isData) text += markup.slice(end + "<![CDATA[".length, at);
+    at += "-->".length;
+  }
+  return text.trim();
 }
 
 /** Real ASX mixes letter cases, and leaves tags open and ampersands bare, so an XML parser would refuse it. */
@@ -37,7 +48,14 @@ export function* tagsOf(markup: string): Generator<Tag> {
     for (; lineEnd < start; line++) lineEnd = indexOrEnd(markup, "\n", lineEnd + 1);
     const name = /^\s*(\/?[a-z][\w:]*)/i.exec(inside)?.[1]?.toLowerCase();
     if (name !== undefined) {
-      yield { name, line, text: () => textAfter(markup, end + 1), attribute: (key) => attributeOf(inside, key) };
+      const isEmpty = inside.endsWith("/");
+      yield {
+        name,
+        line,
+        isEmpty,
+        text: () => textAfter(markup, end + 1),
+        attribute: (key) => attributeOf(inside, key),
+      };
     }
     start = markup.indexOf("<", end);
   }

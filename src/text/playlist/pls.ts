@@ -4,7 +4,7 @@ import { entryTitle, type OnBadLine, type PlaylistEntry } from "./entry.ts";
 /** `Ref` is the key of Windows Media's `[Reference]` files, which are otherwise the same. */
 const FIELD = /^(file|ref|title)\s*(?:(\d+)\s*)?=(.*)$/i;
 /** Blank, a comment, the heading, or a field that is not needed. */
-const OTHER_LINE = /^(?:$|[#;[]|[\w -]+=)/;
+const OTHER_LINE = /^(?:$|[#;[]|\/\/|[\w -]+=)/;
 /** Shoutcast's directory puts the mirror's number and its listener count before the name. */
 const LISTENER_COUNT = /^\s*\(#\d+ - \d+\/\d+\)/;
 
@@ -32,7 +32,7 @@ export function* parsePls(text: string, onBadLine: OnBadLine): Generator<Playlis
     if (key === undefined && !OTHER_LINE.test(line.text)) {
       onBadLine(new TextError("this line is not understood: write an entry as File1=URL", line.number));
     }
-    if (key === undefined || value.trim() === "") continue;
+    if (key === undefined || /^\s*(?:$|[#;]\s)/.test(value)) continue;
     const number = Number(digits);
     if (key.toLowerCase() === "title") {
       const title = titleOf(value);
