@@ -110,3 +110,8 @@ export function hostIdentity(settings: { readonly hostname: string }, system: Ho
 export function compactMac(mac: string): string {
   return mac.replaceAll(":", "").toUpperCase();
 }
+
+/** The address by which Barix's servers and tools know the box: that of the unit it replaces, or its own. Lower case. */
+export function presentedMac(settings: { readonly barix_mac: string }, own: Pick<HostIdentity, "mac">): string {
+  return settings.barix_mac.toLowerCase() || own.mac;
+}

@@ -1,5 +1,5 @@
 import { Fault } from "../common/fault.ts";
-import { compactMac } from "../common/host-identity.ts";
+import { compactMac, presentedMac } from "../common/host-identity.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
 import type { Status } from "../device/status/status.ts";
 import { retryingOutbox } from "./outbox.ts";
@@ -18,6 +18,9 @@ const FIRST_REPORT_SPREAD_MS = 2_000;
 /** The server has seen this report and will never take it, so it must not hold up the next. */
 const REFUSALS = [400, 413, 414, 422];
 
+/** Barix keeps its counters in 16 bits, and so may a server that was written for it. */
+const COUNTER_WRAP = 2 ** 16;
+
 function escapeBytes(text: string): string {
   return Buffer.from(text).toHex().toUpperCase().replace(/../g, "%$&");
 }
@@ -30,16 +33,16 @@ function barimonInfo(status: Status, stream?: StreamNumber): string {
   const fields = {
     BufferLevel: facts.bufferBytes,
     Latency: facts.bufferMs,
-    FrameLoss: facts.lost,
-    FrameDup: facts.duplicate,
-    FrameDrop: facts.late,
-    SoftErrorCount: facts.dropouts,
+    FrameLoss: facts.lost % COUNTER_WRAP,
+    FrameDup: facts.duplicate % COUNTER_WRAP,
+    FrameDrop: facts.late % COUNTER_WRAP,
+    SoftErrorCount: facts.dropouts % COUNTER_WRAP,
     StreamNumber: number,
     Bitrate: facts.bitrateKbps,
-    Reconnects: status.reconnects,
+    Reconnects: status.reconnects % COUNTER_WRAP,
     Error: status.lastError?.code ?? 0,
     Volume: status.volume,
-    UpTime: status.uptimeSeconds,
+    UpTime: status.uptimeSeconds % COUNTER_WRAP,
     IP_address: status.network.address,
     URL: url.replace(/[^!-~]+|[,&=]/g, escapeBytes).slice(0, MAX_URL_CHARACTERS),
   };
@@ -72,7 +75,8 @@ export function startReports(context: FeatureContext): void {
   function report(isAlarm: boolean, stream?: StreamNumber): void {
     const status = device.status();
     const info = barimonInfo(status, stream).replace(/[^\w.,=:/~-]/g, escapeBytes);
-    outbox.add({ query: `mac=${compactMac(status.network.mac)}&alarm=${isAlarm}&info=${info}` });
+    const mac = compactMac(presentedMac(device.settings(), status.network));
+    outbox.add({ query: `mac=${mac}&alarm=${isAlarm}&info=${info}` });
   }
 
   function reportPeriodically(): void {

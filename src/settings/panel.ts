@@ -7,7 +7,11 @@ export interface PinChoice {
   readonly isInverted: boolean;
 }
 
-export const RELAY_NAMES = ["relay1", "relay2", "relay3", "relay4", "relay5", "relay6", "relay7", "relay8"] as const;
+const RELAY_NUMBERS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] as const;
+
+type RelayName = `relay${(typeof RELAY_NUMBERS)[number]}`;
+
+export const RELAY_NAMES: readonly RelayName[] = RELAY_NUMBERS.map((number) => `relay${number}` as const);
 export const INPUT_NAMES = ["input1", "input2", "input3", "input4"] as const;
 
 export function parsePins(text: string): PinChoice[] {
@@ -37,12 +41,17 @@ function relay(number: number): ChoiceSetting {
     group: WIRING.group,
     type: "choice",
     default: number === 1 ? "command" : "off",
-    choices: ["off", "on", "command", "playing", "message", "fault", "backup"],
+    choices: ["off", "on", "command", "playing", "message", "fault", "backup", "remote"],
     barix: `B${251 + number}`,
     ...(number > 2 && { advanced: true }),
-    help: `When relay ${number} is closed: never, always, by command, while playing, during a message, on a fault, or while a backup source is on air.`,
+    help: `When relay ${number} is closed: never, always, by command, while playing, during a message, on a fault, while a backup source is on air, or as the stream says.`,
   };
 }
+
+const RELAYS = Object.fromEntries(RELAY_NAMES.map((name, index) => [name, relay(index + 1)])) as Record<
+  RelayName,
+  ChoiceSetting
+>;
 
 function inputPin(number: number): TextSetting {
   const help = `The GPIO of input ${number}, a contact to ground. Empty is off.`;
@@ -75,7 +84,7 @@ export const PANEL_SETTINGS = {
     type: "switch",
     default: true,
     barix: "B277b1",
-    help: "Start playing when a stick is plugged in while the box is stopped, paused or in standby.",
+    help: "Play the whole stick, shuffled, where a URL names a playlist that it lacks. Also start playing when a stick is plugged in while the box is stopped, paused or in standby.",
   },
   sonic_ip: {
     type: "switch",
@@ -115,6 +124,14 @@ export const PANEL_SETTINGS = {
     check: pinCheck(6, 7, /^\d{1,3}$/, "six or seven GPIO numbers: RS, E, D4, D5, D6, D7 and the backlight"),
     help: "With lcd set to gpio: the GPIOs of RS, E, D4, D5, D6, D7 and, if it is switched, the backlight.",
   },
+  lcd_backlight: {
+    ...DISPLAY,
+    type: "text",
+    default: "",
+    advanced: true,
+    check: (path) => (path.startsWith("/") ? null : "must be a folder, such as /sys/class/pwm/pwmchip0/pwm0"),
+    help: "What dims the LCD's backlight: a PWM channel such as /sys/class/pwm/pwmchip0/pwm0, or a folder in /sys/class/backlight or /sys/class/leds. Empty only switches it.",
+  },
   serial_display: {
     ...DISPLAY,
     type: "text",
@@ -125,17 +142,10 @@ export const PANEL_SETTINGS = {
   gpio_chip: { ...WIRING, default: "/dev/gpiochip0", advanced: true, help: "The GPIO chip that all pins belong to." },
   relay_pins: {
     ...WIRING,
-    check: pinCheck(1, RELAY_NAMES.length, PIN_PATTERN, "up to eight GPIO numbers, such as 22,!4"),
+    check: pinCheck(1, RELAY_NAMES.length, PIN_PATTERN, "up to 16 GPIO numbers, such as 22,!4"),
     help: "The GPIOs of relay 1, 2 and so on. Put ! before a pin whose relay closes on a low level.",
   },
-  relay1: relay(1),
-  relay2: relay(2),
-  relay3: relay(3),
-  relay4: relay(4),
-  relay5: relay(5),
-  relay6: relay(6),
-  relay7: relay(7),
-  relay8: relay(8),
+  ...RELAYS,
   led_playing_pin: { ...PIN, help: "The GPIO of an LED that is lit while playing and blinks while tuning." },
   led_fault_pin: { ...PIN, help: "The GPIO of an LED that is lit on a fault and blinks while a backup is on air." },
   reset_pin: { ...PIN, help: "The GPIO of the reset button, a contact to ground. Empty is off." },

@@ -12,8 +12,13 @@ function checkCharset(label: string): string | null {
 }
 
 function checkProxy(url: string): string | null {
-  const parsed = URL.parse(url.includes("://") ? url : `http://${url}`);
+  const filled = url.replaceAll("$NUM$", "000");
+  const parsed = URL.parse(url.includes("://") ? filled : `http://${filled}`);
   return parsed?.protocol === "http:" ? null : "must look like http://HOST:PORT";
+}
+
+function macDigits(text: string): string {
+  return text.replace(/[:. -]/g, "").toUpperCase();
 }
 
 export const SOURCE_SETTINGS = {
@@ -53,6 +58,15 @@ export const SOURCE_SETTINGS = {
     default: 400,
     unit: "ms",
     help: "The length of the fade from one source to another.",
+  },
+  min_check_period: {
+    type: "integer",
+    min: 1,
+    max: 65_535,
+    default: 1,
+    unit: "s",
+    advanced: true,
+    help: "The first wait between tries of a failed source. It grows from there to max_check_period.",
   },
   max_check_period: {
     type: "integer",
@@ -101,7 +115,16 @@ export const SOURCE_SETTINGS = {
     default: "",
     barix: "S1000",
     check: checkProxy,
-    help: "An HTTP proxy, as http://USER:PASSWORD@HOST:PORT.",
+    help: "An HTTP proxy, as http://USER:PASSWORD@HOST:PORT. It may hold $MAC$ and the other variables.",
+  },
+  barix_mac: {
+    type: "text",
+    default: "",
+    advanced: true,
+    check: (text) =>
+      /^[\dA-F]{12}$/.test(macDigits(text)) ? null : "must be a MAC address, such as 00:08:E1:01:02:03",
+    tidy: (text) => macDigits(text).replace(/..(?!$)/g, "$&:"),
+    help: "The MAC address of the Barix unit that this box replaces. Requests, $MAC$, Barimon, marks and discovery then give it. The network port keeps its own.",
   },
   ca_file: {
     type: "text",

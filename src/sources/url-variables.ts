@@ -1,12 +1,12 @@
-import { compactMac, hostIdentity } from "../common/host-identity.ts";
+import { compactMac, hostIdentity, presentedMac } from "../common/host-identity.ts";
 import type { Settings } from "../settings/table.ts";
 
-type VariableSettings = Pick<Settings, "channel" | "hostname">;
+type VariableSettings = Pick<Settings, "channel" | "hostname" | "barix_mac">;
 
 function variable(name: string, settings: VariableSettings): string {
   if (name === "NUM") return String(settings.channel).padStart(3, "0");
   const host = hostIdentity(settings);
-  if (name === "MAC") return compactMac(host.mac);
+  if (name === "MAC") return compactMac(presentedMac(settings, host));
   return name === "IP" ? host.address : host.hostname;
 }
 

@@ -158,7 +158,7 @@ test("a wrong address is rolled back, also after a power cut in the middle of it
 });
 
 test("outside the image firmware is not available: VERSION is not stored, and the commands run only once", async () => {
-  const server = startWebServer("VERSION=3\nFW_VERSION=9999\nFW_URL=http://updates.example/a\nbass=2\nc=19\n");
+  const server = startWebServer("VERSION=3\nFW_VERSION=9999\nFW_URL=http://updates.example/a.raucb\nbass=2\nc=19\n");
   await using box = await startBox(server.url);
   await box.says(/firmware 9999 does not: .*not available/);
   await morePolls(server);
@@ -172,9 +172,9 @@ test("other firmware is installed, VERSION stored and the box restarted; the run
   await using box = await startBox(server.url, { features, settings: { hostname: "shop" } });
   server.answer = `VERSION=1\nFW_VERSION=${box.device.status().version}\nFW_URL=http://updates.example/same\n`;
   await box.says(/at VERSION 1/);
-  server.answer = "VERSION=2\nFW_VERSION=9999\nFW_URL=http://updates.example/$NAME$\n";
+  server.answer = "VERSION=2\nFW_VERSION=9999\nFW_URL=http://updates.example/$NAME$.raucb\n";
   await eventually(() => box.restarts.count === 1);
-  expect([installed, box.device.settings().update_version]).toEqual([["http://updates.example/shop"], 2]);
+  expect([installed, box.device.settings().update_version]).toEqual([["http://updates.example/shop.raucb"], 2]);
 });
 
 test("a file whose firmware is still due sets its settings again after factory defaults", async () => {

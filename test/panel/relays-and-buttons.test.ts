@@ -25,7 +25,9 @@ test.each([
   await box.clock.advance(500);
   const status = box.device.status();
   const look = (isLit) => ["dark", "blinking", "lit"][Number(isLit(status, true)) + Number(isLit(status, false))];
-  expect(status.sections.relays.map((isClosed) => (isClosed === null ? "-" : Number(isClosed))).join("")).toBe(relays);
+  expect(status.sections.relays.map((isClosed) => (isClosed === null ? "-" : Number(isClosed))).join("")).toBe(
+    relays.padEnd(16, "-"),
+  );
   expect([isPlayingLedLit, isFaultLedLit].map(look).join(" ")).toBe(leds);
 });
 

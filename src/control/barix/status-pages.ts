@@ -2,6 +2,7 @@
 import { printable } from "../../common/printable.ts";
 import { bufferBytes } from "../../device/status/status.ts";
 import { shownValue } from "../../device/store/shown-settings.ts";
+import { RELAY_NAMES } from "../../settings/panel.ts";
 import { HTML, PLAIN_TEXT } from "../http/answers.ts";
 import type { Facts } from "./marks.ts";
 import { relayValue, stateValue } from "./state-values.ts";
@@ -40,7 +41,7 @@ function realtimeStatus({ status }: Facts): string {
 }
 
 function status2({ status, settings }: Facts): string {
-  const relays = [1, 2, 3, 4, 5, 6, 7, 8].map((relay) => [`relay${relay}`, relayValue(status, relay)]);
+  const relays = RELAY_NAMES.map((name, index) => [name, relayValue(status, index + 1)]);
   const urls = (["url1", "url2", "url3"] as const).map((name) => [name, shownValue(name, settings[name])]);
   const values = {
     macaddress: status.network.mac,

@@ -1,4 +1,4 @@
-import { NO_ADDRESS } from "../../common/host-identity.ts";
+import { NO_ADDRESS, presentedMac } from "../../common/host-identity.ts";
 import type { Device } from "../../device/device.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { DISCOVERY_PORT } from "../../settings/fleet.ts";
@@ -18,10 +18,13 @@ function answer(device: Device, datagram: Buffer, asker: Asker): void {
   const { bind_address: bound, http_port: httpPort } = device.settings();
   const shared = ownNetworks().find((own) => own.includes(asker.address));
   const isBound = bound !== NO_ADDRESS && !bound.includes(":");
-  const box = { mac: network.mac, address: isBound ? bound : (shared?.address ?? network.address) };
+  const box = {
+    mac: presentedMac(device.settings(), network),
+    address: isBound ? bound : (shared?.address ?? network.address),
+  };
   if (isBarix) {
-    // Barix's tools listen on the fixed port, whichever they asked from.
-    for (const port of new Set([DISCOVERY_PORT, asker.port])) asker.answer(formatAnswer(box), port);
+    // Barix's tools listen on the fixed port, whichever they asked from. It comes last, since a refusal fails the next send.
+    for (const port of new Set([asker.port, DISCOVERY_PORT])) asker.answer(formatAnswer(box), port);
   } else if (shared) {
     asker.answer(formatAnswer({ ...box, details: { name: network.hostname, version, httpPort } }));
   }

@@ -5,6 +5,7 @@ import { shownValue } from "../../device/store/shown-settings.ts";
 import { DEFAULT_SETTINGS, type SettingName } from "../../settings/table.ts";
 import { TextError } from "../../text/encoding.ts";
 import { readUpdateFile } from "./assignments.ts";
+import { type Firmware, makerByName } from "./firmware-lines.ts";
 import { planUpdate } from "./plan.ts";
 import { type FieldNames, parseUpdateIni, UPDATE_INI } from "./update-ini.ts";
 
@@ -20,6 +21,11 @@ function fieldNamesBeside(path: string): FieldNames {
   }
 }
 
+function describeFirmware(firmware: Firmware): string {
+  const remark = makerByName(firmware) === "barix" ? ": passed over if it is Barix's, as its name suggests" : "";
+  return `firmware ${firmware.version} from ${redactUrl(firmware.url)}${remark}`;
+}
+
 /** For `steadycast check`. An `update.ini` in the same folder is used as the box would use its own. */
 export function checkUpdateFile(bytes: Uint8Array, path: string): string[] {
   const plan = planUpdate(readUpdateFile(bytes), ASSUMED_SETTINGS, fieldNamesBeside(path));
@@ -27,7 +33,7 @@ export function checkUpdateFile(bytes: Uint8Array, path: string): string[] {
     `Update file, VERSION ${plan.version}`,
     ...Object.entries(plan.change).map(([name, value]) => `setting ${name}=${shownValue(name as SettingName, value)}`),
     ...plan.commands.map((command) => `command ${Object.values(command).join(" ")}`),
-    ...(plan.firmware ? [`firmware ${plan.firmware.version} from ${redactUrl(plan.firmware.url)}`] : []),
+    ...(plan.firmware ? [describeFirmware(plan.firmware)] : []),
     ...plan.warnings.map((warning) => `warning: ${warning}`),
   ];
 }

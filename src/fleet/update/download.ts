@@ -1,3 +1,4 @@
+import { presentedMac } from "../../common/host-identity.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { barixHardwareType } from "../../device/status/status.ts";
 import { readWhole } from "../../net/http/body.ts";
@@ -16,7 +17,7 @@ export async function downloadUpdate(context: FeatureContext): Promise<UpdateDow
   const status = device.status();
   // Barix's update servers choose a file by these.
   const pragmas = [
-    `MAC=${status.network.mac}`,
+    `MAC=${presentedMac(device.settings(), status.network)}`,
     "mem-size=1024kB",
     `hw-type=${barixHardwareType(status)}`,
     "ipam-type=0",

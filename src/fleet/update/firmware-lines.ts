@@ -19,6 +19,12 @@ export function firmwareOf(version: Assignment | undefined, url: Assignment | un
   return version?.value && url?.value ? { version: version.value, url: url.value } : null;
 }
 
+/** Barix's versions have no dots, and its images are named like `compound.bin`. */
+export function makerByName({ version, url }: Firmware): "ours" | "barix" | "unknown" {
+  if (version.includes(".") || /\.raucb(?:$|[?&#])/i.test(url)) return "ours";
+  return /\.(?:bin|rom|cob)(?:$|[?&#])/i.test(url) ? "barix" : "unknown";
+}
+
 /** Four hex digits spell the major and minor version, as 0131 does 1.31. Only one with dots can tell patches apart. */
 export function isRunningVersion(wanted: string, running: string): boolean {
   if (wanted.includes(".")) return wanted === running;

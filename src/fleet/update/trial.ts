@@ -11,7 +11,7 @@ import { type Journal, writeJournal } from "./journal.ts";
 export const ORIGIN = "the update file";
 
 /** Besides those of the network, the settings that the way to the update server depends on. */
-const REQUEST_SETTINGS = ["update_url", "proxy_url", "ca_file", "hostname", "channel"];
+const REQUEST_SETTINGS = ["update_url", "proxy_url", "barix_mac", "ca_file", "hostname", "channel"];
 /** These take effect at once. The limit outlasts the restart of a web server. */
 const REQUEST_TRIAL = { settleMs: 0, limitMs: 20_000 };
 /** The old address must be gone before a download proves anything, and Wi-Fi and DHCP can take a minute. */

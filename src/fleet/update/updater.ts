@@ -6,6 +6,7 @@ import { expandVariables } from "../../sources/url-variables.ts";
 import { TextError } from "../../text/encoding.ts";
 import { BackOff } from "../timing.ts";
 import { readUpdateFile, type UpdateFile } from "./assignments.ts";
+import { isBarixFirmware } from "./barix-firmware.ts";
 import { confirmWhole, downloadUpdate, type UpdateDownload } from "./download.ts";
 import { type Firmware, isRunningVersion } from "./firmware-lines.ts";
 import { readJournal, writeJournal } from "./journal.ts";
@@ -74,8 +75,7 @@ export class Updater {
     try {
       if (plan.firmware && !isRunningVersion(plan.firmware.version, device.status().version)) {
         if (!isSameFile) await writeJournal(device.files, { step: "firmware", digest });
-        await this.install(plan.firmware, digest);
-        needsReboot = true;
+        if (await this.install(plan.firmware, digest)) needsReboot = true;
       }
       await device.changeSettings({ update_version: plan.version }, ORIGIN);
       await writeJournal(device.files, null);
@@ -116,12 +116,21 @@ export class Updater {
     }
   }
 
-  private async install({ version, url }: Firmware, digest: string): Promise<void> {
+  /** False if it is for Barix units, and so was passed over. */
+  private async install(firmware: Firmware, digest: string): Promise<boolean> {
+    const { version, url } = firmware;
     const { device, failedFirmware: failed } = this;
     if (failed?.digest !== digest) this.firmwareBackOff.reset();
     else if (device.clock.nowMs() < failed.retryAtMs) throw failed.error;
+    if (await isBarixFirmware(this.context, firmware)) {
+      const text = `firmware ${version} is for Barix units, and is passed over`;
+      this.warnings = [...this.warnings, text];
+      device.emit({ type: "notice", severity: "info", text: `${ORIGIN}: ${text}` });
+      return false;
+    }
     try {
       await device.host.installFirmware(expandVariables(url, device.settings()));
+      return true;
     } catch (cause) {
       const error = new UpdateRefused(`the settings apply, but firmware ${version} does not: ${messageOf(cause)}`);
       const retryAtMs = device.clock.nowMs() + this.firmwareBackOff.nextMs(LONGEST_FIRMWARE_RETRY_MS);

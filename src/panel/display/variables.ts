@@ -7,10 +7,12 @@ import type { Variables } from "../dill/language.ts";
 const STATE_NUMBERS = { idle: 0, buffering: 1, playing: 2 } as const;
 /** `FILE:LINE`, as every reader of the owner's files reports a mistake. */
 const FILE_FAULT = /\.(ini|ddf):\d/;
+/** Their faults can leave the box with no web UI to tell of them. */
+const NOTICED = ["steadycast.ini", "Wi-Fi"];
 
 function noticeOf({ features }: Status): string {
   const failed = features.filter(({ state }) => state === "failed");
-  return failed.find(({ name, detail }) => name === "steadycast.ini" || FILE_FAULT.test(detail))?.detail ?? "";
+  return failed.find(({ name, detail }) => NOTICED.includes(name) || FILE_FAULT.test(detail))?.detail ?? "";
 }
 
 /** What a DILL program sees of the box. While no source is on air, it is told of the best one. */

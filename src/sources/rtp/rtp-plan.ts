@@ -10,6 +10,9 @@ const AUTOMATIC_BUFFER_MS = 200;
 /** Bare datagrams come from tools that pace them roughly. */
 const AUTOMATIC_BARE_BUFFER_MS = 500;
 
+/** A BRTP server without a password takes any packet, but perhaps not an empty one. */
+const NO_PASSWORD = "\0";
+
 export type RtpPlan = Omit<RtpSpec, "kind" | "memory">;
 
 /** `::`, which takes both families. */
@@ -32,7 +35,7 @@ function pathOf(endpoint: Endpoint, found: string | undefined, password: string 
   const common = { name: endpointName(host, port), sources, interfaceName };
   if (password === null)
     return { ...common, address, port, group: isMulticast(address) ? address : null, server: null };
-  const server = { address, port, password: new TextEncoder().encode(password) };
+  const server = { address, port, password: new TextEncoder().encode(password || NO_PASSWORD) };
   return { ...common, address: isIpv4(address) ? ANY_IPV4_ADDRESS : ANY_ADDRESS, port: 0, group: null, server };
 }
 
