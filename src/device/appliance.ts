@@ -4,8 +4,8 @@ import { hostIdentity } from "../common/host-identity.ts";
 import { Mutex } from "../common/mutex.ts";
 import type { Player, PlayerConfig, PlayerEvent } from "../player/player.ts";
 import { NETWORK_SETTINGS } from "../settings/network.ts";
+import { activeUrlNames } from "../settings/presets.ts";
 import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
-import { URL_NAMES } from "../settings/urls.ts";
 import type { Access } from "./access/access.ts";
 import { AccessControl } from "./access/access-control.ts";
 import type { Passwords } from "./access/password.ts";
@@ -30,7 +30,13 @@ const NETWORK_KEPT_MS = 2_000;
 export function playerConfig(store: SettingsStore, controls: Pick<Controls, "transport" | "isMuted">): PlayerConfig {
   const { current: settings, lastKnownTimeMs } = store;
   const { transport, isMuted } = controls;
-  return { urls: URL_NAMES.map((name) => settings[name]), settings, transport, isMuted, lastKnownTimeMs };
+  return {
+    urls: activeUrlNames(settings).map((name) => settings[name]),
+    settings,
+    transport,
+    isMuted,
+    lastKnownTimeMs,
+  };
 }
 
 function unavailable(what: string): Promise<never> {

@@ -5,6 +5,7 @@ import { FLEET_SETTINGS } from "./fleet.ts";
 import { NETWORK_SETTINGS } from "./network.ts";
 import { PAGING_SETTINGS } from "./paging.ts";
 import { PANEL_SETTINGS } from "./panel.ts";
+import { PRESET_SETTINGS } from "./presets.ts";
 import { SOURCE_SETTINGS } from "./sources.ts";
 import { SYSTEM_SETTINGS } from "./system.ts";
 import { URL_SETTINGS } from "./urls.ts";
@@ -12,6 +13,7 @@ import { URL_SETTINGS } from "./urls.ts";
 /** The one table of settings. Checks, `--set`, forms and the reference page all derive from it. */
 export const SETTINGS = {
   ...URL_SETTINGS,
+  ...PRESET_SETTINGS,
   ...SOURCE_SETTINGS,
   ...AUDIO_SETTINGS,
   ...PAGING_SETTINGS,
@@ -26,6 +28,7 @@ export const SETTINGS = {
 /** The headings of the form and the reference page. */
 const GROUPS: Readonly<Record<string, SettingGroup>> = {
   Sources: URL_SETTINGS,
+  Presets: PRESET_SETTINGS,
   Playback: SOURCE_SETTINGS,
   Sound: AUDIO_SETTINGS,
   Messages: PAGING_SETTINGS,

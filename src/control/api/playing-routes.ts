@@ -5,6 +5,7 @@ import { type Command, checkCommand, permissionFor } from "../../device/commands
 import { parseCommandText } from "../../device/commands/command-text.ts";
 import type { Device } from "../../device/device.ts";
 import { jsonRoute, type Route } from "../../device/features/route.ts";
+import { presetsOf } from "../../settings/presets.ts";
 import type { Gate } from "../http/gate.ts";
 import { ListenStreams } from "./listen.ts";
 import type { LiveFeed } from "./live-feed.ts";
@@ -98,6 +99,14 @@ export function playingRoutes(device: Device, gate: Gate, live: LiveFeed): Route
       }),
       answer: LOG,
       handle: ({ url }) => device.log().filter((entry) => entry.id > Number(url.searchParams.get("after"))),
+    },
+    {
+      method: "GET",
+      path: "/api/presets",
+      needs: "status",
+      summary: "The presets, each with the channel that plays it",
+      answer: t.Array(t.Object({ channel: t.Number(), name: t.String() })),
+      handle: () => presetsOf(device.settings()),
     },
     {
       method: "GET",

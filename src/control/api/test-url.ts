@@ -3,6 +3,7 @@ import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
 import { shownValue, unhiddenValue } from "../../device/store/shown-settings.ts";
 import { parseSetting } from "../../settings/parse.ts";
+import { activeUrlNames, PRESET_URL_NAMES } from "../../settings/presets.ts";
 import type { Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { schemeOf } from "../../sources/location.ts";
@@ -15,14 +16,16 @@ const DEADLINE_MS = 30_000;
 /** The form shows a stored URL without its password, and sends it back that way. */
 function withPassword(given: string, settings: Settings): string {
   const { url1: url = "" } = parseSetting("url1", given);
-  const name = URL_NAMES.find((candidate) => shownValue(candidate, settings[candidate]) === url);
+  const name = [...URL_NAMES, ...PRESET_URL_NAMES].find(
+    (candidate) => shownValue(candidate, settings[candidate]) === url,
+  );
   return unhiddenValue(name ?? "url1", url, settings);
 }
 
 /** A port or a capture device cannot be opened twice, so one that the player holds is judged by what the player gets. */
 function asReceivedNow(url: string, device: Device): UrlTest | null {
   const settings = device.settings();
-  const isThatUrl = (number: number): boolean => settings[URL_NAMES[number - 1] ?? "url1"] === url;
+  const isThatUrl = (number: number): boolean => settings[activeUrlNames(settings)[number - 1] ?? "url1"] === url;
   const source = device.status().sources.find(({ number, condition }) => condition !== "off" && isThatUrl(number));
   if (!source || schemeOf(url)?.timing !== "fixed-delay") return null;
   const nothingYet = source.format ? null : { code: ErrorCode.timedOut, message: "no audio has arrived yet" };

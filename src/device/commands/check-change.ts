@@ -1,6 +1,7 @@
 import { Fault } from "../../common/fault.ts";
 import { INPUT_NAMES } from "../../settings/panel.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
+import { PRESET_URL_NAMES } from "../../settings/presets.ts";
 import type { SettingName, Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { parseLocation } from "../../sources/location.ts";
@@ -19,7 +20,7 @@ function checkPlaylist(url: string, settings: Settings): void {
 }
 
 const CHECKS: ReadonlyMap<SettingName, Check> = new Map<SettingName, Check>([
-  ...URL_NAMES.map((name) => [name, checkSource] as const),
+  ...[...URL_NAMES, ...PRESET_URL_NAMES].map((name) => [name, checkSource] as const),
   ["triggered_playlist", checkPlaylist],
   ...INPUT_NAMES.flatMap((input) => [`${input}_press`, `${input}_release`] as const).map(
     (name) => [name, (text: string) => void parseCommandText(text)] as const,

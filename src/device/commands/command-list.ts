@@ -2,6 +2,7 @@
 import { clampVolume } from "../../settings/audio.ts";
 import { LAST_CHANNEL } from "../../settings/sources.ts";
 import { type Controls, RELAY_COUNT } from "./controls.ts";
+import { steppedChannel } from "./step-channel.ts";
 import { TONE_RATE_HZ, testTone } from "./test-tone.ts";
 
 /** A range of whole numbers, the words that may stand in its place, or both. The word `undefined` makes it optional. */
@@ -147,7 +148,7 @@ export const COMMANDS = {
   bass: tone("bass", "B"),
   treble: tone("treble", "t"),
   channel: command({
-    help: "Sets the channel, which is $NUM$ in a URL",
+    help: "Sets the channel, which picks a preset and is $NUM$ in a URL",
     fields: { value: { range: [0, LAST_CHANNEL] } },
     run: ({ target }, { value }, origin) => target.set({ channel: value }, origin),
   }),
@@ -164,15 +165,12 @@ export const COMMANDS = {
     run: (controls, { by }, origin) => setVolume(controls, controls.target.settings().volume + by, origin),
   }),
   "channel-step": command({
-    help: "Steps the channel, and wraps round within 0 to last",
+    help: "Steps the channel, and wraps round within 0 to last. With presets, it steps among those",
     fields: { by: { range: [-LAST_CHANNEL, LAST_CHANNEL] }, last: { range: [1, LAST_CHANNEL], words: [undefined] } },
     codes: { 15: { by: 1 }, 16: { by: -1 }, 71: { by: 1, last: 99 }, 72: { by: -1, last: 99 } },
     run(controls, { by, last = LAST_CHANNEL }, origin) {
-      const count = last + 1;
-      // From beyond the range, up leads to its first channel and down to its last.
-      const from = Math.min(controls.target.settings().channel, by > 0 ? last : count);
       controls.setDigits("");
-      controls.target.set({ channel: (((from + by) % count) + count) % count }, origin);
+      controls.target.set({ channel: steppedChannel(controls.target.settings(), by, last) }, origin);
     },
   }),
   relay: command({
