@@ -21,6 +21,7 @@ const DISPLAY: Feature = {
     "lcd_i2c_bus",
     "lcd_i2c_address",
     "lcd_pins",
+    "lcd_backlight",
     "gpio_chip",
     "serial_display",
     "serial_display_size",

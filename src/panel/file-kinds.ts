@@ -1,5 +1,6 @@
 import { isNumberSign, spacedCuts } from "../text/comments.ts";
 import { linesOf, readText, TextError } from "../text/encoding.ts";
+import { describeChoice } from "./dill/dialect.ts";
 import type { Program } from "./dill/language.ts";
 import { parseDill } from "./dill/parse.ts";
 import { buttonFields, type KeyMap, parseRemoteIni } from "./ir/remote-ini.ts";
@@ -45,10 +46,12 @@ export function checkRemoteIni(bytes: Uint8Array): string[] {
 
 /** What `steadycast check` prints for a `.ddf` file. */
 export function checkDisplayFile(bytes: Uint8Array): string[] {
-  const { functions, files } = readProgram(bytes);
+  const program = readProgram(bytes);
+  const { functions, files } = program;
   return [
     ...[...functions].map(([number, body]) => `F${number}: ${body.map(({ action }) => action.type).join(", ")}`),
     ...[...files].map((name) => `reads ${name}`),
+    `read in ${describeChoice(program)}`,
   ];
 }
 

@@ -1,11 +1,11 @@
-/** Every command's letter. Barix documents M and H; the others are ours, and can be changed here alone. */
+/** Every command's letter. All are Barix's but S: its own letter for scrolling is not known. */
 export const COMMAND_LETTERS = {
   M: "printLine",
   H: "backlight",
   P: "print",
   I: "printInteger",
   S: "scroll",
-  A: "stopScrolling",
+  A: "abort",
   W: "wait",
   T: "test",
   G: "jump",
@@ -91,10 +91,17 @@ export type Test =
 export type Action =
   | { readonly type: "printLine"; readonly source: FileLine }
   | { readonly type: "print"; readonly text: StringExpression }
-  | { readonly type: "printInteger"; readonly value: IntegerExpression; readonly width: IntegerExpression }
+  | {
+      readonly type: "printInteger";
+      readonly value: IntegerExpression;
+      readonly width: IntegerExpression;
+      readonly padding: " " | "0";
+      /** The dialect that writes it this way. */
+      readonly form: Dialect;
+    }
   | { readonly type: "scroll"; readonly text: StringExpression; readonly width: IntegerExpression }
   | { readonly type: "backlight" | "wait" | "jump"; readonly value: IntegerExpression }
-  | { readonly type: "stopScrolling" | "lock" | "unlock" };
+  | { readonly type: "abort" | "lock" | "unlock" };
 
 /** A command, with the tests that stand before it. */
 export interface Statement {
@@ -104,7 +111,16 @@ export interface Statement {
   readonly column: number;
 }
 
-export interface Program {
+/** Barix's own, or that of our release 0.1, which guessed much of it wrongly. */
+export type Dialect = "barix" | "0.1";
+
+export interface DialectChoice {
+  readonly dialect: Dialect;
+  readonly reason: string;
+  readonly isGuess?: boolean;
+}
+
+export interface Program extends DialectChoice {
   readonly functions: ReadonlyMap<number, readonly Statement[]>;
   /** The files that M() and m() name. */
   readonly files: ReadonlySet<string>;

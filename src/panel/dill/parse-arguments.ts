@@ -22,10 +22,8 @@ function takeVariable<Name>(scanner: Scanner, names: Readonly<Record<string, Nam
   const name = names[word];
   if (name !== undefined) return name;
   const isKnown = word in STRING_VARIABLES || word in INTEGER_VARIABLES;
-  throw scanner.error(
-    isKnown ? `expected ${wanted}, but ${word} is not one` : `${word} is not a known variable`,
-    column,
-  );
+  const fault = isKnown ? `expected ${wanted}, but ${word} is not one` : `${word} is not a known variable`;
+  throw scanner.error(`${fault}: use ${Object.keys(names).join(", ")}`, column);
 }
 
 export function parseInteger(scanner: Scanner): IntegerExpression {

@@ -1,4 +1,5 @@
 import { readLines, TextError } from "../../text/encoding.ts";
+import { chooseDialect } from "./dialect.ts";
 import { type Action, COMMAND_LETTERS, type Program, type Statement, type Test } from "./language.ts";
 import { parseFileLine, parseInteger, parseNextInteger, parseString, parseTest } from "./parse-arguments.ts";
 import { Scanner } from "./scanner.ts";
@@ -18,6 +19,18 @@ function takeCommandName(scanner: Scanner): CommandName {
   throw scanner.error(`${letter} is not a known command: use ${Object.keys(COMMAND_LETTERS).join(", ")}`, column);
 }
 
+function parsePrintInteger(scanner: Scanner): Action {
+  const type = "printInteger";
+  const { column } = scanner;
+  const format = scanner.takeString();
+  if (format === null) {
+    return { type, value: parseInteger(scanner), width: parseNextInteger(scanner), padding: " ", form: "0.1" };
+  }
+  if (!/^\d{0,3}$/.test(format)) throw scanner.error('a format is a width: write I("3",i8), or "03" for zeros', column);
+  const padding = format.startsWith("0") ? "0" : " ";
+  return { type, width: Number(format), value: parseNextInteger(scanner), padding, form: "barix" };
+}
+
 function parseAction(scanner: Scanner, type: Action["type"]): Action {
   switch (type) {
     case "printLine":
@@ -25,7 +38,7 @@ function parseAction(scanner: Scanner, type: Action["type"]): Action {
     case "print":
       return { type, text: parseString(scanner) };
     case "printInteger":
-      return { type, value: parseInteger(scanner), width: parseNextInteger(scanner) };
+      return parsePrintInteger(scanner);
     case "scroll":
       return { type, text: parseString(scanner), width: parseNextInteger(scanner) };
     case "backlight":
@@ -60,7 +73,7 @@ class ProgramBuilder {
     }
   }
 
-  finish(): Program {
+  finish(): Pick<Program, "functions" | "files"> {
     this.endFunction();
     if (!this.body) throw new TextError('this file has no function, such as F0:P("Hello");', 1, 1);
     return { functions: this.functions, files: this.files };
@@ -69,7 +82,8 @@ class ProgramBuilder {
   private beginFunction(number: number, line: number, column: number): void {
     this.endFunction();
     const firstLine = this.firstLines.get(number);
-    if (firstLine) throw new TextError(`F${number} is already defined in line ${firstLine}`, line, column);
+    if (firstLine)
+      throw new TextError(`F${number} is already defined in line ${firstLine}: remove one of them`, line, column);
     this.body = [];
     this.functions.set(number, this.body);
     this.firstLines.set(number, line);
@@ -77,7 +91,8 @@ class ProgramBuilder {
 
   private endFunction(): void {
     const { line, column } = this.lastTestAt;
-    if (this.tests.length > 0) throw new TextError("this test has no command after it", line, column);
+    if (this.tests.length > 0)
+      throw new TextError("this test has no command after it: add one, or remove the test", line, column);
   }
 
   private readCommand(scanner: Scanner, body: Statement[]): void {
@@ -106,6 +121,8 @@ class ProgramBuilder {
 /** Reads a `.ddf` file. Throws a TextError with the line and column at fault. */
 export function parseDill(bytes: Uint8Array): Program {
   const builder = new ProgramBuilder();
-  for (const line of readLines(bytes)) builder.readLine(new Scanner(line));
-  return builder.finish();
+  const lines = readLines(bytes);
+  for (const line of lines) builder.readLine(new Scanner(line));
+  const { functions, files } = builder.finish();
+  return { functions, files, ...chooseDialect(lines, functions) };
 }

@@ -58,7 +58,8 @@ export class Scanner {
     const startColumn = this.column;
     let value = "";
     for (this.at++; text[this.at] !== '"'; ) {
-      if (this.at >= text.length) throw this.error("this string has no closing quote", startColumn);
+      if (this.at >= text.length)
+        throw this.error("this string has no closing quote: add one on the same line", startColumn);
       value += text[this.at] === "\\" ? this.takeEscape() : text.charAt(this.at++);
     }
     this.advance(1);

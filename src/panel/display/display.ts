@@ -1,6 +1,6 @@
 import type { FeatureContext } from "../../device/features/feature.ts";
 import type { Program, Variables } from "../dill/language.ts";
-import { readNames, readProgram } from "../file-kinds.ts";
+import { readChannelNames, readNames, readProgram } from "../file-kinds.ts";
 import { describeFileFault, OwnerFile, watchStateFiles } from "../owner-file.ts";
 import type { Problems } from "../problems.ts";
 import { Grid } from "./grid.ts";
@@ -21,7 +21,7 @@ export class Display {
   readonly grid: Grid;
   file!: OwnerFile<Program>;
   private presenter: Presenter | null = null;
-  private keeper: ScreenKeeper | null = null;
+  private readonly keepers: ScreenKeeper[] = [];
   private lineFiles = new Map<string, readonly string[]>();
 
   private constructor(
@@ -56,7 +56,7 @@ export class Display {
   /** Shows the grid on a screen from now on. `report` is told why that fails, or null while it works. */
   attach(open: () => Promise<Screen>, report: (problem: string | null) => void): void {
     const keeper = new ScreenKeeper({ clock: this.context.device.clock, grid: this.grid, open, report });
-    this.keeper = keeper;
+    this.keepers.push(keeper);
     this.context.onStop(() => keeper.stop());
   }
 
@@ -83,7 +83,7 @@ export class Display {
   }
 
   private drawn(): void {
-    this.keeper?.redraw();
+    for (const keeper of this.keepers) keeper.redraw();
     this.spec.onDrawn?.();
   }
 
@@ -95,7 +95,8 @@ export class Display {
     for (const name of program.files) {
       try {
         const bytes = (await device.files.read(name)) ?? new Uint8Array();
-        files.set(name, readNames(bytes, device.settings().title_charset));
+        const read = name === "channels.ini" ? readChannelNames : readNames;
+        files.set(name, read(bytes, device.settings().title_charset));
       } catch (thrown) {
         problem ??= describeFileFault(name, thrown);
       }

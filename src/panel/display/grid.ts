@@ -1,7 +1,7 @@
 import type { Clock } from "../../common/clock.ts";
 import { printable } from "../../common/printable.ts";
 
-const MAX_BACKLIGHT = 15;
+export const MAX_BACKLIGHT = 15;
 /** Liquid crystal smears at a faster pace. */
 const SCROLL_STEP_MS = 350;
 /** The start of a text stands still for this many steps, so that it can be read. */

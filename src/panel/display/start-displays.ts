@@ -1,8 +1,9 @@
 import { every } from "../../device/features/every.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import type { Route } from "../../device/features/route.ts";
-import { DisplayEvent } from "../dill/language.ts";
-import { readNames } from "../file-kinds.ts";
+import { describeChoice } from "../dill/dialect.ts";
+import { DisplayEvent, type Program } from "../dill/language.ts";
+import { readChannelNames } from "../file-kinds.ts";
 import lcdProgram from "../files/ex110.ddf" with { type: "text" };
 import serialProgram from "../files/vsc.ddf" with { type: "text" };
 import { OwnerFile, ownerFileRoutes } from "../owner-file.ts";
@@ -42,6 +43,10 @@ async function openFront(context: FeatureContext, problems: Problems, look: () =
   };
   publish = () => context.publish("display", section);
   publish();
+  if (settings.lcd_backlight !== "") {
+    const openDimmer = async () => (await import("./dimmer.ts")).openDimmer(settings.lcd_backlight);
+    display.attach(openDimmer, (problem) => problems.setDevice("backlight", problem && `lcd_backlight: ${problem}`));
+  }
   if (settings.lcd === "off") return display;
   const open = async () => (await import("./open-lcd.ts")).openLcd(settings, display.grid.size);
   display.attach(open, (problem) => {
@@ -68,10 +73,24 @@ function describe({ device }: FeatureContext): string {
 }
 
 const FILE_NAMES = ["channels.ini", "ex110.ddf", "vsc.ddf"] as const;
+const PROGRAM_NAMES = ["ex110.ddf", "vsc.ddf"] as const;
 
-type DisplayFiles = Record<(typeof FILE_NAMES)[number], OwnerFile<unknown>>;
+type DisplayFiles = Record<"channels.ini", OwnerFile<unknown>> &
+  Record<(typeof PROGRAM_NAMES)[number], OwnerFile<Program>>;
 
-export const DISPLAY_ROUTES: readonly Route<DisplayFiles>[] = FILE_NAMES.flatMap(ownerFileRoutes);
+function describeProgram({ content, isOwn, problem }: OwnerFile<Program>): string {
+  return problem ?? (isOwn ? `Yours, read in ${describeChoice(content)}` : "Built in");
+}
+
+export const DISPLAY_ROUTES: readonly Route<DisplayFiles>[] = [
+  ...FILE_NAMES.flatMap(ownerFileRoutes),
+  {
+    method: "GET",
+    path: "/api/panel/dialects",
+    summary: "For each display file, the dialect in which it is read, and why",
+    handle: (_, files) => Object.fromEntries(PROGRAM_NAMES.map((name) => [name, describeProgram(files[name])])),
+  },
+];
 
 export async function startDisplays(context: FeatureContext): Promise<DisplayFiles> {
   const { device } = context;
@@ -79,7 +98,7 @@ export async function startDisplays(context: FeatureContext): Promise<DisplayFil
   const channels = await OwnerFile.open(context, problems, {
     name: "channels.ini",
     builtIn: "",
-    parse: (bytes) => readNames(bytes, device.settings().title_charset),
+    parse: (bytes) => readChannelNames(bytes, device.settings().title_charset),
   });
   const look = (): Snapshot => {
     const status = device.status();

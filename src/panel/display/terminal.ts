@@ -12,7 +12,11 @@ export class Terminal {
   /** What has followed ESC so far. It outlives a call, so that a program can compute a position. */
   private sequence: string | null = null;
 
-  constructor(private readonly grid: Grid) {}
+  /** `firstPosition` is the number that sequences give the top row and the left column. */
+  constructor(
+    private readonly grid: Grid,
+    private readonly firstPosition: number = 1,
+  ) {}
 
   /** Obeys ANSI sequences, line ends, backspace and form feed. */
   write(text: string): void {
@@ -58,14 +62,14 @@ export class Terminal {
   }
 
   private obey(letter: string, first: number, second: number): void {
-    const { row, column } = this;
+    const { row, column, firstPosition } = this;
     const count = Math.max(1, first);
-    if (letter === "H" || letter === "f") this.moveTo(first - 1, second - 1);
+    if (letter === "H" || letter === "f") this.moveTo(first - firstPosition, second - firstPosition);
     else if (letter === "A") this.moveTo(row - count, column);
     else if (letter === "B") this.moveTo(row + count, column);
     else if (letter === "C") this.moveTo(row, column + count);
     else if (letter === "D") this.moveTo(row, column - count);
-    else if (letter === "G") this.moveTo(row, first - 1);
+    else if (letter === "G") this.moveTo(row, first - firstPosition);
     else if (letter === "s") this.saved = { row, column };
     else if (letter === "u") this.moveTo(this.saved.row, this.saved.column);
     else if (letter === "K") this.eraseInLine(first);

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { api } from "../box/api.ts";
+import { usePolled } from "../box/use-polled.ts";
 import { ConfirmButton, FileButton } from "../parts/buttons.tsx";
 import { Card } from "../parts/card.tsx";
 import { attempt } from "../parts/toast.tsx";
@@ -11,7 +12,15 @@ const FILES = {
   "vsc.ddf": "What the serial display shows",
 } as const;
 
-export function PanelFiles({ onChanged }: { onChanged: () => void }): VNode {
+/** The files can also be copied into the state folder. */
+const POLL_MS = 15_000;
+
+export function PanelFiles({ onChanged: tell }: { onChanged: () => void }): VNode {
+  const [dialects, refresh] = usePolled<Record<string, string>>("panel/dialects", POLL_MS);
+  const onChanged = (): void => {
+    refresh();
+    tell();
+  };
   const replace = (name: string, file: File): Promise<void> =>
     attempt(api("PUT", `panel/${name}`, file).then(onChanged), `your ${name} is in use`);
   const reset = (name: string): Promise<void> =>
@@ -26,6 +35,7 @@ export function PanelFiles({ onChanged }: { onChanged: () => void }): VNode {
                 {name}
               </a>
               <p class="muted">{purpose}</p>
+              {dialects?.[name] && <p class="muted">{dialects[name]}</p>}
             </div>
             <fieldset class="row" aria-label={name}>
               <FileButton label="Replace" onFile={(file) => replace(name, file)} />
