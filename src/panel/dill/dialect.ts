@@ -1,6 +1,13 @@
 // Which of the two dialects a file is written in. Most lines are valid in both, so only some can tell.
 import { TextError, type TextLine } from "../../text/encoding.ts";
-import type { Action, Dialect, DialectChoice, Program, Statement } from "./language.ts";
+import {
+  type Action,
+  type Dialect,
+  type DialectChoice,
+  DisplayEvent,
+  type Program,
+  type Statement,
+} from "./language.ts";
 
 const COMMENT = /^(?:#|\/\/)\s*dialect\s*[:=]?\s*(?:(barix)|(?:steadycast[\s-]*)?(?:0\.1(?:\.0)?))\s*$/i;
 /** In milliseconds, a wait under the first is too short to see. In tenths, one over the second is too long to bear. */
@@ -12,9 +19,7 @@ const CURSOR_POSITION = /\x1b\[(\d*)(?:;(\d*))?[Hf]/g;
 interface Clue {
   readonly dialect: Dialect;
   readonly what: string;
-  /** It counts only in a file that has such a command. */
-  readonly needs?: Action["type"];
-  isIn(statement: Statement, body: readonly Statement[]): boolean;
+  isIn(statement: Statement, body: readonly Statement[], functions: Program["functions"]): boolean;
 }
 
 function positionsIn(action: Action): { readonly row: string; readonly column: string }[] {
@@ -33,8 +38,15 @@ function fixedWait(action: Action): number {
   return action.type === "wait" && typeof action.value === "number" ? action.value : Number.NaN;
 }
 
-function beginsAs(type: Action["type"]): Clue["isIn"] {
-  return (statement, [first]) => statement === first && statement.tests.length === 0 && statement.action.type === type;
+/** The command begins the function of one event, and so cuts short what that of another event has begun. */
+function interrupts(type: Action["type"], isInterrupted: (action: Action) => boolean): Clue["isIn"] {
+  return (statement, body, functions) => {
+    if (statement !== body[0] || statement.tests.length > 0 || statement.action.type !== type) return false;
+    const ofEvents = Object.values(DisplayEvent).map((event) => functions.get(event) ?? []);
+    return (
+      ofEvents.includes(body) && ofEvents.some((it) => it !== body && it.some(({ action }) => isInterrupted(action)))
+    );
+  };
 }
 
 /** The first that a file holds decides. What had a use in release 0.1 comes first, since such files must not change. */
@@ -53,8 +65,16 @@ const CLUES: readonly Clue[] = [
   },
   { dialect: "0.1", what: "our command S()", isIn: ({ action }) => action.type === "scroll" },
   { dialect: "barix", what: "a row or column 0", isIn: ({ action }) => countsFromZero(action) },
-  { dialect: "barix", what: "a function that begins with A()", needs: "wait", isIn: beginsAs("abort") },
-  { dialect: "barix", what: "a function that begins with U()", needs: "lock", isIn: beginsAs("unlock") },
+  {
+    dialect: "barix",
+    what: "a function that begins with A()",
+    isIn: interrupts("abort", (action) => fixedWait(action) < LONGEST_BORNE_WAIT),
+  },
+  {
+    dialect: "barix",
+    what: "a function that begins with U()",
+    isIn: interrupts("unlock", ({ type }) => type === "lock"),
+  },
   {
     dialect: "barix",
     what: "a wait too short for milliseconds",
@@ -86,11 +106,9 @@ function byIntegerForm(functions: Program["functions"], given: DialectChoice | u
 }
 
 function byClues(functions: Program["functions"]): DialectChoice | undefined {
-  const used = new Set([...functions.values()].flat().map(({ action }) => action.type));
-  for (const { dialect, what, needs, isIn } of CLUES) {
-    if (needs && !used.has(needs)) continue;
+  for (const { dialect, what, isIn } of CLUES) {
     for (const body of functions.values()) {
-      const found = body.find((statement) => isIn(statement, body));
+      const found = body.find((statement) => isIn(statement, body, functions));
       if (found) return { dialect, reason: `line ${found.line} has ${what}`, isGuess: true };
     }
   }

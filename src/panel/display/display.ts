@@ -1,4 +1,5 @@
 import type { FeatureContext } from "../../device/features/feature.ts";
+import { withPresetNames } from "../../settings/presets.ts";
 import type { Program, Variables } from "../dill/language.ts";
 import { readChannelNames, readNames, readProgram } from "../file-kinds.ts";
 import { describeFileFault, OwnerFile, watchStateFiles } from "../owner-file.ts";
@@ -73,13 +74,18 @@ export class Display {
     this.presenter = new Presenter(program, {
       clock: context.device.clock,
       grid,
-      scope: () => ({ variables: spec.variables(), files: this.lineFiles }),
+      scope: () => ({ variables: spec.variables(), files: this.filesWithPresets() }),
       onDrawn: () => this.drawn(),
       onCutOff(error) {
         if (!hasLooped) problems.set(loopPart, error.at(spec.fileName));
         hasLooped = true;
       },
     });
+  }
+
+  private filesWithPresets(): ReadonlyMap<string, readonly string[]> {
+    const names = withPresetNames(this.lineFiles.get("channels.ini") ?? [], this.context.device.settings());
+    return new Map(this.lineFiles).set("channels.ini", names);
   }
 
   private drawn(): void {

@@ -1,7 +1,7 @@
 import { NO_ADDRESS } from "../../common/host-identity.ts";
 import type { Status } from "../../device/status/status.ts";
+import { activeUrlNames, presetsOf, withPresetNames } from "../../settings/presets.ts";
 import type { Settings } from "../../settings/table.ts";
-import { URL_NAMES } from "../../settings/urls.ts";
 import type { Variables } from "../dill/language.ts";
 
 const STATE_NUMBERS = { idle: 0, buffering: 1, playing: 2 } as const;
@@ -18,9 +18,12 @@ function noticeOf({ features }: Status): string {
 /** What a DILL program sees of the box. While no source is on air, it is told of the best one. */
 export function variablesOf(status: Status, settings: Settings, channelNames: readonly string[]): Variables {
   const source = status.sources.find(({ number }) => number === status.onAir) ?? status.sources[0];
-  const urlName = source && URL_NAMES[source.number - 1];
-  const hasChannels = urlName !== undefined && settings[urlName].includes("$NUM$");
-  const channelName = hasChannels ? channelNames[status.channel] || `Channel ${status.channel}` : "";
+  const urlName = source && activeUrlNames(settings)[source.number - 1];
+  const hasPresets = source?.number === 1 && presetsOf(settings).length > 0;
+  const hasChannels = hasPresets || (urlName !== undefined && settings[urlName].includes("$NUM$"));
+  const channelName = hasChannels
+    ? withPresetNames(channelNames, settings)[status.channel] || `Channel ${status.channel}`
+    : "";
   return {
     address: status.network.address === NO_ADDRESS ? "" : status.network.address,
     title: status.title || channelName || (source ? `URL ${source.number}` : ""),
