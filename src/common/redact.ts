@@ -16,6 +16,23 @@ const HOST_FIRST = /^(?:\[[^\]]*\]|[^:@/?#]*)(?::\d+|:(?=\/))?(?:\/|\?[^@=]*=)/;
 const OPTION = /([?&]([^=&?]+)=)[^&]+/g;
 const PASSWORD_OPTION = /([?&;](?:[\w-]*(?:password|passwd|passphrase|secret)|pass|pwd|pw)=)[^&]+/gi;
 
+/** URLs hold `|` too, so it takes the name of a common header, or `|&`, to start the headers. */
+const HEADERS_START = /\|(?=&|(?:user-agent|referr?er|origin|cookie|authorization|accept[\w-]*|x-[\w-]+)=)/i;
+/** These say who is asking and for what. Any other header may be a key. */
+export const PUBLIC_HEADER: RegExp = /^(?:user-agent|referr?er|origin|accept|accept-language)$/i;
+
+/** `URL|User-Agent=A&Referer=B`, as Kodi and IPTV lists have it. `headers` is what follows the bar, or empty. */
+export function splitHeaders(text: string): { readonly url: string; readonly headers: string } {
+  const at = text.search(HEADERS_START);
+  return at < 0 ? { url: text, headers: "" } : { url: text.slice(0, at), headers: text.slice(at + 1) };
+}
+
+function redactHeader(pair: string): string {
+  const [name = "", value] = pair.split(/=(.*)/s);
+  if (value === undefined) return pair && HIDDEN;
+  return `${name}=${PUBLIC_HEADER.test(name) ? value.split("|", 1)[0] : HIDDEN}`;
+}
+
 /** Finds the credentials where a URL parser would not: people paste passwords with `@`, `#`, `?` and `/` in them. */
 export function splitCredentials(text: string): UrlParts {
   const prefix = PREFIX.exec(text)?.[0] ?? "";
@@ -30,7 +47,7 @@ export function splitCredentials(text: string): UrlParts {
 /** Where a kind of URL keeps its secrets, beyond the options whose names give them away. */
 export interface Secrecy {
   /** What stands before an `@`: `USER:PASSWORD` unless this says otherwise. */
-  readonly userInfo?: "password" | "none";
+  readonly userInfo?: "password" | "none" | undefined;
   /** The names of options to hide, in lower case. */
   readonly secrets?: readonly string[];
 }
@@ -42,6 +59,9 @@ export function redactUrl(text: string, { userInfo, secrets = [] }: Secrecy = {}
       secrets.includes(name.trim().toLowerCase()) ? lead + HIDDEN : all,
     );
   if (userInfo === "none" || /^\s*[a-z]:\\/i.test(text)) return hideSecrets(text);
+  const { url, headers } = splitHeaders(text);
+  if (headers !== "")
+    return `${redactUrl(url, { userInfo, secrets })}|${headers.split("&").map(redactHeader).join("&")}`;
   const { prefix, credentials, rest } = splitCredentials(text);
   const tail = hideSecrets(rest).replace(PASSWORD_OPTION, `$1${HIDDEN}`);
   if (credentials === null) return prefix + tail;

@@ -9,8 +9,18 @@ export interface NetOptions {
   readonly timeFloorMs: number;
 }
 
+export type Header = readonly [name: string, value: string];
+
+/** Headers that somebody gave with a URL. */
+export interface GivenHeaders {
+  readonly url: URL;
+  readonly headers: readonly Header[];
+}
+
 /** The surroundings of every outgoing request: a source's, the fleet's or a firmware download's. */
 export interface NetContext {
   readonly clock: Clock;
   options(): NetOptions;
+  /** Of the configured URL and of each list's entry on the way here. A later one outranks an earlier one. */
+  readonly givenHeaders?: readonly GivenHeaders[];
 }

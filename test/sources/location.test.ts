@@ -75,7 +75,7 @@ test("any text is a location or a one-line Fault", () => {
 });
 
 test("the four variables are filled in, and other dollars are left", () => {
-  const settings = { channel: 7, hostname: "shop" };
+  const settings = { channel: 7, hostname: "shop", barix_mac: "" };
   expect(expandVariables("http://h/$NAME$/$NUM$$NUM$?p=$5&q=%24NUM%24", settings)).toBe(
     "http://h/shop/007007?p=$5&q=%24NUM%24",
   );

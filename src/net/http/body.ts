@@ -202,12 +202,13 @@ const WHOLE_GRACE_MS = 20_000;
 /** Larger files get more time, as long as they keep up 64 kbit/s. */
 const SLOWEST_BYTES_PER_MS = 8;
 
-/** All of a body, which is then closed. Rejects if it is cut off, stalls, trickles or is longer than the limit. */
+/** All of a body, which is then closed. Rejects if it is cut off, stalls, trickles or is longer than the limit, or as `onProgress` throws. */
 export async function readWhole(
   body: Body,
   limitBytes: number,
   signal?: AbortSignal,
   stallMs: number = BODY_WAIT_MS,
+  onProgress?: (sizeBytes: number) => void,
 ): Promise<Uint8Array> {
   const startMs = body.clock.nowMs();
   const parts: Uint8Array[] = [];
@@ -222,6 +223,7 @@ export async function readWhole(
         throw new Fault(ErrorCode.timedOut, `${body.host} sends too slowly`);
       }
       parts.push(chunk);
+      onProgress?.(size);
     }
     return Bun.concatArrayBuffers(parts, Infinity, true);
   } finally {

@@ -1,6 +1,6 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
 import { sleep } from "../../common/clock.ts";
-import { ErrorCode, Fault } from "../../common/fault.ts";
+import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import type { NetContext } from "../context.ts";
 import { BODY_WAIT_MS, type Body } from "./body.ts";
 import { type HttpResponse, httpGet } from "./http-get.ts";
@@ -8,6 +8,8 @@ import { validatorOf } from "./stream-kind.ts";
 
 /** The waits before each try in a row that brings no byte. They span a router's restart of its link. */
 const RESUME_DELAYS_MS = [0, 500, 1_000, 2_000, 4_000];
+/** A server that asks for a longer one fails the track, so that something else can play meanwhile. */
+const LONGEST_PAUSE_MS = 10_000;
 /** A connection that was forgotten during a pause stays mute, so silence counts as a drop. */
 const STALL_MS = 4_000;
 /** Reading past this much is quicker than a new request. */
@@ -104,12 +106,13 @@ export class Download implements ByteReader {
         return await this.readFrom(this.body ?? (await this.reopen()));
       } catch (thrown) {
         this.drop();
+        const askedMs = asFault(thrown).retryAfterMs;
         const delayMs = RESUME_DELAYS_MS[failures];
         if (signal.aborted) break;
-        if (delayMs === undefined || thrown instanceof LostCause) throw thrown;
+        if (delayMs === undefined || askedMs > LONGEST_PAUSE_MS || thrown instanceof LostCause) throw thrown;
         // The link that a redirect gave may have expired.
         if (failures > 0) this.url = this.first.requestedUrl;
-        if (delayMs > 0) await sleep(this.context.clock, delayMs, signal).catch(() => {});
+        if (delayMs + askedMs > 0) await sleep(this.context.clock, Math.max(delayMs, askedMs), signal).catch(() => {});
       }
     }
     return null;

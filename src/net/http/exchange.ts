@@ -1,16 +1,17 @@
 import { version } from "../../../package.json";
 import { connect } from "../connect.ts";
 import type { Connection } from "../connection.ts";
-import type { NetContext } from "../context.ts";
+import type { Header, NetContext } from "../context.ts";
 import { type Resolver, systemResolver } from "../resolve-host.ts";
 import { Body } from "./body.ts";
+import { givenHeadersFor } from "./given-headers.ts";
 import type { HttpHead } from "./head.ts";
 import { basicCredentials, parseProxyUrl, portOf } from "./http-url.ts";
 import { readHead } from "./read-head.ts";
 import type { HttpSession } from "./session.ts";
 import { statusFault } from "./status-fault.ts";
 
-export type Header = readonly [name: string, value: string];
+export type { Header };
 
 export interface Exchange {
   readonly url: URL;
@@ -82,9 +83,20 @@ async function openConnection(exchange: Exchange, proxy: URL | null): Promise<Co
   }
 }
 
-function getRequest({ url, headers, session }: Exchange, proxy: URL | null): Uint8Array {
+/** Cookies add up. Of any other header, the given one takes the place of ours. */
+function merged(own: readonly Header[], given: readonly Header[]): Header[] {
+  const find = (among: readonly Header[], name: string): Header | undefined =>
+    among.find(([other]) => other.toLowerCase() === name.toLowerCase());
+  const kept = own.map(([name, value]): Header => {
+    const other = find(given, name)?.[1];
+    return [name, other !== undefined && name === "Cookie" ? `${value}; ${other}` : (other ?? value)];
+  });
+  return [...kept, ...given.filter(([name]) => !find(own, name))];
+}
+
+function getRequest({ url, headers, session, context }: Exchange, proxy: URL | null): Uint8Array {
   const forwarder = url.protocol === "http:" ? proxy : null;
-  return requestBytes(`GET ${forwarder ? url.origin : ""}${url.pathname}${url.search}`, [
+  const own: Header[] = [
     ["Host", url.host],
     USER_AGENT,
     ["Accept", "*/*"],
@@ -92,7 +104,11 @@ function getRequest({ url, headers, session }: Exchange, proxy: URL | null): Uin
     ...authorization("Authorization", url),
     ...authorization("Proxy-Authorization", forwarder),
     ...headers,
-  ]);
+  ];
+  return requestBytes(
+    `GET ${forwarder ? url.origin : ""}${url.pathname}${url.search}`,
+    merged(own, givenHeadersFor(url, context)),
+  );
 }
 
 /** One request, and the head of its response. */

@@ -6,10 +6,14 @@ export function parseHttpUrl(text: string, base?: URL): URL | null {
   return url?.protocol === "http:" || url?.protocol === "https:" ? url : null;
 }
 
-/** Credentials stay with their origin, and with its upgrade to HTTPS on the standard ports. */
-export function withCredentialsOf(source: URL, target: URL): URL {
+/** Secrets stay with their origin, and with its upgrade to HTTPS on the standard ports. */
+export function mayKnowSecretsOf(source: URL, target: URL): boolean {
   const isUpgrade = target.protocol === "https:" && target.host === source.host && target.port === "";
-  if (target.username || target.password || !(isUpgrade || target.origin === source.origin)) return target;
+  return isUpgrade || target.origin === source.origin;
+}
+
+export function withCredentialsOf(source: URL, target: URL): URL {
+  if (target.username || target.password || !mayKnowSecretsOf(source, target)) return target;
   const url = new URL(target);
   url.username = source.username;
   url.password = source.password;

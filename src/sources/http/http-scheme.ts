@@ -1,13 +1,26 @@
-import { ErrorCode } from "../../common/fault.ts";
+import { ErrorCode, messageOf } from "../../common/fault.ts";
 import { printable } from "../../common/printable.ts";
-import { splitCredentials } from "../../common/redact.ts";
+import { splitCredentials, splitHeaders } from "../../common/redact.ts";
+import { parseHeaders } from "../../net/http/given-headers.ts";
 import { type BufferedScheme, urlFault, type WrittenUrl } from "../scheme.ts";
 
 const PREFIXES = ["http", "https", "icy", "icyx"];
 
+/** Without its headers, which are checked. */
+function urlIn(location: WrittenUrl): string {
+  const { url, headers } = splitHeaders(location.text);
+  try {
+    parseHeaders(headers);
+  } catch (error) {
+    throw urlFault(location, `has a bad header: ${messageOf(error)}`);
+  }
+  // After a space, as in `Music #2/list.m3u`, it is part of a name and starts no fragment.
+  return url.trimEnd().replace(/ #(?=.*\.\w+$)/g, " %23");
+}
+
 /** As `http:` or `https:`, with any credentials percent-encoded in `username` and `password`. Throws a Fault. */
 function parse(location: WrittenUrl): URL {
-  const { prefix, credentials, rest } = splitCredentials(location.text);
+  const { prefix, credentials, rest } = splitCredentials(urlIn(location));
   const [, host = "", port] = /^(\[[^\]]*\]|[^:/?#\\]*)(?::([^/?#\\]*))?/.exec(rest) ?? [];
   const scheme = prefix.slice(0, prefix.indexOf(":"));
   if (host === "" || prefix.includes(":///"))
@@ -35,8 +48,8 @@ function parse(location: WrittenUrl): URL {
 
 export const http: BufferedScheme<URL> = {
   prefixes: PREFIXES,
-  example: "http://HOST:PORT/PATH",
-  summary: "A station, a download, a playlist or HLS",
+  example: "http://HOST:PORT/PATH[|User-Agent=NAME]",
+  summary: "A station, a download, a playlist, HLS or DASH",
   timing: "buffered",
   parse,
   load: () => import("./open-remote.ts"),

@@ -1,3 +1,5 @@
+import { splitHeaders } from "../../common/redact.ts";
+import { parseHeaders, withGivenHeaders } from "../../net/http/given-headers.ts";
 import { httpGet } from "../../net/http/http-get.ts";
 import { metadataInterval } from "../../net/http/stream-kind.ts";
 import { looksLikeText } from "../../text/encoding.ts";
@@ -28,10 +30,14 @@ async function openRemote(url: URL, reading: ListReading, signal: AbortSignal): 
 }
 
 export function open(
-  { target }: Location<URL>,
+  { target, text }: Location<URL>,
   context: SourceContext,
   signal: AbortSignal,
   locate: LocateEntry,
 ): Promise<Opened> {
-  return openRemote(target, { context, locate }, signal);
+  return openRemote(
+    target,
+    { context: withGivenHeaders(context, target, parseHeaders(splitHeaders(text).headers)), locate },
+    signal,
+  );
 }

@@ -1,10 +1,13 @@
-import { ErrorCode, Fault } from "../../common/fault.ts";
+import { ErrorCode, Fault, messageOf } from "../../common/fault.ts";
 import { printable } from "../../common/printable.ts";
-import { redactUrl } from "../../common/redact.ts";
+import { redactUrl, splitHeaders } from "../../common/redact.ts";
+import { hasAudioName } from "../../media/formats.ts";
 import { readWhole } from "../../net/http/body.ts";
+import { headerSuffix, parseHeaders, withGivenHeaders } from "../../net/http/given-headers.ts";
 import { type HttpResponse, httpGet } from "../../net/http/http-get.ts";
 import { withCredentialsOf } from "../../net/http/http-url.ts";
 import { readText } from "../../text/encoding.ts";
+import { headersOfLine } from "../../text/playlist/m3u.ts";
 import { isHls } from "../../text/playlist/playlist.ts";
 import { unwrap } from "../../text/url-text.ts";
 import { hasPlaylistName, playlistKind, SNIFF_BYTES } from "../playlist-kind.ts";
@@ -21,10 +24,12 @@ const LIST_CONTENT_TYPE = /mpegurl|scpls|xspf/i;
 const LOCAL_FILE = /^(?:file:|[a-z]:|\\\\)/i;
 
 function entryUrl(target: string, base: URL, locate: LocateEntry): URL {
-  const written = unwrap(target);
+  const written = splitHeaders(unwrap(target)).url;
   const location = /^[a-z][a-z\d+.-]*:\/\//i.test(written) && !LOCAL_FILE.test(written) ? locate(written) : null;
   // A relative entry is a URL reference, and so even `/etc/passwd` is the server's own.
-  const reference = /\.\w+$/.test(written) ? written.replaceAll("#", "%23") : written;
+  const name = /\.\w+$/.test(written) ? written.replaceAll("#", "%23") : written;
+  // A colon in a track's name, as in `Live:1999.mp3`, starts no scheme.
+  const reference = /^[^/]*:[^/]*$/.test(name) && hasAudioName(name) && !LOCAL_FILE.test(name) ? `./${name}` : name;
   const url = location?.target instanceof URL ? location.target : URL.parse(reference, base.href);
   if (url?.protocol === "http:" || url?.protocol === "https:") return withCredentialsOf(base, url);
   const isLocal = LOCAL_FILE.test(written);
@@ -33,6 +38,20 @@ function entryUrl(target: string, base: URL, locate: LocateEntry): URL {
       ? `is ${isLocal ? "a local file" : "no http(s) URL"}, which a list from a server may not name`
       : "is not a URL";
   throw new Fault(ErrorCode.playlist, `${location?.shown ?? printable(redactUrl(written))} ${reason}`);
+}
+
+/** `text` is what may follow a URL's bar. */
+function withHeaders(context: SourceContext, url: URL, text: string): SourceContext {
+  try {
+    return withGivenHeaders(context, url, parseHeaders(text));
+  } catch (error) {
+    throw new Fault(ErrorCode.playlist, `${redactUrl(url.href)} is given a bad header: ${messageOf(error)}`);
+  }
+}
+
+/** Those at the head of an HLS list hold for all that it names. */
+function headersOfHls(text: string): string {
+  return headerSuffix((text.slice(0, SNIFF_BYTES).match(/^#EXT(?:VLCOPT|HTTP):.*/gim) ?? []).flatMap(headersOfLine));
 }
 
 async function readListText(response: HttpResponse, context: SourceContext, signal: AbortSignal): Promise<FetchedList> {
@@ -64,12 +83,15 @@ export async function readRemoteList(
     const from = (await referral?.freshUrl(later)) ?? requestedUrl;
     return readListText(await httpGet(from, context, later, { cookies, wantsTitles: false }), context, later);
   };
-  if (isHls(list.text)) return (await import("../hls/open-hls.ts")).openHls(list, context, signal, readAgain);
+  if (isHls(list.text)) {
+    const { openHls } = await import("../hls/open-hls.ts");
+    return openHls(list, withHeaders(context, url, headersOfHls(list.text)), signal, readAgain);
+  }
   const shown = redactUrl(requestedUrl.href);
-  const entries = await readEntries(list.text, kind, shown, context);
+  const entries = await readEntries(list.text, kind, shown, context, "remote");
   const freshUrl = async (target: string, later: AbortSignal): Promise<URL> => {
     const fresh = await readAgain(later);
-    const same = (await readEntries(fresh.text, kind, shown, context))[
+    const same = (await readEntries(fresh.text, kind, shown, context, "remote"))[
       entries.findIndex((entry) => entry.target === target)
     ];
     return entryUrl(same?.target ?? target, fresh.url, locate);
@@ -81,7 +103,9 @@ export async function readRemoteList(
     entries,
     async open(target, opening) {
       const referral = { cookies, freshUrl: (later: AbortSignal) => freshUrl(target, later) };
-      return openEntry(entryUrl(target, url, locate), { context, locate, referral }, opening);
+      const entry = entryUrl(target, url, locate);
+      const given = withHeaders(context, entry, splitHeaders(unwrap(target)).headers);
+      return openEntry(entry, { context: given, locate, referral }, opening);
     },
   };
 }

@@ -1,8 +1,11 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import { splitHeaders } from "../../common/redact.ts";
 import { forEachInSlices } from "../../common/slices.ts";
+import { headerSuffix } from "../../net/http/given-headers.ts";
 import { TextError } from "../../text/encoding.ts";
 import type { OnBadLine, PlaylistEntry } from "../../text/playlist/entry.ts";
 import { type PlaylistKind, parsePlaylist } from "../../text/playlist/playlist.ts";
+import { percentDecode, unwrap } from "../../text/url-text.ts";
 import { withoutComment } from "../location-comment.ts";
 import type { SourceContext } from "../track.ts";
 
@@ -27,12 +30,32 @@ export function* entriesOf(
   }
 }
 
+type Place = "local" | "remote";
+
+/** Each address as a listing opens it: a path as a path, and a URL with the entry's headers after it. */
+function openable(entry: PlaylistEntry, place: Place): PlaylistEntry {
+  const { target, alternates = [], isUri, headers = [] } = entry;
+  if (!isUri && headers.length === 0) return entry;
+  const suffix = headerSuffix(headers);
+  const spellings = (written: string): string[] => {
+    if (place === "remote" || /^(?:https?|icyx?|mms[ht]?):/i.test(unwrap(written))) {
+      const { url, headers: own } = splitHeaders(unwrap(written));
+      return [suffix === "" ? written : `${url}|${suffix}&${own}`];
+    }
+    // Some players leave a `%` in a name unescaped.
+    return isUri && !/^\w+:\//.test(written) ? [...new Set([percentDecode(written), written])] : [written];
+  };
+  const [first = target, ...others] = [target, ...alternates].flatMap(spellings);
+  return { ...entry, target: first, alternates: others };
+}
+
 /** Lines that mean nothing cost one warning, and the rest of the list plays. */
 export async function readEntries(
   text: string,
   kind: PlaylistKind,
   shown: string,
   context: SourceContext,
+  place: Place = "local",
 ): Promise<PlaylistEntry[]> {
   const entries: PlaylistEntry[] = [];
   let firstBad: TextError | undefined;
@@ -40,7 +63,7 @@ export async function readEntries(
     firstBad ??= error;
   };
   try {
-    await forEachInSlices(entriesOf(text, kind, note, note), (entry) => entries.push(entry));
+    await forEachInSlices(entriesOf(text, kind, note, note), (entry) => entries.push(openable(entry, place)));
   } catch (error) {
     throw error instanceof TextError ? new Fault(ErrorCode.playlist, (firstBad ?? error).at(shown)) : error;
   }
