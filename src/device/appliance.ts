@@ -11,6 +11,7 @@ import { AccessControl } from "./access/access-control.ts";
 import type { Passwords } from "./access/password.ts";
 import { type Command, runCommands } from "./commands/command.ts";
 import { Controls } from "./commands/controls.ts";
+import { afterChange, type Overlay, overlaidSettings, overlaidUrls } from "./commands/overlay.ts";
 import type { Device, Host, StateFiles } from "./device.ts";
 import type { Feature } from "./features/feature.ts";
 import { FeatureSet } from "./features/feature-set.ts";
@@ -27,12 +28,18 @@ const REBOOT_DELAY_MS = 500;
 /** The addresses come from several files, too slow to read for each of hundreds of polls a second. */
 const NETWORK_KEPT_MS = 2_000;
 
-export function playerConfig(store: SettingsStore, controls: Pick<Controls, "transport" | "isMuted">): PlayerConfig {
+export function playerConfig(
+  store: SettingsStore,
+  controls: Pick<Controls, "transport" | "isMuted" | "overlay">,
+): PlayerConfig {
   const { current: settings, lastKnownTimeMs } = store;
-  const { transport, isMuted } = controls;
+  const { transport, isMuted, overlay } = controls;
   return {
-    urls: activeUrlNames(settings).map((name) => settings[name]),
-    settings,
+    urls: overlaidUrls(
+      activeUrlNames(settings).map((name) => settings[name]),
+      overlay,
+    ),
+    settings: overlaidSettings(settings, overlay),
     transport,
     isMuted,
     lastKnownTimeMs,
@@ -96,10 +103,15 @@ export class Appliance implements Device {
     this.controls = new Controls({
       clock,
       player,
-      settings: this.settings,
+      settings: this.heardSettings,
       emit: this.emit,
       set: (change, origin) => {
+        const { overlay } = this.controls;
+        // A volume by hand replaces the schedule's until the next boundary, and leaves the stored one alone.
+        if (overlay.volume !== undefined && change.volume !== undefined)
+          return this.setOverlay({ ...overlay, volume: change.volume }, origin);
         store.setLazily(change);
+        this.setOverlay(afterChange(overlay, Object.keys(change)), origin);
         this.apply(origin, true);
       },
       reconfigure: () => player.configure(playerConfig(store, this.controls)),
@@ -123,8 +135,10 @@ export class Appliance implements Device {
 
   readonly settings = (): Settings => this.parts.store.current;
 
+  private readonly heardSettings = (): Settings => overlaidSettings(this.settings(), this.controls.overlay);
+
   readonly status = (): Status =>
-    buildStatus(this.audio.status(), this.settings(), this.controls, {
+    buildStatus(this.audio.status(), this.heardSettings(), this.controls, {
       lastError: this.lastError,
       canUpdateFirmware: this.features.host.installFirmware !== undefined,
       uptimeSeconds: this.uptimeSeconds(),
@@ -138,11 +152,20 @@ export class Appliance implements Device {
   readonly run = (commands: readonly Command[], origin: string): void =>
     runCommands(this.controls, commands, origin, (command) => this.emit({ type: "command", command, origin }));
 
+  readonly enterSpan = (state: Overlay | "standby"): void => {
+    const { controls } = this;
+    if (state === "standby") controls.setStandby(true);
+    this.setOverlay(state === "standby" ? {} : state, "the schedule");
+    controls.setMuted(false);
+    if (state !== "standby") controls.play();
+  };
+
   readonly changeSettings = (change: Partial<Settings>, origin: string): Promise<void> =>
     this.changes.runExclusive(async () => {
       const news = (await import("./commands/check-change.ts")).checkChange(change, this.settings());
       if (Object.keys(news).length === 0) return;
       await this.parts.store.set(await this.parts.passwords.hashed(news));
+      this.setOverlay(afterChange(this.controls.overlay, Object.keys(news)), origin);
       this.apply(origin, false);
     });
 
@@ -173,6 +196,15 @@ export class Appliance implements Device {
     await Promise.all([this.parts.store.close(), this.audio.close()]);
     this.controls.close();
     this.recorder.close();
+  }
+
+  private setOverlay(overlay: Overlay, origin: string): void {
+    if (Bun.deepEquals(overlay, this.controls.overlay)) return;
+    const { volume } = this.heardSettings();
+    this.controls.overlay = overlay;
+    this.audio.configure(playerConfig(this.parts.store, this.controls));
+    if (this.heardSettings().volume !== volume)
+      this.emit({ type: "settings", names: ["volume"], origin, isByCommand: true });
   }
 
   private apply(origin: string, isByCommand: boolean): void {

@@ -3,6 +3,7 @@ import type { Player } from "../player/player.ts";
 import type { Settings } from "../settings/table.ts";
 import type { Access } from "./access/access.ts";
 import type { Command } from "./commands/command.ts";
+import type { Overlay } from "./commands/overlay.ts";
 import type { DeviceEvent, FeatureEvent, LogEntry } from "./status/event.ts";
 import type { History } from "./status/history.ts";
 import type { Status } from "./status/status.ts";
@@ -34,7 +35,7 @@ export interface Device {
   readonly access: Access;
   readonly files: StateFiles;
   readonly host: Host;
-  readonly audio: Pick<Player, "playClip" | "listen" | "retryNow">;
+  readonly audio: Pick<Player, "playClip" | "announce" | "listen" | "retryNow">;
   /** Cheap, and fresh at each call. */
   status(): Status;
   /** In force now, secrets included; `password` is its hash. The same object until something changes. */
@@ -50,6 +51,8 @@ export interface Device {
    * gets out first. Throws a CommandError, and runs none, if one is out of range.
    */
   run(commands: readonly Command[], origin: string): void;
+  /** A boundary of the schedule: standby, or play with this overlay. It ends a stop, mute or volume that was set by hand. */
+  enterSpan(state: Overlay | "standby"): void;
   /**
    * Stores and applies all of it, or rejects with a SettingError or StorageError and changes nothing. Build the change with
    * `parseSetting`. `password` is given in the clear, or as a hash that `settings()` returned.

@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import type { Clock } from "../common/clock.ts";
 import type { Player, PlayerConfig } from "../player/player.ts";
 import { checkTogether } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
+import { libraryHome } from "../sources/files/library-path.ts";
 import { Passwords } from "./access/password.ts";
 import { Appliance, playerConfig } from "./appliance.ts";
 import type { LogEntry } from "./status/event.ts";
@@ -27,6 +29,7 @@ export interface DeviceOptions {
 /** Loads the settings and starts the sound. Rejects with a SettingError if the overrides contradict the stored ones. */
 export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   const files = stateFiles(options.stateDirectory);
+  libraryHome.folder = join(files.directory, "library");
   const passwords = new Passwords();
   const found = await loadSettings(files);
   // An owner may have typed a password into the file.
@@ -44,7 +47,7 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   });
   // Only a mistake on the command line may keep the box from playing.
   if (Object.keys(overrides).length > 0) checkTogether(store.current);
-  const player = await options.startPlayer(playerConfig(store, { transport: "play", isMuted: false }));
+  const player = await options.startPlayer(playerConfig(store, { transport: "play", isMuted: false, overlay: {} }));
   appliance = new Appliance({ ...options, files, passwords, store, player });
   if (found.needsSave || stored !== found.file.settings) await store.save();
   if (found.problem) appliance.setStoreProblem(found.problem);

@@ -13,6 +13,8 @@ export class Channel implements Candidate {
   steadyMs = 0;
   /** No longer configured: it is closed once it is not heard. */
   isRetired = false;
+  /** It keeps its place, and is not heard. */
+  isHeld = false;
   private readonly fader = new Ramp(0);
 
   constructor(
@@ -29,6 +31,7 @@ export class Channel implements Candidate {
    * programmes are not alike.
    */
   play(mix: Float32Array, isEmpty: boolean, block: Block, isOnAir: boolean, fadeMs: number): boolean {
+    if (this.isHeld) return isEmpty;
     this.fader.moveTo(isOnAir ? 1 : 0, fadeMs);
     const fadingFrames = this.fader.advance(blockMs(block)) * block.frames;
     const { from, value } = this.fader;

@@ -48,7 +48,6 @@ export class Mixer {
     this.config = config;
     this.programme.configure(config, this.createInput);
     this.messages.configure(config.messages, this.createInput);
-    this.messageGain.set(config.sound.messageGain);
     this.master.set(isOpen ? 1 : 0);
     for (const stage of this.stages) stage.configure?.(config);
   }
@@ -57,15 +56,20 @@ export class Mixer {
     const { mix, messageMix, stages } = this;
     const sound = this.config.sound;
     // 1. Each input resamples its ring or jitter buffer to the card's rate. Each bus selects one, and fades to it.
+    const before = this.messages.current;
+    this.holdProgramme(this.programmeGain.isSilent ? (this.messages.cue?.holdsInputId ?? 0) : 0);
     this.programme.render(mix, block);
     const hasMessage = this.messages.render(messageMix, block);
+    const { current, cue } = this.messages;
     // 2. The volume, and ducking under a message.
-    this.programmeGain.set(sound.programmeGain * (this.messages.current ? sound.duckGain : 1));
+    this.programmeGain.set(sound.programmeGain * (cue?.holdsInputId ? 0 : current ? sound.duckGain : 1));
     this.programmeGain.apply(mix, block);
+    if (current) this.messageGain.set(cue?.gain ?? sound.messageGain);
+    if (!before) this.messageGain.settle();
     if (hasMessage) {
       this.messageGain.apply(messageMix, block);
       addInto(mix, messageMix, 0, block.frames * 2);
-    } else this.messageGain.settle();
+    }
     // 3. The fade around a change of card.
     this.master.apply(mix, block);
     // 4. The output's stages.
@@ -79,6 +83,14 @@ export class Mixer {
   close(keepsFeeds: boolean = false): void {
     for (const { input } of [...this.programme.channels, ...this.messages.channels]) {
       if (input.needsLowDelay || !keepsFeeds) input.close();
+    }
+  }
+
+  private holdProgramme(inputId: number): void {
+    const { channels, onAirId } = this.programme;
+    for (let index = 0; index < channels.length; index++) {
+      const channel = channels[index] as Channel;
+      channel.isHeld = channel.id === inputId && inputId === onAirId;
     }
   }
 

@@ -7,6 +7,22 @@ export interface NumberedInput {
   readonly spec: InputSpec;
 }
 
+/** When and how an announcement plays. It plays once: interrupted or run dry, it is over. */
+export interface Cue {
+  readonly serial: number;
+  /** The presentation time before which it does not start, on the clock that the threads share. */
+  readonly atMs: number;
+  /** In place of `messageGain`. */
+  readonly gain: number;
+  /** The programme input that stands still meanwhile, or 0. */
+  readonly holdsInputId: number;
+}
+
+export interface MessageInput extends NumberedInput {
+  /** Only announcements have this field. Theirs is null while there is nothing to play. */
+  readonly cue?: Cue | null;
+}
+
 /** Gains are linear. */
 export interface SoundConfig {
   readonly programmeGain: number;
@@ -24,7 +40,7 @@ export interface EngineConfig {
   readonly device: string;
   /** Best first. */
   readonly programme: readonly NumberedInput[];
-  readonly messages: readonly NumberedInput[];
+  readonly messages: readonly MessageInput[];
   readonly isPlaying: boolean;
   /** Fade out, close the card and end. */
   readonly isClosing: boolean;

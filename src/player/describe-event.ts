@@ -1,6 +1,8 @@
 import type { Fault } from "../common/fault.ts";
 import type { PlayerEvent } from "./player.ts";
 
+const ANNOUNCEMENT_STATES = { playing: "begins", played: "ends", "cut-short": "cut short", missed: "not played" };
+
 function describeFault(fault: Fault): string {
   return `error ${fault.code}: ${fault.message}`;
 }
@@ -22,6 +24,8 @@ export function describePlayerEvent(event: PlayerEvent): string {
       return event.isSilent ? "the output is silent" : "the output has sound again";
     case "message":
       return `${event.kind} message ${event.isPlaying ? "begins" : "ends"}`;
+    case "announcement":
+      return `announcement ${ANNOUNCEMENT_STATES[event.state]}: ${event.location}${event.reason && ` (${event.reason})`}`;
     case "output":
       return event.fault
         ? `no sound card, so playing to a clocked silent output; ${describeFault(event.fault)}`

@@ -18,11 +18,18 @@ const GIVE_UP_MS = 20_000;
 /** A response of unstated length, as speech servers give, is taken for a message for this long. */
 const LONGEST_UNSIZED_MS = 300_000;
 
-/** Plays triggered messages and clips, one at a time, through a feed of their own. */
+type OneTrack = Pick<Programme, "open" | "finished">;
+
+/** Plays stored messages and clips, one at a time, through a feed of their own. */
 export class MessagePlayer {
   readonly input: NumberedInput;
   /** Of the last one that was started. */
   kind: MessageKind = "triggered";
+  /** These three too. The first two are empty for a clip, and until its track is open. */
+  location = "";
+  title = "";
+  fault: Fault | null = null;
+  private startFrame = 0;
   private readonly writer = new FeedWriter(Feed.create(RING_MS));
   private readonly ticker = new Ticker();
   private work: AbortController | null = null;
@@ -40,9 +47,30 @@ export class MessagePlayer {
     return this.work !== null || this.writer.depthMs > 0;
   }
 
+  /** How much of the last one that was started has been played. */
+  get heardMs(): number {
+    const { feed } = this.writer;
+    return feed.toMs(feed.get(FeedCell.readFrame) - this.startFrame);
+  }
+
+  /** When its first frame is heard. It holds once `heardMs` is above 0. */
+  get beganMs(): number {
+    return this.writer.feed.presentationMs(this.startFrame);
+  }
+
   playEntry(programme: Programme, entry: number | "next"): void {
     if (entry !== "next") programme.jump(entry);
-    this.begin("triggered", (signal) => this.pourTrack(programme, signal));
+    this.playTrack("triggered", programme);
+  }
+
+  playTrack(kind: MessageKind, programme: OneTrack): void {
+    this.begin(kind, (signal) => this.pourTrack(programme, signal));
+  }
+
+  /** Gives up what has not been played. Call it at each tick until it is no longer busy. */
+  drop(): void {
+    this.work?.abort();
+    this.writer.discard();
   }
 
   playClip(stereo: Float32Array, rateHz: number): void {
@@ -68,26 +96,35 @@ export class MessagePlayer {
 
   private begin(kind: MessageKind, pour: (signal: AbortSignal) => Promise<void>): void {
     this.kind = kind;
+    this.location = this.title = "";
+    this.fault = null;
+    this.startFrame = this.writer.feed.get(FeedCell.readFrame);
     this.work = new AbortController();
     this.progressMs = this.context.clock.nowMs();
     this.writer.feed.set(FeedCell.isEnded, false);
     pour(this.work.signal)
-      .catch((error) => this.context.warn(asFault(error)))
+      .catch((error) => {
+        this.fault = asFault(error);
+        this.context.warn(this.fault);
+      })
       .finally(() => {
         this.writer.end();
         this.work = null;
       });
   }
 
-  private async pourTrack(programme: Programme, signal: AbortSignal): Promise<void> {
+  private async pourTrack(programme: OneTrack, signal: AbortSignal): Promise<void> {
     const track = await programme.open(signal);
     if (!track) return;
     signal.addEventListener("abort", () => track.reader.close());
+    this.location = track.location;
+    this.title = track.listedTitle || (track.name ?? "");
     let playedMs = 0;
     try {
       if (track.pace !== "on-demand" && !track.mayBeFile)
         throw new Fault(ErrorCode.playlist, `${track.location} is a live stream, which would never end`);
       for await (const item of this.decode(track.reader)) {
+        if (item.kind === "title" && !track.listedTitle) this.title = item.title;
         if (item.kind !== "audio") continue;
         await this.write(item.samples, item.format.rateHz, signal);
         playedMs += stereoSpanMs(item.samples, item.format.rateHz);

@@ -1,17 +1,19 @@
 import { asFault } from "../common/fault.ts";
-import type { NumberedInput } from "../engine/protocol.ts";
+import type { MessageInput } from "../engine/protocol.ts";
 import type { Settings } from "../settings/table.ts";
 import type { SourceHost, Trigger } from "../sources/source.ts";
 import type { Programme } from "../sources/track.ts";
+import type { Announcer } from "./announcer.ts";
 import { MessagePlayer } from "./message-player.ts";
-import type { MessageKind, PlayerEvent } from "./player.ts";
+import type { Announcement, AnnouncerHost, MessageKind } from "./player.ts";
 import { SourceSlot } from "./slot.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 
-/** All that may interrupt the programme: the priority port, triggered messages and clips. The first one wins. */
+/** All that may interrupt the programme: the priority port, triggered messages, clips and announcements. */
 export class Messages {
   priority: SourceSlot | null = null;
   private readonly player: MessagePlayer;
+  private announcer: Announcer | null = null;
   private list: { readonly url: string; readonly programme: Programme } | null = null;
   private lastTriggered: Trigger["entry"] | null = null;
   private told: MessageKind | null = null;
@@ -19,23 +21,27 @@ export class Messages {
   constructor(
     private readonly kinds: SourceKinds,
     private readonly host: SourceHost,
-    private readonly playingId: () => number,
-    private readonly emit: (event: PlayerEvent) => void,
+    private readonly owner: AnnouncerHost,
   ) {
     this.player = new MessagePlayer(kinds.decode, host);
   }
 
-  get inputs(): NumberedInput[] {
-    return this.priority?.input ? [this.priority.input, this.player.input] : [this.player.input];
+  get inputs(): MessageInput[] {
+    return [
+      ...(this.priority?.input ? [this.priority.input] : []),
+      this.player.input,
+      ...(this.announcer?.inputs ?? []),
+    ];
   }
 
   get playing(): MessageKind | null {
-    const id = this.playingId();
+    const id = this.owner.playingId();
+    if (this.announcer?.inputs.some((input) => input.id === id)) return "announcement";
     return id === 0 ? null : id === this.player.input.id ? this.player.kind : "priority";
   }
 
   get isCalm(): boolean {
-    return this.priority === null && this.told === null && !this.player.isBusy;
+    return this.priority === null && this.told === null && !this.player.isBusy && this.announcer?.isCalm !== false;
   }
 
   configure(settings: Settings): void {
@@ -71,19 +77,29 @@ export class Messages {
     return true;
   }
 
+  async announce(announcement: Announcement): Promise<void> {
+    const { Announcer } = await import("./announcer.ts");
+    this.announcer ??= new Announcer(this.kinds.decode, this.host, this.owner);
+    this.announcer.add(announcement);
+  }
+
   tick(): void {
+    const { emit } = this.owner;
     const playing = this.playing;
-    this.priority?.tick({ isWanted: true, isOnAir: playing === "priority", mayFinishTrack: false }, this.emit);
+    this.priority?.tick({ isWanted: true, isOnAir: playing === "priority", mayFinishTrack: false }, emit);
     this.player.tick();
+    this.announcer?.tick();
     if (playing === this.told) return;
-    if (this.told) this.emit({ type: "message", kind: this.told, isPlaying: false });
-    if (playing) this.emit({ type: "message", kind: playing, isPlaying: true });
+    if (this.told) emit({ type: "message", kind: this.told, isPlaying: false });
+    const file = playing === "triggered" && { location: this.player.location };
+    if (playing) emit({ type: "message", kind: playing, isPlaying: true, ...file });
     this.told = playing;
   }
 
   close(): void {
     this.priority?.source?.close();
     this.player.close();
+    this.announcer?.close();
   }
 
   private get isBusy(): boolean {

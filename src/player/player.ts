@@ -33,7 +33,53 @@ export interface OutputStatus {
   readonly playedMs: number;
 }
 
-export type MessageKind = "priority" | "triggered" | "clip";
+export type MessageKind = "priority" | "triggered" | "clip" | "announcement";
+
+/** A stored message that waits its turn, and that a paging call interrupts. */
+export interface Announcement {
+  /** A file, or a list or folder of which one entry plays. */
+  readonly url: string;
+  /** Which entry, counted from 0 and round and round. By default the one after the last. */
+  readonly turn?: number;
+  /** When it should be heard, on the player's clock. By default at once. */
+  readonly atMs?: number;
+  /** In percent. By default the programme's. */
+  readonly volume?: number | undefined;
+  /** A local track plays to its end first, and the next one waits. */
+  readonly waitsForTrackEnd?: boolean | undefined;
+  /** The name of the schedule's rule that asked for it. */
+  readonly rule?: string;
+  /** Calls it off, unless it has begun. */
+  readonly signal?: AbortSignal;
+}
+
+export interface AnnouncementEvent {
+  readonly type: "announcement";
+  readonly state: "playing" | "played" | "cut-short" | "missed";
+  /** The same in each event of one announcement. */
+  readonly serial: number;
+  /** The file, without any password. */
+  readonly location: string;
+  readonly title: string;
+  readonly rule: string;
+  /** Null for the programme's. */
+  readonly volume: number | null;
+  /** When it began or should have, on the player's clock. */
+  readonly atMs: number;
+  readonly heardMs: number;
+  readonly holdsProgramme: boolean;
+  /** What went wrong, or empty. */
+  readonly reason: string;
+}
+
+/** What announcements need to know of the rest of the player. */
+export interface AnnouncerHost {
+  /** The id of the message input that is heard, or 0. */
+  playingId(): number;
+  onAir(): { readonly inputId: number; readonly track: SourceReport["track"] } | null;
+  gainOf(volume: number | undefined): number;
+  emit(event: PlayerEvent): void;
+}
 
 export interface PlayerStatus {
   /** `buffering`: it should play, and no source is on air. `idle`: stopped, paused, played out, or given no URL. */
@@ -60,7 +106,8 @@ export type PlayerEvent =
   | { readonly type: "source-recovered"; readonly source: number }
   | { readonly type: "skipped"; readonly source: number; readonly fault: Fault }
   | { readonly type: "silence"; readonly isSilent: boolean }
-  | { readonly type: "message"; readonly kind: MessageKind; readonly isPlaying: boolean }
+  | { readonly type: "message"; readonly kind: MessageKind; readonly isPlaying: boolean; readonly location?: string }
+  | AnnouncementEvent
   | { readonly type: "output"; readonly device: string | null; readonly fault: Fault | null };
 
 /** Everything that makes sound, as the rest of the product sees it. No method throws or blocks. */
@@ -79,6 +126,8 @@ export interface Player {
   playMessage(entry: number | "next"): boolean;
   /** Interleaved stereo of up to 30 s, played as a message: a test tone, or speech. False while another one plays. */
   playClip(stereo: Float32Array, rateHz: number): boolean;
+  /** Queues it. What becomes of it is told in events. */
+  announce(announcement: Announcement): void;
   /** Hands over the output as 16-bit stereo a few times a second, until the returned function is called. */
   listen(listener: (stereo: Int16Array, rateHz: number) => void): () => void;
   /** Fades out, and frees the card. */

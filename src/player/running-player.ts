@@ -6,9 +6,17 @@ import { sourceOptions } from "../sources/source-options.ts";
 import type { AudioLink } from "./audio-link.ts";
 import { Listeners } from "./listeners.ts";
 import { Messages } from "./messages.ts";
-import type { OutputStatus, Player, PlayerConfig, PlayerEvent, PlayerStatus } from "./player.ts";
+import type {
+  Announcement,
+  AnnouncerHost,
+  OutputStatus,
+  Player,
+  PlayerConfig,
+  PlayerEvent,
+  PlayerStatus,
+} from "./player.ts";
 import type { SourceSlot } from "./slot.ts";
-import { soundConfig } from "./sound-config.ts";
+import { announcementGain, soundConfig } from "./sound-config.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 import { SourceList } from "./source-list.ts";
 import { WarningFilter } from "./warning-filter.ts";
@@ -62,8 +70,12 @@ export class RunningPlayer implements Player {
     this.messages = new Messages(
       world.kinds,
       this.host((fault) => emit({ type: "skipped", source: 0, fault })),
-      () => this.meter(Meter.messageId),
-      emit,
+      {
+        playingId: () => this.meter(Meter.messageId),
+        onAir: () => this.onAirNow(),
+        gainOf: (volume) => announcementGain(this.config.settings, this.config.isMuted, volume),
+        emit,
+      },
     );
     world.link.onReport = (report) => this.onOutput(report);
   }
@@ -118,6 +130,10 @@ export class RunningPlayer implements Player {
     return this.messages.playClip(stereo, rateHz);
   }
 
+  announce(announcement: Announcement): void {
+    void this.messages.announce(announcement).then(() => this.isClosing || this.tickSoon(0));
+  }
+
   listen(listener: (stereo: Int16Array, rateHz: number) => void): () => void {
     return this.listeners.add(listener);
   }
@@ -158,6 +174,12 @@ export class RunningPlayer implements Player {
     this.isSilent = isSilent;
   }
 
+  private onAirNow(): ReturnType<AnnouncerHost["onAir"]> {
+    const { onAir } = this.sources;
+    if (!onAir?.input || this.config.transport !== "play") return null;
+    return { inputId: onAir.input.id, track: onAir.report().track };
+  }
+
   private programmeInputs(): NumberedInput[] {
     return this.sources.slots.flatMap((slot) => slot.input ?? []);
   }
@@ -168,7 +190,7 @@ export class RunningPlayer implements Player {
 
   private get isEngineUpToDate(): boolean {
     const [sent, inputs] = [this.sentInputs, this.allInputs()];
-    return sent?.length === inputs.length && inputs.every(({ id }, index) => id === sent[index]?.id);
+    return sent?.length === inputs.length && inputs.every((input, index) => input === sent[index]);
   }
 
   private sendConfig(): void {

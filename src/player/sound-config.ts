@@ -15,6 +15,11 @@ function volumeGain(percent: number, settings: Settings): number {
   return percent === 0 ? 0 : fromDb((percent - 100) * DB_PER_PERCENT + offsetDb);
 }
 
+/** An announcement has the programme's volume or one of its own, and is muted with the programme. */
+export function announcementGain(settings: Settings, isMuted: boolean, volume: number = settings.volume): number {
+  return soundConfig({ ...settings, volume }, isMuted).programmeGain;
+}
+
 export function soundConfig(settings: Settings, isMuted: boolean): SoundConfig {
   const volume = Math.max(settings.volume_min, Math.min(settings.volume_max, isMuted ? 0 : settings.volume));
   return {

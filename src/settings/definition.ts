@@ -35,6 +35,8 @@ export interface TextSetting extends Described {
   readonly default: string;
   /** Never shown, logged or exported. A password inside a URL is hidden without this. */
   readonly secret?: true;
+  /** A document with a size limit and an editor of its own, which the form leaves out. Its URLs may hold passwords. */
+  readonly isJson?: true;
   /** Says what is wrong with a value that is not empty, or returns null. */
   readonly check?: (value: string) => string | null;
   /** Turns a value that has passed, or an empty one, into the one spelling that is stored. */

@@ -1,5 +1,5 @@
 import type { ChoiceSetting, NumberSetting, Setting } from "./definition.ts";
-import { isSecret, isSettingName, SETTINGS, type SettingName, type Settings } from "./table.ts";
+import { isJson, isSecret, isSettingName, SETTINGS, type SettingName, type Settings } from "./table.ts";
 
 /** Room for a URL with a long token. */
 export const MAX_TEXT_LENGTH = 4096;
@@ -59,8 +59,10 @@ function parseValue(name: string, setting: Setting, text: string): number | bool
     case "choice":
       return parseChoice(name, setting, text);
     case "text": {
-      if (text.length > MAX_TEXT_LENGTH) throw new SettingError(name, `must be at most ${MAX_TEXT_LENGTH} characters`);
-      if (/\p{Cc}/u.test(text)) throw new SettingError(name, "must not hold line ends or other control characters");
+      if (!setting.isJson && text.length > MAX_TEXT_LENGTH)
+        throw new SettingError(name, `must be at most ${MAX_TEXT_LENGTH} characters`);
+      if (!setting.isJson && /\p{Cc}/u.test(text))
+        throw new SettingError(name, "must not hold line ends or other control characters");
       const problem = text === "" ? null : setting.check?.(text);
       if (problem) throw new SettingError(name, problem);
       return setting.tidy?.(text) ?? text;
@@ -85,7 +87,9 @@ export function parseSetting(name: string, text: string): Partial<Settings> {
 /** Settings from values of any type, as JSON gives them. Throws a SettingError for the first bad one. */
 export function parseSettings(values: Readonly<Record<string, unknown>>): Partial<Settings> {
   const change: Partial<Settings> = {};
-  for (const [name, value] of Object.entries(values)) {
+  for (const [name, given] of Object.entries(values)) {
+    const value =
+      given && typeof given === "object" && isSettingName(name) && isJson(name) ? JSON.stringify(given) : given;
     const isPlain = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
     if (!isPlain && isSettingName(name)) throw new SettingError(name, "must be text, a number, true or false");
     Object.assign(change, parseSetting(name, isPlain ? String(value) : ""));

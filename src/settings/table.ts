@@ -6,6 +6,7 @@ import { NETWORK_SETTINGS } from "./network.ts";
 import { PAGING_SETTINGS } from "./paging.ts";
 import { PANEL_SETTINGS } from "./panel.ts";
 import { PRESET_SETTINGS } from "./presets.ts";
+import { SCHEDULE_SETTINGS } from "./schedule.ts";
 import { SOURCE_SETTINGS } from "./sources.ts";
 import { SYSTEM_SETTINGS } from "./system.ts";
 import { URL_SETTINGS } from "./urls.ts";
@@ -17,6 +18,7 @@ export const SETTINGS = {
   ...SOURCE_SETTINGS,
   ...AUDIO_SETTINGS,
   ...PAGING_SETTINGS,
+  ...SCHEDULE_SETTINGS,
   ...ACCESS_SETTINGS,
   ...CONTROL_SETTINGS,
   ...NETWORK_SETTINGS,
@@ -32,6 +34,7 @@ const GROUPS: Readonly<Record<string, SettingGroup>> = {
   Playback: SOURCE_SETTINGS,
   Sound: AUDIO_SETTINGS,
   Messages: PAGING_SETTINGS,
+  "Schedule and library": SCHEDULE_SETTINGS,
   Access: ACCESS_SETTINGS,
   Control: CONTROL_SETTINGS,
   Network: NETWORK_SETTINGS,
@@ -56,6 +59,10 @@ export function isSettingName(name: string): name is SettingName {
 
 export function isSecret(name: SettingName): boolean {
   return "secret" in SETTINGS[name];
+}
+
+export function isJson(name: SettingName): boolean {
+  return "isJson" in SETTINGS[name];
 }
 
 export function groupTitleOf(name: SettingName): string {

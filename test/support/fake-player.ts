@@ -1,4 +1,11 @@
-import type { Player, PlayerConfig, PlayerEvent, PlayerStatus, SourceStatus } from "../../src/player/player.ts";
+import type {
+  Announcement,
+  Player,
+  PlayerConfig,
+  PlayerEvent,
+  PlayerStatus,
+  SourceStatus,
+} from "../../src/player/player.ts";
 import { shownUrl } from "../../src/sources/location.ts";
 
 /** Makes no sound: it records what it is told, and reports what a test gives it. */
@@ -9,6 +16,7 @@ export class FakePlayer implements Player {
   reportedSource: Partial<SourceStatus> = {};
   readonly steps: number[] = [];
   readonly messages: (number | "next")[] = [];
+  readonly announcements: Announcement[] = [];
   readonly clips: { stereo: Float32Array; rateHz: number }[] = [];
   readonly ears = new Set<(stereo: Int16Array, rateHz: number) => void>();
   retries = 0;
@@ -84,6 +92,10 @@ export class FakePlayer implements Player {
 
   playClip(stereo: Float32Array, rateHz: number) {
     return this.clips.push({ stereo, rateHz }) > 0;
+  }
+
+  announce(announcement: Announcement) {
+    this.announcements.push(announcement);
   }
 
   listen(listener: (stereo: Int16Array, rateHz: number) => void) {

@@ -53,7 +53,7 @@ export const STATUS: TSchema = describing<Status>()(
     transport: oneOf(["play", "pause", "stop"]),
     onAir: t.Number({ description: "The number of the source on air, or 0." }),
     sources: t.Array(t.Object({ number, url: text, ...report })),
-    message: orNull(oneOf(["priority", "triggered", "clip"])),
+    message: orNull(oneOf(["priority", "triggered", "clip", "announcement"])),
     priority: orNull(t.Object(report)),
     peaksDbfs: t.Array(number, { minItems: 2, maxItems: 2 }),
     output: t.Object({
@@ -111,10 +111,14 @@ export const ERROR: TSchema = t.Object({ error: text, code: oneOf(REFUSAL_CODES)
 
 export const COMMAND: TSchema = t.Any({
   oneOf: Object.entries(COMMAND_KINDS).map(([type, { fields, help }]) => {
-    const properties = Object.entries(fields).map(([name, { range, words = [] }]) => {
+    const properties = Object.entries(fields).map(([name, { range, words = [], maxLength }]) => {
       const literals = words.filter((word) => word !== undefined).map((word) => ({ const: word }));
       const schema = t.Unsafe({
-        anyOf: [...(range ? [{ type: "integer", minimum: range[0], maximum: range[1] }] : []), ...literals],
+        anyOf: [
+          ...(range ? [{ type: "integer", minimum: range[0], maximum: range[1] }] : []),
+          ...(maxLength ? [{ type: "string", maxLength }] : []),
+          ...literals,
+        ],
       });
       return [name, words.includes(undefined) ? t.Optional(schema) : schema];
     });
@@ -131,7 +135,7 @@ function settingSchema(setting: Setting): object {
     case "choice":
       return { type: "string", enum: setting.choices, ...common };
     case "text":
-      return { type: "string", maxLength: MAX_TEXT_LENGTH, ...common };
+      return { type: "string", ...(!setting.isJson && { maxLength: MAX_TEXT_LENGTH }), ...common };
     default:
       return {
         type: setting.type === "integer" ? "integer" : "number",

@@ -2,11 +2,13 @@ import { Fault } from "../../common/fault.ts";
 import { INPUT_NAMES } from "../../settings/panel.ts";
 import { parseSettings, SettingError } from "../../settings/parse.ts";
 import { PRESET_URL_NAMES } from "../../settings/presets.ts";
+import { ScheduleError } from "../../settings/schedule-format.ts";
 import type { SettingName, Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { parseLocation } from "../../sources/location.ts";
 import { isBuffered } from "../../sources/scheme.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
+import { checkSchedule } from "./check-schedule.ts";
 import { CommandError } from "./command.ts";
 import { parseCommandText } from "./command-text.ts";
 
@@ -22,6 +24,7 @@ function checkPlaylist(url: string, settings: Settings): void {
 const CHECKS: ReadonlyMap<SettingName, Check> = new Map<SettingName, Check>([
   ...[...URL_NAMES, ...PRESET_URL_NAMES].map((name) => [name, checkSource] as const),
   ["triggered_playlist", checkPlaylist],
+  ["schedule", (text, settings) => checkSchedule(JSON.parse(text), settings)],
   ...INPUT_NAMES.flatMap((input) => [`${input}_press`, `${input}_release`] as const).map(
     (name) => [name, (text: string) => void parseCommandText(text)] as const,
   ),
@@ -36,7 +39,7 @@ export function checkValues(values: Partial<Settings>, settings: Settings): void
     try {
       if (values[name]) check(String(values[name]), settings);
     } catch (error) {
-      const isBadValue = error instanceof Fault || error instanceof CommandError;
+      const isBadValue = error instanceof Fault || error instanceof CommandError || error instanceof ScheduleError;
       throw isBadValue ? new SettingError(name, `cannot be used: ${error.message}`) : error;
     }
   }

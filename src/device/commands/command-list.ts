@@ -1,6 +1,8 @@
 // Every command. Its type, its checks, its Barix text and its part of the OpenAPI document derive from its entry here.
+import { existsSync } from "node:fs";
 import { clampVolume } from "../../settings/audio.ts";
 import { LAST_CHANNEL } from "../../settings/sources.ts";
+import { LIBRARY_PREFIX, libraryHome, libraryPath, libraryPathProblem } from "../../sources/files/library-path.ts";
 import { type Controls, RELAY_COUNT } from "./controls.ts";
 import { steppedChannel } from "./step-channel.ts";
 import { TONE_RATE_HZ, testTone } from "./test-tone.ts";
@@ -9,11 +11,15 @@ import { TONE_RATE_HZ, testTone } from "./test-tone.ts";
 export interface FieldRule {
   readonly range?: readonly [min: number, max: number];
   readonly words?: readonly unknown[];
+  /** It is text instead. */
+  readonly maxLength?: number;
 }
 
 type Rules = Readonly<Record<string, FieldRule>>;
 type ValueOf<Rule> =
-  (Rule extends { range: unknown } ? number : never) | (Rule extends { words: readonly (infer Word)[] } ? Word : never);
+  | (Rule extends { range: unknown } ? number : never)
+  | (Rule extends { maxLength: unknown } ? string : never)
+  | (Rule extends { words: readonly (infer Word)[] } ? Word : never);
 type OptionalIn<R> = { [Name in keyof R]: undefined extends ValueOf<R[Name]> ? Name : never }[keyof R];
 export type ValuesOf<R> = { readonly [Name in Exclude<keyof R, OptionalIn<R>>]: ValueOf<R[Name]> } & {
   readonly [Name in OptionalIn<R>]?: ValueOf<R[Name]>;
@@ -35,7 +41,7 @@ export interface CommandKind<R extends Rules = Rules, Values = object> {
   readonly codes?: Readonly<Record<number, Values>>;
   readonly letters?: Readonly<Record<string, Letter<Values>>>;
   /** Why it cannot run now. */
-  refusal?(controls: Controls): string | undefined;
+  refusal?(controls: Controls, values: Values): string | undefined;
   run(controls: Controls, values: Values, origin: string): void;
 }
 
@@ -78,6 +84,12 @@ function setVolume(controls: Controls, wanted: number, origin: string): void {
 
 function whileMessagePlays({ target }: Controls, type: string): string | undefined {
   if (target.player.status().message !== null) return `${type} must wait until the message that is playing has ended`;
+}
+
+function whyNotInLibrary(path: string): string | undefined {
+  const problem =
+    libraryPathProblem(path) ?? (existsSync(`${libraryHome.folder}/${path}`) ? null : "is not in the library");
+  if (problem) return `announce: path ${problem}`;
 }
 
 export const COMMANDS = {
@@ -190,6 +202,12 @@ export const COMMANDS = {
         ? "m (message) needs the setting triggered_playlist"
         : whileMessagePlays(controls, "message"),
     run: ({ target }, { entry }) => target.player.playMessage(entry),
+  }),
+  announce: command({
+    help: "Plays a file of the library, or the next one of a folder, after any message that is playing",
+    fields: { path: { maxLength: 1024 } },
+    refusal: (_, { path }) => whyNotInLibrary(libraryPath(path)),
+    run: ({ target }, { path }) => target.player.announce({ url: LIBRARY_PREFIX + libraryPath(path) }),
   }),
   "test-tone": command({
     help: "1 kHz at -18 dBFS: left, right, then both",

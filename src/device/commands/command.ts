@@ -24,9 +24,13 @@ export function checkCommand(candidate: unknown): asserts candidate is Command {
   if (Object.keys(fields).some((name) => !known.includes(name))) {
     throw new CommandError(`${fields.type} takes only these fields: ${known.join(", ")}`);
   }
-  for (const [name, { range, words = [] }] of Object.entries(rules)) {
+  for (const [name, { range, words = [], maxLength }] of Object.entries(rules)) {
     const value = fields[name];
     const isInRange = range && Number.isInteger(value) && Number(value) >= range[0] && Number(value) <= range[1];
+    if (maxLength) {
+      if (typeof value === "string" && value !== "" && value.length <= maxLength) continue;
+      throw new CommandError(`${fields.type}: ${name} must be text of 1 to ${maxLength} characters`);
+    }
     if (isInRange || words.includes(value)) continue;
     const numbers = range ? [`a whole number from ${range[0]} to ${range[1]}`] : [];
     const allowed = [...numbers, ...words.filter((word) => word !== undefined).map((word) => JSON.stringify(word))];
@@ -47,7 +51,7 @@ export function runCommands(
 ): void {
   for (const command of commands) {
     checkCommand(command);
-    const refusal = COMMAND_KINDS[command.type].refusal?.(controls);
+    const refusal = COMMAND_KINDS[command.type].refusal?.(controls, command);
     if (refusal) throw new CommandError(refusal);
   }
   for (const command of commands) {

@@ -1,6 +1,7 @@
 import type { Clock } from "../../common/clock.ts";
 import type { Player, Transport } from "../../player/player.ts";
 import type { Settings } from "../../settings/table.ts";
+import type { Overlay } from "./overlay.ts";
 
 export const RELAY_COUNT = 16;
 /** Time to find the next key, yet short enough that a stray digit does not change the channel at tomorrow's Play. */
@@ -15,6 +16,7 @@ export type ControlEvent =
 export interface ControlTarget {
   readonly clock: Clock;
   readonly player: Player;
+  /** With the volume that is heard, which may be the schedule's. */
   settings(): Settings;
   /** Applies at once, and stores later. */
   set(change: Partial<Settings>, origin: string): void;
@@ -30,6 +32,7 @@ export class Controls {
   transport: Transport = "play";
   isMuted = false;
   isStandby = false;
+  overlay: Overlay = {};
   typedDigits = "";
   relays: readonly boolean[] = Array.from({ length: RELAY_COUNT }, () => false);
   private sleep: { readonly dueMs: number; cancel(): void } | null = null;

@@ -1,6 +1,6 @@
 import { printable } from "../../common/printable.ts";
 import { describePlayerEvent } from "../../player/describe-event.ts";
-import { isSecret, type Settings } from "../../settings/table.ts";
+import { isJson, isSecret, type Settings } from "../../settings/table.ts";
 import { shownValue } from "../store/shown-settings.ts";
 import type { DeviceEvent, LogEntry, Severity } from "./event.ts";
 
@@ -27,7 +27,7 @@ function describe(event: DeviceEvent, settings: Settings): Line | null {
     }
     case "settings": {
       const changes = event.names.map((name) =>
-        isSecret(name) ? name : `${name}=${shownValue(name, settings[name])}`,
+        isSecret(name) || isJson(name) ? name : `${name}=${shownValue(name, settings[name])}`,
       );
       return event.isByCommand ? null : ["info", `settings changed by ${event.origin}: ${changes.join(", ")}`];
     }
@@ -41,6 +41,10 @@ function describe(event: DeviceEvent, settings: Settings): Line | null {
     case "source-failed":
     case "skipped":
       return ["warning", describePlayerEvent(event)];
+    case "message":
+      return event.kind === "announcement" ? null : ["info", describePlayerEvent(event)];
+    case "announcement":
+      return event.state === "played" ? null : [event.reason ? "warning" : "info", describePlayerEvent(event)];
     case "silence":
       return [event.isSilent ? "error" : "info", describePlayerEvent(event)];
     case "output":

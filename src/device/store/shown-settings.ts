@@ -1,16 +1,24 @@
 import { HIDDEN, splitCredentials } from "../../common/redact.ts";
 import { SettingError } from "../../settings/parse.ts";
-import { isSecret, SETTING_NAMES, type SettingName, type Settings } from "../../settings/table.ts";
+import { isJson, isSecret, SETTING_NAMES, type SettingName, type Settings } from "../../settings/table.ts";
 import { shownUrl } from "../../sources/location.ts";
 
 function holdsUrl(name: SettingName, value: string): boolean {
   return /url|playlist/.test(name) || value.includes("://");
 }
 
+/** The JSON with each of its URLs changed. */
+function mapUrls(json: string, change: (url: string) => string): string {
+  return JSON.stringify(JSON.parse(json), (_, value) =>
+    typeof value === "string" && value.includes("://") ? change(value) : value,
+  );
+}
+
 /** A value fit to be shown, logged or exported: a secret, or the password in a URL, is `***`. */
 export function shownValue(name: SettingName, value: Settings[SettingName]): Settings[SettingName] {
   if (typeof value !== "string" || value === "") return value;
   if (isSecret(name)) return HIDDEN;
+  if (isJson(name)) return mapUrls(value, shownUrl);
   return holdsUrl(name, value) ? shownUrl(value) : value;
 }
 
@@ -29,12 +37,27 @@ function withStoredPassword(edited: string, stored: string): string | null {
   return `${prefix}${splitCredentials(stored).credentials}@${rest}`;
 }
 
+function isHiddenUrl(url: string): boolean {
+  return url.includes(HIDDEN) && shownUrl(url.replaceAll(HIDDEN, "x")) === url;
+}
+
+function unhiddenJson(name: SettingName, given: string, stored: string): string {
+  const known = new Map<string, string>();
+  if (stored !== "") mapUrls(stored, (url) => known.set(shownUrl(url), url) && url);
+  return mapUrls(given, (url) => {
+    if (!isHiddenUrl(url)) return url;
+    const restored = known.get(url) ?? [...known.values()].map((old) => withStoredPassword(url, old)).find(Boolean);
+    if (restored) return restored;
+    throw new SettingError(name, `has ${HIDDEN} in place of the password of ${url}: type the password again`);
+  });
+}
+
 /** What a value that was shown and has come back stands for. Throws a SettingError if its `***` stands for nothing. */
 export function unhiddenValue(name: SettingName, given: string, settings: Settings): string {
   const stored = String(settings[name]);
   if (given === shownValue(name, stored)) return stored;
-  const isUrlHidden =
-    holdsUrl(name, given) && given.includes(HIDDEN) && shownUrl(given.replaceAll(HIDDEN, "x")) === given;
+  if (isJson(name)) return given && unhiddenJson(name, given, stored);
+  const isUrlHidden = holdsUrl(name, given) && isHiddenUrl(given);
   if (isSecret(name) ? given !== HIDDEN : !isUrlHidden) return given;
   const restored = isSecret(name) ? null : withStoredPassword(given, stored);
   if (restored === null)

@@ -18,6 +18,7 @@ export interface Verdict {
 const MESSAGES = {
   priority: "A paging call is coming in on the priority port.",
   triggered: "A stored message is playing.",
+  announcement: "An announcement is playing.",
   clip: "The test tone or the spoken address is playing.",
 } as const;
 
