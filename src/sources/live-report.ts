@@ -36,7 +36,9 @@ export class LiveReport {
 
   report(): SourceReport {
     const { status, condition } = this;
+    const programmes = status.programmes();
     return {
+      ...(programmes && { programmes }),
       condition,
       title: "",
       format: status.format(),

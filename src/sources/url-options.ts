@@ -1,3 +1,5 @@
+import { MAX_CHANNELS, type RtpFormat } from "../media/containers/rtp-format.ts";
+import type { TsChoice } from "../media/containers/ts/ts-demuxer.ts";
 import type { Settings } from "../settings/table.ts";
 import { percentDecode } from "../text/url-text.ts";
 import { urlFault, type WrittenUrl } from "./scheme.ts";
@@ -37,6 +39,33 @@ export function wholeOption(
 
 export function bufferOption(location: WrittenUrl, options: UrlOptions): number | null {
   return wholeOption(location, options, "buffer", MIN_LIVE_BUFFER_MS, MAX_LIVE_BUFFER_MS);
+}
+
+/** `program` is how ffmpeg and VLC spell it. */
+export const TS_OPTIONS: readonly string[] = ["programme", "program", "pid"];
+const MAX_PROGRAMME = 65_535;
+const MAX_PID = 8190;
+
+/** Which audio of a transport stream is to play. A PID is as often written in hexadecimal. */
+export function tsChoiceOption(location: WrittenUrl, options: UrlOptions): TsChoice {
+  if (options.has("programme") && options.has("program")) throw urlFault(location, "has the option programme twice");
+  const hex = /^0x[\da-f]+$/i.exec(options.get("pid") ?? "")?.[0];
+  const decimal = hex === undefined ? options : new Map([["pid", String(Number(hex))]]);
+  return {
+    programme:
+      wholeOption(location, options, options.has("program") ? "program" : "programme", 1, MAX_PROGRAMME) ?? undefined,
+    pid: wholeOption(location, decimal, "pid", 1, MAX_PID) ?? undefined,
+  };
+}
+
+/** `pair=3,4` plays those channels as left and right, and `pair=3` that one on both sides. */
+export function pairOption(location: WrittenUrl, options: UrlOptions): RtpFormat["pair"] {
+  const text = options.get("pair");
+  if (text === undefined) return undefined;
+  const [, left = "", right = left] = /^(\d+)(?:\s*[,+-]\s*(\d+))?$/.exec(text) ?? [];
+  const pair = [Number(left) - 1, Number(right) - 1] as const;
+  if (pair.every((channel) => channel >= 0 && channel < MAX_CHANNELS)) return pair;
+  throw urlFault(location, `has a bad pair: give two channels from 1 to ${MAX_CHANNELS}, as in pair=3,4`);
 }
 
 /** `buffer_ms` serves streams as well, and so reaches beyond what live audio can use. */

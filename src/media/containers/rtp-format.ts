@@ -16,6 +16,8 @@ export interface RtpFormat {
   /** AAC's AudioSpecificConfig. */
   readonly config?: Uint8Array | undefined;
   readonly auHeader?: AuHeaderLayout | undefined;
+  /** Of PCM: the channels that play as left and right, counted from 0. Otherwise the first two. */
+  readonly pair?: readonly [left: number, right: number] | undefined;
   /** Taken from Barix's table for a type that other senders use for other things. */
   readonly isAssumed?: boolean;
 }
@@ -34,6 +36,7 @@ const BYTES_PER_TICK = {
   "HE-AAC": 0,
   "MP4A-LATM": 0,
   OPUS: 0,
+  MP2T: 0,
 } as const;
 
 const ALIASES: Readonly<Record<string, Encoding>> = {
@@ -45,10 +48,11 @@ const ALIASES: Readonly<Record<string, Encoding>> = {
   "MPEG4-GENERIC": "AAC",
 };
 /** RFC 3551 gives G.722 a clock of half its rate, and MPEG that of video. Opus has RFC 7587. */
-const FIXED_CLOCKS_HZ: Partial<Record<Encoding, number>> = { G722: 8000, MPA: 90_000, OPUS: 48_000 };
+const FIXED_CLOCKS_HZ: Partial<Record<Encoding, number>> = { G722: 8000, MPA: 90_000, MP2T: 90_000, OPUS: 48_000 };
 export const MIN_RATE_HZ = 8000;
 export const MAX_RATE_HZ = 192_000;
-const MAX_CHANNELS = 8;
+/** The most that a stream of AES67 or SMPTE 2110-30 carries. */
+export const MAX_CHANNELS = 64;
 const FIRST_DYNAMIC_TYPE = 96;
 
 const BARIX_TYPES: Readonly<Record<number, string>> = {
@@ -58,6 +62,7 @@ const BARIX_TYPES: Readonly<Record<number, string>> = {
   10: "L16/44100/2",
   11: "L16/44100",
   14: "MPA",
+  33: "MP2T",
   96: "L16/8000",
   97: "PCMU/24000",
   98: "PCMA/24000",
@@ -108,6 +113,16 @@ export function parseRtpFormat(text: string): RtpFormat {
   const maxChannels = encoding === "G722" ? 1 : MAX_CHANNELS;
   const channels = channelsText ? wholeNumber(channelsText, 1, maxChannels, "the channels") : isFramed ? 2 : 1;
   return { encoding, clockHz, channels };
+}
+
+/** Throws a RangeError if the format has no such channels to pick. */
+export function withPair(format: RtpFormat, pair: RtpFormat["pair"]): RtpFormat {
+  if (pair === undefined) return format;
+  if (bytesPerTick(format) === 0 || format.encoding === "G722")
+    throw new RangeError(`pair is for PCM, and not for ${format.encoding}`);
+  const highest = Math.max(...pair) + 1;
+  if (highest > format.channels) throw new RangeError(`there is no channel ${highest}, only ${format.channels}`);
+  return { ...format, pair };
 }
 
 /** The `config` of an SDP file or a URL, as the AudioSpecificConfig in it. Throws a RangeError. */

@@ -11,13 +11,17 @@ import type { SourceContext } from "../track.ts";
 import { endpointName, planOf } from "./rtp-plan.ts";
 import { RtpSource } from "./rtp-source.ts";
 import type { Endpoint, RtpRequest } from "./rtp-url.ts";
-import { MAX_SDP_BYTES, parseSdp, type SdpPath } from "./sdp.ts";
+import { MAX_SDP_BYTES, parseSdp, type Sdp, type SdpPath } from "./sdp.ts";
 
 /** A unicast address is how the sender sees this box, which behind a NAT is not one that it can listen on. */
 function endpointOf({ host, port, sources }: SdpPath): Endpoint {
   const address = parseAddress(host);
   const isKept = address !== null && (isMulticast(address) || /^(127\.|::1$)/.test(host));
   return { host: isKept ? host : "", port, sources, interfaceName: "" };
+}
+
+export function requestOf({ paths, formats }: Sdp): RtpRequest {
+  return { endpoints: paths.map(endpointOf), isBare: false, password: null, bufferMs: null, formats, allowed: [] };
 }
 
 async function readSmallFile(location: Location<string>, context: SourceContext): Promise<Uint8Array> {
@@ -35,8 +39,7 @@ async function readSmallFile(location: Location<string>, context: SourceContext)
 /** Rejects with a Fault. */
 async function readSdpRequest(location: Location<string>, context: SourceContext): Promise<RtpRequest> {
   try {
-    const { paths, formats } = parseSdp(await readSmallFile(location, context));
-    return { endpoints: paths.map(endpointOf), isBare: false, password: null, bufferMs: null, formats, allowed: [] };
+    return requestOf(parseSdp(await readSmallFile(location, context)));
   } catch (error) {
     throw error instanceof TextError ? new Fault(ErrorCode.playlist, printable(error.at(location.shown))) : error;
   }

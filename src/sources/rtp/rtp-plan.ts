@@ -9,6 +9,8 @@ import type { Endpoint, RtpRequest } from "./rtp-url.ts";
 const AUTOMATIC_BUFFER_MS = 200;
 /** Bare datagrams come from tools that pace them roughly. */
 const AUTOMATIC_BARE_BUFFER_MS = 500;
+/** With its bursts. ffmpeg gathers up to 360 ms of audio, and may keep the end of that back until the next fills a datagram. */
+const AUTOMATIC_TS_DELAY_MS = 700;
 
 /** A BRTP server without a password takes any packet, but perhaps not an empty one. */
 const NO_PASSWORD = "\0";
@@ -41,9 +43,12 @@ function pathOf(endpoint: Endpoint, found: string | undefined, password: string 
 
 /** `found` holds an address for each endpoint that is given by name. */
 export function planOf(request: RtpRequest, found: readonly (string | undefined)[], settings: Settings): RtpPlan {
-  const { endpoints, isBare, formats, allowed, password } = request;
+  const { endpoints, isBare, formats, allowed, password, tsChoice } = request;
   const paths = endpoints.map((endpoint, index) => pathOf(endpoint, found[index], password));
   const servers = paths.flatMap(({ server }) => (server ? [{ first: server.address, last: server.address }] : []));
   const bufferMs = request.bufferMs ?? bufferSetting(settings, isBare ? AUTOMATIC_BARE_BUFFER_MS : AUTOMATIC_BUFFER_MS);
-  return { paths, isBare, isPaging: false, bufferMs, formats, allowed: allowed.length > 0 ? allowed : servers };
+  const isAutomatic = request.bufferMs === null && settings.buffer_ms === 0;
+  const minBurstMs = isAutomatic ? AUTOMATIC_TS_DELAY_MS - bufferMs : 0;
+  const senders = allowed.length > 0 ? allowed : servers;
+  return { paths, isBare, isPaging: false, bufferMs, tsChoice, minBurstMs, formats, allowed: senders };
 }

@@ -23,7 +23,7 @@ export const udp: FixedDelayScheme<RtpRequest> = {
   ...rtp,
   prefixes: ["udp"],
   example: "udp://ADDRESS:PORT",
-  summary: "Audio in bare datagrams",
+  summary: "MPEG-TS or audio in bare datagrams",
 };
 
 export const sdpFile: FixedDelayScheme<string> = {

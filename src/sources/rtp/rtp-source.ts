@@ -78,6 +78,7 @@ export class RtpSource implements Source {
         duplicate: count(Field.duplicate),
         rejected: count(Field.rejected),
         dropouts: count(Field.dropouts),
+        ...(report.format && this.live.status.programmes() && { continuityGaps: count(Field.continuityGaps) }),
         meanBufferMs: Math.round(count(Field.meanBufferMs)),
         paths: this.plan.paths.map(({ name }, index) => ({
           address: name,
@@ -86,6 +87,12 @@ export class RtpSource implements Source {
         })),
       },
     };
+  }
+
+  /** What the planner goes by has changed. */
+  replanSoon(): void {
+    if (this.planAtMs < Infinity) this.planAtMs = -Infinity;
+    this.seen = { received: -1, streams: -1 };
   }
 
   close(): void {

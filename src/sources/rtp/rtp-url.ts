@@ -2,13 +2,28 @@ import { type AddressList, parseAddressList } from "../../common/address-list.ts
 import { ErrorCode, messageOf } from "../../common/fault.ts";
 import { isIpv4, isMulticast, isUnspecified, parseAddress } from "../../common/ip-address.ts";
 import { splitCredentials } from "../../common/redact.ts";
-import { parseAacConfig, parseRtpFormat, type RtpFormat, standardFormats } from "../../media/containers/rtp-format.ts";
+import {
+  parseAacConfig,
+  parseRtpFormat,
+  type RtpFormat,
+  standardFormats,
+  withPair,
+} from "../../media/containers/rtp-format.ts";
 import { COMFORT_NOISE_TYPE, isRtcpType } from "../../media/containers/rtp-header.ts";
+import type { TsChoice } from "../../media/containers/ts/ts-demuxer.ts";
 import { percentDecode } from "../../text/url-text.ts";
 import { urlFault, type WrittenUrl } from "../scheme.ts";
-import { bufferOption, parseUrlOptions, type UrlOptions, wholeOption } from "../url-options.ts";
+import {
+  bufferOption,
+  pairOption,
+  parseUrlOptions,
+  TS_OPTIONS,
+  tsChoiceOption,
+  type UrlOptions,
+  wholeOption,
+} from "../url-options.ts";
 
-const FORMAT_OPTIONS = ["codec", "rate", "channels"];
+const FORMAT_OPTIONS = ["codec", "rate", "channels", "pair", ...TS_OPTIONS];
 const OPTIONS: Readonly<Record<string, readonly string[]>> = {
   rtp: ["buffer", "allow", "also", "source", "interface", ...FORMAT_OPTIONS, "pt", "config"],
   brtp: ["buffer", "allow", "also", ...FORMAT_OPTIONS, "pt", "config"],
@@ -32,11 +47,12 @@ export interface RtpRequest {
   readonly bufferMs: number | null;
   readonly formats: readonly (RtpFormat | null)[];
   readonly allowed: AddressList;
+  readonly tsChoice?: TsChoice;
 }
 
 const prefixOf = ({ text }: WrittenUrl): string => text.slice(0, text.indexOf(":"));
 
-function parseHostAndPort(location: WrittenUrl, text: string): { host: string; port: number } {
+export function parseHostAndPort(location: WrittenUrl, text: string): { host: string; port: number } {
   const [, bracketed, plain = "", portText = ""] = /^(?:\[([^\]]*)\]|([^:]*))(?::(.*))?$/s.exec(text) ?? [];
   const example = `${prefixOf(location)}://${prefixOf(location) === "brtp" ? "HOST" : "0.0.0.0"}:4444`;
   if (portText.includes(":"))
@@ -78,12 +94,13 @@ function parseFormats(location: WrittenUrl, options: UrlOptions): (RtpFormat | n
   const codec = options.get("codec");
   const onlyType = wholeOption(location, options, "pt", 0, 127);
   if (codec === undefined) {
-    const stray = ["rate", "channels", "pt", "config"].find((name) => options.has(name));
+    const stray = ["rate", "channels", "pair", "pt", "config"].find((name) => options.has(name));
     if (stray !== undefined) throw new RangeError(`${stray} needs codec as well`);
     return prefixOf(location) === "udp" ? [parseRtpFormat("MPA")] : standardFormats();
   }
   const [name, rate = "", channels = ""] = codec.split("/");
-  const plain = parseRtpFormat([name, options.get("rate") ?? rate, options.get("channels") ?? channels].join("/"));
+  const named = parseRtpFormat([name, options.get("rate") ?? rate, options.get("channels") ?? channels].join("/"));
+  const plain = withPair(named, pairOption(location, options));
   const hex = options.get("config");
   if (plain.encoding === "MP4A-LATM" && hex === undefined) throw new RangeError("MP4A-LATM needs config as well");
   if (onlyType !== null && isRtcpType(onlyType)) throw new RangeError("types 64 to 95 are RTCP's");
@@ -110,6 +127,7 @@ export function parseRtpUrl(location: WrittenUrl): RtpRequest {
       bufferMs: bufferOption(location, options),
       formats: parseFormats(location, options),
       allowed,
+      tsChoice: tsChoiceOption(location, options),
     };
   } catch (error) {
     throw error instanceof RangeError ? urlFault(location, `has a bad option: ${messageOf(error)}`) : error;

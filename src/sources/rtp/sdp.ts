@@ -159,8 +159,10 @@ export function parseSdp(bytes: Uint8Array): Sdp {
     sections.at(-1)?.push(line);
   }
   const session = sections[0] ?? [];
-  const audio = sections.filter((section) => /^m=audio\s/i.test(section[0]?.text ?? ""));
-  const streams = chooseStreams(audio, session);
+  const opening = (pattern: RegExp): Section[] => sections.filter((section) => pattern.test(section[0]?.text ?? ""));
+  const audio = opening(/^m=audio\s/i);
+  // A transport stream is announced as video, whatever it holds.
+  const streams = chooseStreams(audio.length > 0 ? audio : opening(/^m=video\s+\S+\s+\S+\s+33\s*$/i), session);
   const [first] = streams;
   if (first === undefined) throw new TextError("there is no m=audio line, so it describes no audio", 1);
   return { paths: streams.map((media) => readPath(media, session)), formats: readFormats(first) };

@@ -1,6 +1,8 @@
 import { Fault } from "../../../common/fault.ts";
 import { CODECS, type CodecName } from "../../../media/codecs.ts";
 import type { AudioFormat } from "../../../media/decoded.ts";
+import type { ProgrammeSummary } from "../container/programme-summary.ts";
+import { SharedText } from "./shared-text.ts";
 
 /** The control thread writes `isWanted` and `gain`, and the audio thread the rest. */
 export const Field = {
@@ -29,33 +31,36 @@ export const Field = {
   /** These two have a second field behind them, for the second path. */
   pathReceived: 20,
   pathLost: 22,
-  faultCode: 24,
-  faultLength: 25,
+  continuityGaps: 24,
   /** Of a line input, as a factor. */
-  gain: 26,
+  gain: 25,
 } as const;
 
-const FIELDS = 27;
+const FIELDS = 26;
 const MAX_FAULT_LENGTH = 400;
+/** A hundred programmes or so. */
+const MAX_PROGRAMMES_LENGTH = 16_384;
+const FAULT_AT = FIELDS * 8;
+const PROGRAMMES_AT = FAULT_AT + SharedText.bytesFor(MAX_FAULT_LENGTH);
 const CODEC_NAMES = Object.keys(CODECS) as CodecName[];
 
 export function liveCellsMemory(): SharedArrayBuffer {
-  return new SharedArrayBuffer(FIELDS * 8 + MAX_FAULT_LENGTH * 2 + 4);
+  return new SharedArrayBuffer(PROGRAMMES_AT + SharedText.bytesFor(MAX_PROGRAMMES_LENGTH));
 }
 
 /** What an RTP or line input and its source tell each other across threads. */
 export class LiveCells {
   private readonly fields: Float64Array;
-  private readonly faultText: Uint16Array;
-  /** Odd while the fault is being written. */
-  private readonly faultVersion: Int32Array;
-  private knownVersion = 0;
+  /** Its code, a space and its message. */
+  private readonly faultText: SharedText;
+  private readonly programmesJson: SharedText;
+  private knownFaultText = "";
   private knownFault: Fault | null = null;
 
   constructor(memory: SharedArrayBuffer) {
     this.fields = new Float64Array(memory, 0, FIELDS);
-    this.faultText = new Uint16Array(memory, FIELDS * 8, MAX_FAULT_LENGTH);
-    this.faultVersion = new Int32Array(memory, FIELDS * 8 + MAX_FAULT_LENGTH * 2, 1);
+    this.faultText = new SharedText(memory, FAULT_AT, MAX_FAULT_LENGTH);
+    this.programmesJson = new SharedText(memory, PROGRAMMES_AT, MAX_PROGRAMMES_LENGTH);
   }
 
   get(field: number): number {
@@ -86,23 +91,32 @@ export class LiveCells {
   /** Costs nothing while it is given the same object. */
   setFault(fault: Fault | null): void {
     if (fault === this.fault()) return;
-    const text = fault?.message.slice(0, MAX_FAULT_LENGTH) ?? "";
-    Atomics.add(this.faultVersion, 0, 1);
-    for (let index = 0; index < text.length; index++) this.faultText[index] = text.charCodeAt(index);
-    this.set(Field.faultLength, text.length);
-    this.set(Field.faultCode, fault?.code ?? 0);
-    this.knownVersion = Atomics.add(this.faultVersion, 0, 1) + 1;
+    this.faultText.set(fault ? `${fault.code} ${fault.message}` : "");
+    this.knownFaultText = this.faultText.get();
     this.knownFault = fault;
   }
 
   fault(): Fault | null {
-    const version = Atomics.load(this.faultVersion, 0);
-    if (version === this.knownVersion || version % 2 !== 0) return this.knownFault;
-    const code = this.get(Field.faultCode);
-    const text = String.fromCharCode(...this.faultText.subarray(0, this.get(Field.faultLength)));
-    if (Atomics.load(this.faultVersion, 0) !== version) return this.knownFault;
-    this.knownVersion = version;
-    this.knownFault = code === 0 ? null : new Fault(code, text);
+    const text = this.faultText.get();
+    if (text === this.knownFaultText) return this.knownFault;
+    this.knownFaultText = text;
+    this.knownFault = text === "" ? null : new Fault(Number.parseInt(text, 10), text.slice(text.indexOf(" ") + 1));
     return this.knownFault;
+  }
+
+  /** The last ones are left out if they do not fit. */
+  setProgrammes(programmes: readonly ProgrammeSummary[]): void {
+    let length = 1;
+    const entries = programmes.map((programme) => JSON.stringify(programme));
+    const fitting = entries.filter((entry) => {
+      length += entry.length + 1;
+      return length <= MAX_PROGRAMMES_LENGTH;
+    });
+    this.programmesJson.set(fitting.length === 0 ? "" : `[${fitting.join(",")}]`);
+  }
+
+  /** Null unless it is a transport stream. */
+  programmes(): ProgrammeSummary[] | null {
+    return JSON.parse(this.programmesJson.get() || "null");
   }
 }

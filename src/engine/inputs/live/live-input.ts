@@ -31,6 +31,8 @@ export function firstPairMask(channels: number): number {
 
 /** Where live audio comes from: sockets, or a capture device. */
 export interface Intake {
+  /** How much longer than its buffer and a moment it may take to start. */
+  readonly startMs?: number;
   /** Moves what has arrived into the playout, opening whatever has to be opened. */
   poll(nowMs: number): void;
   /** What is wrong, if anything. The same object for as long as it lasts. */
@@ -109,11 +111,12 @@ export class LiveInput implements Input {
     if (isUnproven || this.isTooBroken) this.soundAheadMs = 0;
     else this.soundAheadMs = isDead ? Math.max(0, realMs - (silentMs - block.silenceTimeoutMs)) : this.audioAheadMs;
 
-    const pauseMs = playout.packetMs + Math.max(MIN_PAUSE_MS, playout.bufferMs / 2);
+    const pauseMs = playout.gatherMs + Math.max(MIN_PAUSE_MS, playout.bufferMs / 2);
     const isFlowing = sinceArrivalMs < pauseMs || pauseLeftMs > 0;
     this.isPrimed = this.soundAheadMs > 0 && !isDead && (isPaging ? isDue : isFlowing);
     this.isHealthy = this.isPrimed;
-    const isStarting = isWanted && block.nowMs - this.wantedSinceMs < playout.bufferMs + AWAIT_MS;
+    const awaitMs = playout.bufferMs + AWAIT_MS + (this.intake.startMs ?? 0);
+    const isStarting = isWanted && block.nowMs - this.wantedSinceMs < awaitMs;
     this.isAwaited = isStarting && !this.isPrimed && this.status.get(Field.isOpen) === 1;
     const ownFault = !isFlowing || isPaging ? null : isDead ? SILENCE : this.isTooBroken ? DROPOUTS : null;
     this.status.setFault(isWanted ? (ownFault ?? this.intake.fault(isFlowing || this.isAwaited)) : null);

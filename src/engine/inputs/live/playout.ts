@@ -31,6 +31,8 @@ export class Playout {
   waitingMs = 0;
   /** The longest packet of this stream. */
   packetMs = 0;
+  /** How much audio the sender may gather before it sends any, where that takes many packets. */
+  burstMs = 0;
   lastArrivalMs: number = -Infinity;
   /** Beyond the delay that was set, because the card has to be filled further ahead than that allows. */
   addedDelayMs = 0;
@@ -63,6 +65,11 @@ export class Playout {
     return this.reader.queue.frames === 0 && this.reader.dryMs >= CONCEAL_MS;
   }
 
+  /** The longest that the sender keeps audio back. */
+  get gatherMs(): number {
+    return Math.max(this.packetMs, this.burstMs);
+  }
+
   /** How long the first packet after a silence waits to be decoded, in case it overtook another. */
   get settleMs(): number {
     return Math.min(MAX_SETTLE_MS, this.bufferMs / 2);
@@ -87,7 +94,7 @@ export class Playout {
     this.sender.reset();
     this.isTimed = false;
     this.mustAlign = true;
-    this.packetMs = this.patienceMs = this.waitingMs = 0;
+    this.packetMs = this.burstMs = this.patienceMs = this.waitingMs = 0;
     return true;
   }
 
@@ -136,9 +143,9 @@ export class Playout {
     this.addedDelayMs = Math.max(0, card.leadMs - OUTPUT_DELAY_MS - bufferMs / 2);
     if (!this.isTimed) return;
     if (this.hasFadedOut) this.patienceMs = 0;
-    const delayMs = this.packetMs + bufferMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
+    const delayMs = this.gatherMs + bufferMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
     const behindMs = card.presentationMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
-    const spliceMs = Math.max(MIN_SPLICE_MS, bufferMs * SPLICE_SHARE);
+    const spliceMs = Math.max(MIN_SPLICE_MS, (bufferMs + this.burstMs) * SPLICE_SHARE);
     const isJump = this.mustAlign || card.isBroken || reader.isSilent || Math.abs(behindMs) > spliceMs;
     if (isJump) this.jump(Math.round((behindMs * reader.rateHz) / 1000));
     this.speedPpm = this.steering.speedPpm(isJump ? 0 : behindMs, blockMs(block));

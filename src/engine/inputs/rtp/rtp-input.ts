@@ -10,6 +10,7 @@ import { warmUp } from "./warm-up.ts";
 
 /** Something is arriving if it has within this time. */
 const RECENT_MS = 2000;
+const TS_START_MS = 1500;
 
 class RtpIntake implements Intake, PacketSink {
   private readonly nothing: Fault;
@@ -31,9 +32,13 @@ class RtpIntake implements Intake, PacketSink {
       : `on ${names}: check the sender`;
     this.nothing = new Fault(ErrorCode.timedOut, `no packets arrive ${advice}`);
     const expected = spec.isBare
-      ? "no MPEG or ADTS audio; for RTP, use rtp://"
-      : "no RTP audio; for bare MP3, use udp://";
+      ? "no MPEG-TS, MPEG or ADTS audio; for RTP, use rtp://"
+      : "no RTP audio; for bare MP3 or MPEG-TS, use udp://";
     this.noAudio = new Fault(ErrorCode.format, `the packets that arrive hold ${expected}`);
+  }
+
+  get startMs(): number {
+    return this.receiver.isSlowToStart ? TS_START_MS : 0;
   }
 
   poll(nowMs: number): void {

@@ -10,6 +10,7 @@ import { PacketQueue } from "./packet-queue.ts";
 import { Probation } from "./probation.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
 import { RtpStream } from "./rtp-stream.ts";
+import { opensTs, TsStream } from "./ts-stream.ts";
 
 /** A sender that has run dry and given nothing for this long makes way for another. */
 const QUIET_MS = 100;
@@ -29,7 +30,7 @@ export class RtpReceiver {
   private current: PacketQueue;
   /** The packets of whoever is next, kept so that its start is not lost. */
   private newcomer: PacketQueue;
-  private stream: RtpStream | null = null;
+  private stream: RtpStream | TsStream | null = null;
   private readonly probation = new Probation();
   /** The newcomer was on probation before the first packet that it holds. */
   private wasNewcomerSeen = false;
@@ -44,6 +45,11 @@ export class RtpReceiver {
     this.playout = new Playout(spec.bufferMs, spec.isPaging, (untilFrame) => this.fillGap(untilFrame));
     this.current = new PacketQueue(spec.bufferMs, spec.paths.length);
     this.newcomer = new PacketQueue(spec.bufferMs, spec.paths.length);
+  }
+
+  /** A transport stream's tables have to come round, and its bursts be allowed for, before it can be heard. */
+  get isSlowToStart(): boolean {
+    return this.stream instanceof TsStream;
   }
 
   /** True if the packet is of the stream being played. */
@@ -76,9 +82,10 @@ export class RtpReceiver {
     this.newcomer.clear(this.status);
   }
 
-  private pollStream(stream: RtpStream, nowMs: number): void {
+  private pollStream(stream: RtpStream | TsStream, nowMs: number): void {
     const { newcomer, playout } = this;
     stream.poll(nowMs);
+    if (stream.fault !== null) this.refuse(-1, stream.fault);
     if (stream.lastAudioMs > newcomer.firstArrivalMs) newcomer.clear(this.status);
     // A sender that has restarted is no reason to leave, while the buffer plays out what it sent before.
     if (newcomer.heldPackets > 1 && !playout.isDry) playout.noteArrival(newcomer.lastArrivalMs);
@@ -157,7 +164,10 @@ export class RtpReceiver {
     this.newcomer = this.current;
     this.current = newcomer;
     this.playout.dtx.reset();
-    this.stream = new RtpStream(newcomer, format, spec.isBare, this.playout, this.status);
+    const isTs = format.encoding === "MP2T" || (spec.isBare && bytesPerTick(format) === 0 && opensTs(newcomer, first));
+    this.stream = isTs
+      ? new TsStream(newcomer, spec, this.playout, this.status)
+      : new RtpStream(newcomer, format, spec.isBare, this.playout, this.status);
     this.status.add(Field.streams);
     this.stream.poll(this.nowMs);
   }

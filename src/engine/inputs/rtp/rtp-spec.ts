@@ -1,5 +1,6 @@
 import type { AddressList } from "../../../common/address-list.ts";
 import type { RtpFormat } from "../../../media/containers/rtp-format.ts";
+import type { TsChoice } from "../../../media/containers/ts/ts-demuxer.ts";
 
 /** One way by which packets come. Addresses are in the form of `parseAddress`. */
 export interface PathSpec {
@@ -26,6 +27,9 @@ export interface RtpSpec {
   /** The priority port: it is idle most of the time, and would sooner be late than skip a word. */
   readonly isPaging: boolean;
   readonly bufferMs: number;
+  /** For a transport stream: which audio, and the least that is allowed for its sender's bursts beyond the buffer. */
+  readonly tsChoice?: TsChoice | undefined;
+  readonly minBurstMs?: number;
   /** Indexed by payload type. */
   readonly formats: readonly (RtpFormat | null)[];
   /** Empty allows everybody. */

@@ -8,7 +8,8 @@ import { type Playout, SPARE_MS } from "../live/playout.ts";
 import { AacClock } from "./aac-clock.ts";
 import type { PacketQueue } from "./packet-queue.ts";
 import { openReader } from "./payloads/open-reader.ts";
-import type { FrameSink, PayloadReader } from "./payloads/payload.ts";
+import type { PayloadReader } from "./payloads/payload.ts";
+import { PlayoutWriter, scratch } from "./payloads/playout-writer.ts";
 import { Placement } from "./placement.ts";
 
 /** Decoding is spread over blocks, so that a burst cannot make the thread miss the card. */
@@ -21,23 +22,18 @@ const OWN_CONCEALMENT_STEP_MS = 10;
 const DROPOUT_PACKETS = 5;
 /** An Opus packet this short holds no audio: the encoder has begun a pause. */
 const OPUS_DTX_BYTES = 2;
-const BITRATE_WINDOW_MS = 3000;
-/** Room for the most that any decoder gives at once. */
-const scratch = new Float32Array(2 * 16_384);
 
 /** One sender's packets on their way from the queue to the playout. Each is decoded as soon as those before it are. */
-export class RtpStream implements FrameSink {
+export class RtpStream {
   /** When the last packet that gave audio arrived. */
   lastAudioMs: number;
+  readonly fault = null;
+  private readonly writer: PlayoutWriter;
   private reader: PayloadReader;
   private placement: Placement;
   private readonly aacClock: AacClock | null = null;
   private nowMs: number;
-  private rateHz = 0;
-  private decodedFrames = 0;
   private wasOverdue = false;
-  private recentBytes = 0;
-  private recentMs = 0;
 
   constructor(
     private readonly queue: PacketQueue,
@@ -47,7 +43,9 @@ export class RtpStream implements FrameSink {
     private readonly status: LiveCells,
   ) {
     this.nowMs = this.lastAudioMs = queue.lastArrivalMs;
-    this.reader = openReader(format, isBare, this);
+    this.writer = new PlayoutWriter(playout, status);
+    status.setProgrammes([]);
+    this.reader = openReader(format, isBare, this.writer);
     this.placement = new Placement(playout, format.clockHz);
     const isRawAac = format.clockHz === 0 && !isBare && adtsFrameBytes(queue.arena, queue.start(queue.next)) === 0;
     if (isRawAac && !format.config) this.aacClock = new AacClock(queue);
@@ -67,7 +65,7 @@ export class RtpStream implements FrameSink {
   /** The playout has nothing left: a gap that ends before this frame is given up, and Opus conceals one that does not. */
   fillGap(untilFrame: number): void {
     const { queue, placement } = this;
-    if (this.rateHz === 0) return;
+    if (this.writer.rateHz === 0) return;
     const sequence = queue.heldPackets > 0 ? queue.firstHeld(queue.next) : -1;
     const startFrame = sequence < 0 ? Infinity : placement.endFrame + this.gapBefore(sequence);
     if (startFrame < untilFrame) {
@@ -75,20 +73,6 @@ export class RtpStream implements FrameSink {
       this.drain();
     } else if (this.reader.decoder?.recover && !this.playout.reader.isGapMeant)
       this.concealByCodec(this.reader.decoder, sequence, startFrame);
-  }
-
-  decode(decoder: Decoder, bytes: Uint8Array, start: number, end: number, spoiltFrames: number): number {
-    const frames = decoder.decode(bytes, start, end, scratch, 0);
-    if (frames === 0) return 0;
-    if (decoder.rateHz !== this.rateHz) {
-      if (!this.playout.begin(decoder.rateHz)) return frames;
-      this.rateHz = decoder.rateHz;
-      this.decodedFrames = 0;
-    }
-    this.status.setFormat(decoder.codec, decoder.rateHz, decoder.channels);
-    this.playout.append(scratch, Math.min(frames, spoiltFrames), frames);
-    this.decodedFrames += frames;
-    return frames;
   }
 
   close(): void {
@@ -100,9 +84,9 @@ export class RtpStream implements FrameSink {
     const { queue } = this;
     if (clock.update(this.nowMs)) {
       this.reader.close();
-      this.reader = openReader({ ...this.format, clockHz: clock.clockHz }, this.isBare, this);
+      this.reader = openReader({ ...this.format, clockHz: clock.clockHz }, this.isBare, this.writer);
       this.placement = new Placement(this.playout, clock.clockHz);
-      this.rateHz = 0;
+      this.writer.rateHz = 0;
     }
     if (clock.clockHz > 0) return true;
     this.lastAudioMs = queue.lastArrivalMs;
@@ -112,7 +96,7 @@ export class RtpStream implements FrameSink {
 
   private gapBefore(sequence: number): number {
     const { queue } = this;
-    if (this.isBare || this.rateHz === 0) return 0;
+    if (this.isBare || this.writer.rateHz === 0) return 0;
     return this.placement.gapFrames(sequence - queue.next, queue.timestamp(sequence), queue.arrivalMs(sequence));
   }
 
@@ -124,15 +108,15 @@ export class RtpStream implements FrameSink {
       const sequence = queue.firstHeld(queue.next);
       gapFrames = this.gapBefore(sequence);
       const endsSilence = playout.hasFadedOut && this.nowMs - queue.arrivalMs(sequence) >= playout.settleMs;
-      const isNext = this.rateHz === 0 || endsSilence || (sequence === queue.next && gapFrames === 0);
-      const isFull = this.rateHz > 0 && playout.toMs(playout.reader.queue.roomFrames) < SPARE_MS / 2;
+      const isNext = this.writer.rateHz === 0 || endsSilence || (sequence === queue.next && gapFrames === 0);
+      const isFull = this.writer.rateHz > 0 && playout.toMs(playout.reader.queue.roomFrames) < SPARE_MS / 2;
       if (!isNext || isFull || decodedMs > MAX_DECODED_MS_AT_ONCE) break;
       this.play(sequence, this.placement.endFrame + gapFrames);
-      decodedMs += playout.toMs(this.decodedFrames);
+      decodedMs += playout.toMs(this.writer.decodedFrames);
     }
     const isBridged = queue.heldPackets > 0 && playout.toMs(gapFrames) < CONCEAL_MS;
     playout.waitingMs = isBridged ? playout.toMs(queue.heldPackets * this.placement.packetFrames) : 0;
-    if (queue.heldPackets > 0 && this.rateHz > 0) playout.noteArrival(queue.lastArrivalMs);
+    if (queue.heldPackets > 0 && this.writer.rateHz > 0) playout.noteArrival(queue.lastArrivalMs);
   }
 
   private play(sequence: number, startFrame: number): void {
@@ -141,22 +125,26 @@ export class RtpStream implements FrameSink {
     const timestamp = queue.timestamp(sequence);
     const isLoss = missing > 0 && (startFrame > placement.endFrame || placement.isFragment(timestamp));
     const isOverdue =
-      this.rateHz > 0 && playout.reader.readFrame - startFrame > DROPOUT_PACKETS * placement.packetFrames;
+      this.writer.rateHz > 0 && playout.reader.readFrame - startFrame > DROPOUT_PACKETS * placement.packetFrames;
     if ((isLoss && missing > DROPOUT_PACKETS) || (isOverdue && !this.wasOverdue)) this.status.add(Field.dropouts);
     this.wasOverdue = isOverdue;
-    if (missing === 0 && this.rateHz > 0 && !this.isBare) this.notePause(sequence, startFrame);
+    if (missing === 0 && this.writer.rateHz > 0 && !this.isBare) this.notePause(sequence, startFrame);
     queue.take(sequence, this.nowMs, isLoss);
-    if (this.rateHz > 0) playout.reader.restartAt(startFrame);
-    this.decodedFrames = 0;
+    if (this.writer.rateHz > 0) playout.reader.restartAt(startFrame);
+    this.writer.decodedFrames = 0;
     const start = queue.start(sequence);
     const pendingBefore = this.reader.pendingFrames;
     this.reader.read(queue.arena, start, start + queue.length(sequence), isLoss, placement.isFragment(timestamp));
     const endFrame = playout.reader.queue.endFrame;
-    placement.placed(missing, timestamp, endFrame - this.decodedFrames, endFrame);
-    this.measureBitrate(queue.length(sequence));
-    if (this.decodedFrames === 0) return;
+    placement.placed(missing, timestamp, endFrame - this.writer.decodedFrames, endFrame);
+    this.writer.measureBitrate(queue.length(sequence));
+    if (this.writer.decodedFrames === 0) return;
     const { pendingFrames } = this.reader;
-    playout.observe(queue.arrivalMs(sequence), this.decodedFrames + pendingFrames - pendingBefore, pendingFrames);
+    playout.observe(
+      queue.arrivalMs(sequence),
+      this.writer.decodedFrames + pendingFrames - pendingBefore,
+      pendingFrames,
+    );
     this.lastAudioMs = Math.max(this.lastAudioMs, queue.arrivalMs(sequence));
   }
 
@@ -178,7 +166,7 @@ export class RtpStream implements FrameSink {
     const endFrame = reader.queue.endFrame;
     if (endFrame !== reader.readFrame || playout.toMs(endFrame - placement.endFrame) >= MAX_OWN_CONCEALMENT_MS) return;
     const missingFrames = startFrame - endFrame;
-    const stepFrames = (OWN_CONCEALMENT_STEP_MS * this.rateHz) / 1000;
+    const stepFrames = (OWN_CONCEALMENT_STEP_MS * this.writer.rateHz) / 1000;
     const start = queue.start(sequence);
     const frames =
       missingFrames <= placement.packetFrames
@@ -194,13 +182,5 @@ export class RtpStream implements FrameSink {
     if (packets <= 0) return;
     this.status.add(Field.late, packets);
     reader.overdueFrames -= packets * packetFrames;
-  }
-
-  private measureBitrate(bytes: number): void {
-    const packetMs = this.playout.toMs(this.decodedFrames);
-    const kept = Math.max(0, 1 - packetMs / BITRATE_WINDOW_MS);
-    this.recentBytes = this.recentBytes * kept + bytes;
-    this.recentMs = this.recentMs * kept + packetMs;
-    if (packetMs > 0) this.status.set(Field.bitrateKbps, (this.recentBytes * 8) / this.recentMs);
   }
 }

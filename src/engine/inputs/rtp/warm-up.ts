@@ -29,7 +29,7 @@ const unloaded = new Map<Encoding, () => Decoder>([
 ]);
 let hasPlayed = false;
 
-function loadLibrary(encoding: Encoding): void {
+export function loadLibrary(encoding: Encoding): void {
   const open = unloaded.get(encoding);
   unloaded.delete(encoding);
   try {

@@ -47,8 +47,7 @@ export class AacReader implements PayloadReader {
 
   read(bytes: Uint8Array, start: number, end: number, followsLoss: boolean, isFragment: boolean): void {
     const isLatm = this.format.encoding === "MP4A-LATM";
-    if (!isLatm && this.raw === null && adtsFrameBytes(bytes, start) > 0)
-      this.adts ??= new FrameReader(this.sink, false);
+    if (!isLatm && this.raw === null && adtsFrameBytes(bytes, start) > 0) this.adts ??= new FrameReader(this.sink);
     if (this.adts !== null) {
       this.adts.read(bytes, start, end, followsLoss);
       return;

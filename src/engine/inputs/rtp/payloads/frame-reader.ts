@@ -2,7 +2,7 @@ import { bigEndian } from "../../../../media/bytes.ts";
 import { AacDecoder } from "../../../../media/codecs/aac.ts";
 import type { Decoder } from "../../../../media/codecs/decoder.ts";
 import { MpegDecoder } from "../../../../media/codecs/mpeg.ts";
-import { ADTS_HEADER_BYTES, adtsFrameBytes } from "../../../../media/containers/adts-header.ts";
+import { ADTS_HEADER_BYTES, adtsFrameBytes, loasFrameBytes } from "../../../../media/containers/adts-header.ts";
 import {
   MPEG_HEADER_BYTES,
   mpegChannels,
@@ -21,22 +21,25 @@ const RFC_2250_HEADER_BYTES = 4;
 const MPEG_SPOILT_FRAMES = 512;
 const LAYER_3_SPOILT_FRAMES = 576 + MPEG_SPOILT_FRAMES;
 
-function frameBytes(bytes: Uint8Array, at: number): number {
-  return mpegFrameBytes(bytes, at) || adtsFrameBytes(bytes, at);
+/** LOAS has so short a header that it is looked for only where it can be expected. */
+type Framing = "plain" | "RFC 2250" | "with LOAS";
+
+export function anyFrameBytes(bytes: Uint8Array, at: number): number {
+  return mpegFrameBytes(bytes, at) || adtsFrameBytes(bytes, at) || loasFrameBytes(bytes, at);
 }
 
 /** The sync word, version and layer. */
-function frameKind(bytes: Uint8Array, at: number): number {
-  return bigEndian(bytes, at, 2) >> 1;
+export function frameKind(bytes: Uint8Array, at: number): number {
+  return bytes[at] === 0xff ? bigEndian(bytes, at, 2) >> 1 : 0;
 }
 
-/** Finds MPEG or ADTS frames, however the packets cut them. */
+/** Finds MPEG, ADTS or LOAS frames, however the packets cut them. */
 export class FrameReader implements PayloadReader {
   decoder: Decoder | null = null;
   private readonly window = new Uint8Array(WINDOW_BYTES);
   private length = 0;
   private isInStep = false;
-  private isMpeg = false;
+  private kind: "mpeg" | "adts" | "loas" = "mpeg";
   private spoiltFrames = 0;
   private lastFrames = 0;
   /** What layer 3 frames have left for later ones to use since the last loss. */
@@ -44,11 +47,11 @@ export class FrameReader implements PayloadReader {
 
   constructor(
     private readonly sink: FrameSink,
-    private readonly hasRfc2250Header: boolean,
+    private readonly framing: Framing = "plain",
   ) {}
 
   get pendingFrames(): number {
-    const wholeBytes = this.isInStep && this.length >= ADTS_HEADER_BYTES ? frameBytes(this.window, 0) : 0;
+    const wholeBytes = this.isInStep && this.length >= ADTS_HEADER_BYTES ? this.frameBytes(0) : 0;
     return wholeBytes > 0 ? (this.lastFrames * this.length) / wholeBytes : 0;
   }
 
@@ -58,7 +61,8 @@ export class FrameReader implements PayloadReader {
       this.loseStep();
     }
     // Some senders leave the header out, and no frame starts with zeros.
-    const hasHeader = this.hasRfc2250Header && end - start >= RFC_2250_HEADER_BYTES && bigEndian(bytes, start, 2) === 0;
+    const hasHeader =
+      this.framing === "RFC 2250" && end - start >= RFC_2250_HEADER_BYTES && bigEndian(bytes, start, 2) === 0;
     this.length = appendBytes(this.window, this.length, bytes, start + (hasHeader ? RFC_2250_HEADER_BYTES : 0), end);
     const usedBytes = this.split();
     this.window.copyWithin(0, usedBytes, this.length);
@@ -69,14 +73,18 @@ export class FrameReader implements PayloadReader {
     this.decoder?.close();
   }
 
+  private frameBytes(at: number): number {
+    return this.framing === "with LOAS" || this.window[at] === 0xff ? anyFrameBytes(this.window, at) : 0;
+  }
+
   /** A frame counts if another starts where it ends, or if the packet ends there. */
   private split(): number {
     const { window, length } = this;
     let at = 0;
     while (length - at >= ADTS_HEADER_BYTES) {
-      const next = at + frameBytes(window, at);
+      const next = at + this.frameBytes(at);
       if (next > at && next !== length && next + ADTS_HEADER_BYTES > length) break;
-      const isFollowed = next < length && frameBytes(window, next) > 0;
+      const isFollowed = next < length && this.frameBytes(next) > 0;
       const isConfirmed = isFollowed && (this.isInStep || frameKind(window, next) === frameKind(window, at));
       if (next > at && (isConfirmed || (next === length && (this.isInStep || at === 0)))) {
         this.decode(at, next);
@@ -93,18 +101,18 @@ export class FrameReader implements PayloadReader {
     this.isInStep = false;
     if (this.decoder === null) return;
     this.reservoirBytes = 0;
-    this.spoiltFrames = this.isMpeg ? MPEG_SPOILT_FRAMES : aacSpoiltFrames(this.decoder);
+    this.spoiltFrames = this.kind === "mpeg" ? MPEG_SPOILT_FRAMES : aacSpoiltFrames(this.decoder);
   }
 
   private decode(start: number, end: number): void {
-    const isMpeg = mpegFrameBytes(this.window, start) > 0;
-    if (this.decoder === null || isMpeg !== this.isMpeg) {
+    const kind = mpegFrameBytes(this.window, start) > 0 ? "mpeg" : this.window[start] === 0xff ? "adts" : "loas";
+    if (this.decoder === null || kind !== this.kind) {
       this.decoder?.close();
-      this.decoder = isMpeg ? new MpegDecoder() : new AacDecoder("adts");
-      this.isMpeg = isMpeg;
+      this.decoder = kind === "mpeg" ? new MpegDecoder() : new AacDecoder(kind);
+      this.kind = kind;
     }
     this.isInStep = true;
-    if (isMpeg && this.reservoirBytes < Infinity) this.checkReservoir(start, end);
+    if (kind === "mpeg" && this.reservoirBytes < Infinity) this.checkReservoir(start, end);
     this.lastFrames = this.sink.decode(this.decoder, this.window, start, end, this.spoiltFrames);
     this.spoiltFrames = Math.max(0, this.spoiltFrames - this.lastFrames);
   }

@@ -2,9 +2,9 @@ import { G722Decoder } from "../../../../media/codecs/g722.ts";
 import { OpusDecoder } from "../../../../media/codecs/opus.ts";
 import { PcmDecoder } from "../../../../media/codecs/pcm.ts";
 import { bytesPerTick, type RtpFormat } from "../../../../media/containers/rtp-format.ts";
-import { firstPairMask } from "../../live/live-input.ts";
 import { AacReader } from "./aac-reader.ts";
 import { FrameReader } from "./frame-reader.ts";
+import { PairDecoder } from "./pair-decoder.ts";
 import type { FrameSink, PayloadReader } from "./payload.ts";
 import { PlainReader } from "./plain-reader.ts";
 
@@ -23,11 +23,13 @@ export function openReader(format: RtpFormat, isBare: boolean, sink: FrameSink):
   const tickBytes = bytesPerTick(format);
   switch (encoding) {
     case "MPA":
-      return new FrameReader(sink, !isBare);
+      return new FrameReader(sink, isBare ? "plain" : "RFC 2250");
     case "AAC":
     case "HE-AAC":
     case "MP4A-LATM":
-      return isBare ? new FrameReader(sink, false) : new AacReader(format, sink);
+      return isBare ? new FrameReader(sink) : new AacReader(format, sink);
+    case "MP2T":
+      throw new Error("a transport stream is read by TsStream");
     case "OPUS":
       return new PlainReader(new OpusDecoder(), tickBytes, sink);
     case "G722":
@@ -38,12 +40,11 @@ export function openReader(format: RtpFormat, isBare: boolean, sink: FrameSink):
         bigEndian: encoding !== "L16LE",
         rateHz: format.clockHz,
         channels,
+        encoding: PCM_ENCODINGS[encoding],
       };
-      return new PlainReader(
-        new PcmDecoder({ ...layout, channelMask: firstPairMask(channels), encoding: PCM_ENCODINGS[encoding] }),
-        tickBytes,
-        sink,
-      );
+      // A studio's many channels are many signals, and not surround.
+      const pair = format.pair ?? (channels > 2 ? ([0, 1] as const) : null);
+      return new PlainReader(pair ? new PairDecoder(layout, pair) : new PcmDecoder(layout), tickBytes, sink);
     }
   }
 }
