@@ -46,6 +46,24 @@ export interface TrackReport {
   readonly isCutIn: boolean;
 }
 
+/**
+ * Why a lesser source is connected.
+ * - `trouble`: the one before it has failed, or is about to.
+ * - `short-buffer`: that one's buffer would end before any source could be connected.
+ * - `slow-to-start`: it takes longer to start than that buffer would last.
+ * - `pause`: the programme has paused, which may be the start of dead air.
+ */
+export type StandbyReason = "trouble" | "hot-standby" | "short-buffer" | "slow-to-start" | "pause" | "check";
+
+/** What a check of a source has found. */
+export interface Finding {
+  /** Null if it had sound. */
+  readonly fault: Fault | null;
+  readonly firstAudioMs: number | null;
+  /** How much a live stream sent ahead of real time. */
+  readonly burstMs: number | null;
+}
+
 export interface SourceReport {
   readonly condition: Condition;
   /** What is at the listener's ear, or empty. */
@@ -78,6 +96,8 @@ export interface SourceHost extends SourceContext {
   trigger(trigger: Trigger): void;
   /** The audio that came with this `StreamUrl` is being heard now. */
   streamUrl?(text: string): void;
+  /** The sender's contacts at the audio being heard now. Bit 0 is for relay 1. */
+  contacts?(closed: number): void;
 }
 
 export interface Demand {
@@ -85,6 +105,10 @@ export interface Demand {
   readonly isOnAir: boolean;
   /** The better sources have had their chance, so a local track may play to its end when they return. */
   readonly mayFinishTrack: boolean;
+  /** A lesser source exists, and is not known to be dead. */
+  readonly hasBackup?: boolean;
+  /** The source on air, where that is another. */
+  readonly leader?: Source | null;
 }
 
 /** The control thread's half of one configured URL. The player ticks it a few times a second and logs what changed. */
@@ -94,10 +118,18 @@ export interface Source {
   readonly condition: Condition;
   /** Its buffer is too short to connect the next source in time. */
   readonly needsStandby: boolean;
+  /** How long it can stay on air if nothing more arrives, where it has a deep buffer. */
+  readonly soundAheadMs?: number;
+  /** Its programme has been silent for longer than a pause between words or tracks. */
+  readonly isInLongPause?: boolean;
+  /** Its buffer was made for other settings, so a new source has to take its place. */
+  readonly isOutgrown?: boolean;
   /** Nothing is about to happen, so it can do with fewer ticks. */
   readonly isCalm?: boolean;
   tick(demand: Demand): void;
   report(): SourceReport;
+  /** Proves that it has sound, without being connected. It never rejects. */
+  check?(signal: AbortSignal): Promise<Finding>;
   /** Next or previous track, where there are tracks. */
   step?(by: 1 | -1): void;
   /** Cuts short the wait before the next try, and starts a list that has played out again. */

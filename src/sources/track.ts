@@ -26,6 +26,8 @@ export interface Track {
   readonly backlog?: (() => Backlog) | undefined;
   /** Stops the connection from waking the thread until a read needs more. False while it has more to give now. */
   readonly rest?: (() => boolean) | undefined;
+  /** A list on the box itself names it, so that the owner chose it and no server did. */
+  isOwnersEntry?: boolean | undefined;
   /** Set by the consumer. Called from `read`, once all the bytes before an in-band title have been handed out. */
   onTitle?: ((title: string) => void) | undefined;
   /** The same for the `StreamUrl` in a station's metadata. */
@@ -43,6 +45,8 @@ export interface SourceOptions extends NetOptions {
 }
 
 export interface SourceContext extends NetContext {
+  /** It is only being checked, and should neither take up nor store a place in a list. */
+  readonly isTrial?: boolean;
   /** Uniform in [0, 1). */
   random(): number;
   options(): SourceOptions;
