@@ -1,6 +1,6 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
-import { downloadContext } from "../device/features/networking.ts";
+import { fleetContext } from "../device/features/networking.ts";
 import type { Header } from "../net/http/exchange.ts";
 import { type HttpResponse, httpGet } from "../net/http/http-get.ts";
 import { webUrl } from "../settings/fleet.ts";
@@ -14,7 +14,7 @@ export function expandedUrl(text: string, settings: Settings): URL {
 }
 
 export function webGet({ device, signal }: FeatureContext, url: URL, more: Header[] = []): Promise<HttpResponse> {
-  return httpGet(url, downloadContext(device), signal, {
+  return httpGet(url, fleetContext(device), signal, {
     headers: [...more, ["Cache-Control", "no-cache"]],
     wantsTitles: false,
   });

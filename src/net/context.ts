@@ -3,6 +3,8 @@ import type { Clock } from "../common/clock.ts";
 /** What a request depends on. Read afresh at each use, since settings change while a connection lasts. */
 export interface NetOptions {
   readonly proxyUrl: string;
+  /** The MAC address to name in a `Pragma` header, as a Barix unit does. */
+  readonly pragmaMac?: string;
   /** A PEM file of further certificate authorities, or empty. */
   readonly caFile: string;
   /** The latest wall-clock time known to have passed, for boxes without a clock battery. */

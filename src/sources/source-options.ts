@@ -11,6 +11,7 @@ export function sourceOptions(settings: Settings, lastKnownTimeMs: number = EARL
     get proxyUrl(): string {
       return expandVariables(settings.proxy_url, settings);
     },
+    pragmaMac: settings.barix_mac,
     titleCharset: settings.title_charset,
     caFile: settings.ca_file,
     timeFloorMs: Math.max(lastKnownTimeMs, EARLIEST_TIME_MS),

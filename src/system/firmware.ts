@@ -3,7 +3,7 @@ import { within } from "../common/deadline.ts";
 import { messageOf } from "../common/fault.ts";
 import { CommandError } from "../device/commands/command.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
-import { downloadContext } from "../device/features/networking.ts";
+import { fleetContext } from "../device/features/networking.ts";
 import { Download } from "../net/http/download.ts";
 import { httpGet } from "../net/http/http-get.ts";
 import { type Admin, AdminRefusal } from "./admin.ts";
@@ -86,7 +86,7 @@ export async function startFirmware(
   }
 
   async function download(url: string): Promise<ByteReader> {
-    const source = downloadContext(device);
+    const source = fleetContext(device);
     const response = await httpGet(url, source, signal, { wantsTitles: false });
     return response.sizeBytes === undefined ? response.body : new Download(response, response.sizeBytes, source);
   }

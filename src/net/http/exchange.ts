@@ -45,6 +45,14 @@ function authorization(name: string, url: URL | null): Header[] {
   return value ? [[name, value]] : [];
 }
 
+/** The request for an update file has its own spelling of it. */
+function macPragma({ context, headers }: Exchange, isTunnel: boolean): Header[] {
+  const { pragmaMac } = context.options();
+  const own = headers.filter(([name, value]) => name === "Pragma" && value.startsWith("MAC="));
+  if (own.length > 0) return isTunnel ? own : [];
+  return pragmaMac ? [["Pragma", `MAC=${pragmaMac}`]] : [];
+}
+
 function ask(connection: Connection, request: Uint8Array, { context }: Exchange, reuse?: () => boolean): Body {
   const sender = {
     pause: (): void => connection.socket?.pause(),
@@ -62,7 +70,12 @@ function ask(connection: Connection, request: Uint8Array, { context }: Exchange,
 
 async function tunnel(connection: Connection, proxy: URL, exchange: Exchange): Promise<void> {
   const target = `${exchange.url.hostname}:${portOf(exchange.url)}`;
-  const headers: Header[] = [["Host", target], USER_AGENT, ...authorization("Proxy-Authorization", proxy)];
+  const headers: Header[] = [
+    ["Host", target],
+    USER_AGENT,
+    ...authorization("Proxy-Authorization", proxy),
+    ...macPragma(exchange, true),
+  ];
   const head = await readHead(ask(connection, requestBytes(`CONNECT ${target}`, headers), exchange), exchange.signal);
   if (head.status >= 300) throw statusFault(connection.host, head);
 }
@@ -94,7 +107,8 @@ function merged(own: readonly Header[], given: readonly Header[]): Header[] {
   return [...kept, ...given.filter(([name]) => !find(own, name))];
 }
 
-function getRequest({ url, headers, session, context }: Exchange, proxy: URL | null): Uint8Array {
+function getRequest(exchange: Exchange, proxy: URL | null): Uint8Array {
+  const { url, headers, session, context } = exchange;
   const forwarder = url.protocol === "http:" ? proxy : null;
   const own: Header[] = [
     ["Host", url.host],
@@ -105,10 +119,10 @@ function getRequest({ url, headers, session, context }: Exchange, proxy: URL | n
     ...authorization("Proxy-Authorization", forwarder),
     ...headers,
   ];
-  return requestBytes(
-    `GET ${forwarder ? url.origin : ""}${url.pathname}${url.search}`,
-    merged(own, givenHeadersFor(url, context)),
-  );
+  return requestBytes(`GET ${forwarder ? url.origin : ""}${url.pathname}${url.search}`, [
+    ...merged(own, givenHeadersFor(url, context)),
+    ...macPragma(exchange, false),
+  ]);
 }
 
 /** One request, and the head of its response. */
