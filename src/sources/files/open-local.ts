@@ -4,18 +4,21 @@ import { hasAudioName } from "../../media/formats.ts";
 import { looksLikeText, readText } from "../../text/encoding.ts";
 import { MAX_LIST_FILE_BYTES, type PlaylistKind } from "../../text/playlist/playlist.ts";
 import { hasPlaylistName, playlistKind, SNIFF_BYTES } from "../playlist-kind.ts";
-import type { Listing, Opened } from "../playlists/listing.ts";
+import { isTrack, type Listing, type Opened } from "../playlists/listing.ts";
 import { readEntries } from "../playlists/read-entries.ts";
+import type { ProgrammeContext } from "../programme-context.ts";
 import { type LocateEntry, type Location, openLocation } from "../scheme.ts";
 import type { SourceContext, Track } from "../track.ts";
 import { openFileReader, readUpTo } from "./file-reader.ts";
 import { type Found, find, hasChanged, identityOf, listFolder } from "./file-system.ts";
 import { folderListing } from "./folder-listing.ts";
 import { Locator, mediaFolder } from "./locator.ts";
-import { folderOf, fromRaw, nameOf, type RawPath, shownPath, toRaw, withoutExtension } from "./raw-path.ts";
+import { folderOf, fromRaw, joinRaw, nameOf, type RawPath, shownPath, toRaw, withoutExtension } from "./raw-path.ts";
 
 /** Barix's default for URL 3. A stick without it plays all its tracks. */
 const STICK_PLAYLIST = /^(?:[a-z]:|\.)?[/\\]?playlist\.m3u$/i;
+/** Notepad adds `.txt` to whatever name it is given. */
+const SHUFFLE_FILE = /^shuffle(?:\.txt){1,2}$/i;
 const LOOKS_LIKE_HOST = /^(?:www\.|[\w.-]+:\d+(?:\/|$)|\d+(?:\.\d+){3}(?:\/|$)|[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}\/)/i;
 
 type WrittenPath = Pick<Location<string>, "target" | "shown">;
@@ -94,19 +97,29 @@ function notFound({ target: path, shown }: WrittenPath, media: RawPath): Fault {
   return new Fault(ErrorCode.noMedium, `${shown} ${reason}`);
 }
 
+/** Null without `media_dir`: the working folder may be the root of the whole system. */
+function stickFolder(context: Pick<SourceContext, "options">): RawPath | null {
+  const media = mediaFolder(context);
+  return media === toRaw(process.cwd()) ? null : media;
+}
+
+function isAutoplayed(path: string, context: Pick<ProgrammeContext, "stickRules">): boolean {
+  return context.stickRules?.().isAutoplay === true && hasPlaylistName(path) && !LOOKS_LIKE_HOST.test(path);
+}
+
 /** What a configured path means, without reading it. Rejects with a Fault if there is no such thing. */
 export async function findLocal(
   location: WrittenPath,
-  context: Pick<SourceContext, "clock" | "options">,
-): Promise<Found> {
+  context: Pick<ProgrammeContext, "clock" | "options" | "stickRules">,
+): Promise<Found & { readonly isInPlaceOfList?: true }> {
   const { clock } = context;
+  const { target } = location;
   const media = mediaFolder(context);
-  // Without `media_dir` there is no stick, and the working folder may be the root of the whole system.
-  const hasStick = media !== toRaw(process.cwd());
-  const bases = hasStick || !location.target.startsWith("/") ? [media] : [];
-  const found = await new Locator(clock, context.options().titleCharset).locate(location.target, bases, false);
+  const hasStick = stickFolder(context) !== null;
+  const bases = hasStick || !target.startsWith("/") ? [media] : [];
+  const found = await new Locator(clock, context.options().titleCharset).locate(target, bases, false);
   if (found !== null) return found;
-  if (!hasStick || !STICK_PLAYLIST.test(location.target)) throw notFound(location, media);
+  if (!hasStick || !(STICK_PLAYLIST.test(target) || isAutoplayed(target, context))) throw notFound(location, media);
   const stick = await find(media, clock);
   if (stick === null || (await listFolder(media, clock)).length === 0) {
     throw new Fault(
@@ -114,14 +127,28 @@ export async function findLocal(
       `there is no medium at ${shownPath(media)}: plug in a stick, or check media_dir`,
     );
   }
-  return stick;
+  return { ...stick, isInPlaceOfList: true };
+}
+
+async function liesOnShuffledStick({ path }: Found, context: ProgrammeContext): Promise<boolean> {
+  const stick = context.stickRules && stickFolder(context);
+  if (!stick || !joinRaw(path, "").startsWith(joinRaw(stick, ""))) return false;
+  return (await listFolder(stick, context.clock)).some(({ name }) => SHUFFLE_FILE.test(name));
 }
 
 export async function open(
   location: Location<string>,
-  context: SourceContext,
+  context: ProgrammeContext,
   signal: AbortSignal,
   locate: LocateEntry,
 ): Promise<Opened> {
-  return openFound(await findLocal(location, context), context, signal, locate);
+  const found = await findLocal(location, context);
+  const opened = await openFound(found, context, signal, locate);
+  if (isTrack(opened)) return opened;
+  const isStandIn = found.isInPlaceOfList === true && isAutoplayed(location.target, context);
+  // The default URL is meant for a stick without that list. Any other name may be a typing mistake.
+  if (isStandIn && !STICK_PLAYLIST.test(location.target)) {
+    context.warn(new Fault(ErrorCode.playlist, `${location.shown} is not on the stick, so the whole stick plays`));
+  }
+  return isStandIn || (await liesOnShuffledStick(found, context)) ? { ...opened, isShuffled: true } : opened;
 }

@@ -17,6 +17,8 @@ const MAX_FOLDERS = MAX_ENTRIES;
 const SCAN_MS = 300_000;
 /** Hidden, as `._a.mp3` and `.Trashes` are. `...Baby One More Time` and `.38 Special` are not. */
 const HIDDEN = /^\.[^.\d]/;
+/** A Barix unit writes this list of all the stick's tracks. */
+const BARIX_INDEX = /^__exstr\.m3u$/i;
 const SYSTEM_FOLDER =
   /^(?:system volume information|\$.*\.bin|\$extend|recycle[rd]|found\.\d{3}|__macosx|network trash folder|temporary items|lost\+found|lost\.dir|@eadir|#recycle)$/i;
 
@@ -91,7 +93,7 @@ export class FolderScan {
     await forEachInSlices(await listFolder(folder, this.context.clock), (entry) => {
       const { name } = entry;
       const isWanted = entry.isFile() ? hasAudioName(name) || hasPlaylistName(name) : !SYSTEM_FOLDER.test(name);
-      if (!isWanted || HIDDEN.test(name)) return;
+      if (!isWanted || HIDDEN.test(name) || BARIX_INDEX.test(name)) return;
       const text = fromRaw(name, titleCharset);
       // Bare strings sort faster than anything that needs a comparator, so each carries its index.
       keys.push([naturalKey(entry.isDirectory() ? text : withoutExtension(text)), name, children.length].join("\0"));

@@ -1,9 +1,11 @@
+import { within } from "../../common/deadline.ts";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { MediumHang } from "../files/medium.ts";
-import type { SourceContext, Track } from "../track.ts";
+import type { Bookmark, Bookmarks, ProgrammeContext } from "../programme-context.ts";
+import type { Track } from "../track.ts";
 import { isTrack, type Listing, untilAborted } from "./listing.ts";
 import { openEntry } from "./open-entry.ts";
-import { ancestry, type Item, Round } from "./round.ts";
+import { ancestry, bookmarkOf, type Item, Round } from "./round.ts";
 
 /** More than any list of mirrors. Beyond it the network is down, or the lists multiply without end. */
 const MAX_REMOTE_TRIES = 32;
@@ -15,6 +17,8 @@ const MAX_LISTS_PER_TRACK = 2_000;
 const MAX_WARNINGS_IN_A_ROW = 20;
 /** A mirror that twice lasts no longer than this gives way to the next. */
 const STEADY_MS = 30_000;
+/** On a slow stick, sound matters more than the old place. */
+const BOOKMARK_SCAN_MS = 3_000;
 
 interface Place {
   readonly round: Round;
@@ -50,16 +54,22 @@ export class ListPlayback {
   /** Of the present round. */
   private tally = { isWhole: true, hadAudio: false, hadStation: false, fault: null as Fault | null };
 
-  constructor(private readonly context: SourceContext) {}
+  /** What is left of the bookmark, which lies within this entry's own list. */
+  private inner: { readonly item: Item; readonly bookmark: Bookmark } | null = null;
+  private lastOffered: string | null = null;
+
+  constructor(private readonly context: ProgrammeContext) {}
 
   async load(listing: Listing): Promise<void> {
     const round = new Round(listing, () => this.context.random(), this.last?.item.entry.target);
     const { resume } = this;
     this.resume = null;
     await resume?.(round);
+    const bookmark = await this.bookmarksOf(round)?.take();
+    if (bookmark && resume === null) await this.goToBookmark(round, bookmark, null);
     // A jump may have come meanwhile.
     if (this.resume === null) this.round = round;
-    this.tally = { isWhole: resume === null, hadAudio: false, hadStation: false, fault: null };
+    this.tally = { isWhole: resume === null && !bookmark, hadAudio: false, hadStation: false, fault: null };
   }
 
   /** `stale` asks for the list to be read again and loaded. */
@@ -70,7 +80,7 @@ export class ListPlayback {
     for (let remoteTries = 0; this.round !== null; ) {
       const { round } = this;
       signal.throwIfAborted();
-      const item = round.peek(this.context.options().shuffle);
+      const item = round.peek(this.isShuffled(round));
       if (item === undefined && round.isScanning) {
         await untilAborted(round.scanned(), signal);
         this.searchEndMs = this.context.clock.nowMs() + SEARCH_MS;
@@ -133,12 +143,32 @@ export class ListPlayback {
               );
             }
             this.wanted = item;
-            round.goTo(item, this.context.options().shuffle);
+            round.goTo(item, this.isShuffled(round));
           },
     );
   }
 
   private readonly hasTimeLeft = (): boolean => this.context.clock.nowMs() < this.searchEndMs;
+
+  private isShuffled({ root }: Round): boolean {
+    return root.isShuffled === true || this.context.options().shuffle;
+  }
+
+  private bookmarksOf({ root }: Round): Bookmarks | undefined {
+    return root.isLocal && !this.context.isTrial ? this.context.bookmarks : undefined;
+  }
+
+  private async goToBookmark(round: Round, [mark, ...bookmark]: Bookmark, parent: Item | null): Promise<void> {
+    if (mark === undefined) return;
+    if (round.isScanning && !round.find(mark, parent)) {
+      const deadline = { clock: this.context.clock, limitMs: BOOKMARK_SCAN_MS, late: () => new Error() };
+      await within(round.scanned(), deadline).catch(() => {});
+    }
+    const item = round.find(mark, parent);
+    if (item === undefined) return;
+    round.goTo(item, this.isShuffled(round));
+    this.inner = { item, bookmark };
+  }
 
   private reload(resume: Resume | null): void {
     this.round = null;
@@ -152,7 +182,7 @@ export class ListPlayback {
     const index = round.root.entries.indexOf((ancestry(item).at(-1) ?? item).entry);
     const goToSame: Resume = (fresh) => {
       const same = fresh.items[index];
-      if (same !== undefined) fresh.goTo(same, this.context.options().shuffle);
+      if (same !== undefined) fresh.goTo(same, this.isShuffled(fresh));
     };
     this.reload(round.root.entries.length === 1 ? null : goToSame);
   }
@@ -168,6 +198,7 @@ export class ListPlayback {
       if (isTrack(opened)) return this.begin(opened, { round, item, openedMs: this.context.clock.nowMs() });
       this.listsRead++;
       round.expand(item, opened);
+      if (this.inner?.item === item) await this.goToBookmark(round, this.inner.bookmark, item);
     } catch (error) {
       signal.throwIfAborted();
       if (mayHaveChanged && !(error instanceof MediumHang) && (await round.root.hasChanged?.())) {
@@ -184,6 +215,10 @@ export class ListPlayback {
     this.last = place;
     this.rejoins = track.pace !== "on-demand";
     this.tally.hadStation ||= this.rejoins;
+    this.inner = null;
+    // A station is not resumed: those before it in the list are its betters.
+    this.bookmarksOf(place.round)?.offer(track.location, this.rejoins ? null : bookmarkOf(place.item));
+    this.lastOffered = track.location;
     return track;
   }
 
@@ -211,7 +246,10 @@ export class ListPlayback {
     const { isWhole, hadAudio, hadStation, fault } = this.tally;
     // A station that has dropped has not played out.
     const hasPlayedOut = !hadStation && (hadAudio || fault === null);
-    if (hasPlayedOut && !this.context.options().repeat) return null;
+    if (hasPlayedOut && !this.context.options().repeat) {
+      if (this.lastOffered !== null) this.bookmarksOf(round)?.offer(this.lastOffered, null);
+      return null;
+    }
     this.reload(null);
     if (isWhole && !hadAudio && fault !== null) throw this.nothingPlays(round);
     return "stale";

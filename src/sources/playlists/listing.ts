@@ -8,6 +8,8 @@ export interface Listing {
   /** Holds no password. */
   readonly shown: string;
   readonly isLocal: boolean;
+  /** It is shuffled whatever the setting. */
+  readonly isShuffled?: boolean;
   /** Never empty. */
   readonly entries: readonly PlaylistEntry[];
   /** The further entries of a folder whose scan goes on. Never rejects. */

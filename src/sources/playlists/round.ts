@@ -1,6 +1,7 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { PlaylistEntry } from "../../text/playlist/entry.ts";
 import { MAX_ENTRIES } from "../../text/playlist/playlist.ts";
+import type { Bookmark, EntryMark } from "../programme-context.ts";
 import type { Listing } from "./listing.ts";
 
 /** Real chains of lists are three deep at most. */
@@ -17,6 +18,14 @@ export interface Item {
 /** The item, the entry that named its list, and so on up to the configured list. */
 export function ancestry(item: Item): Item[] {
   return item.parent === null ? [item] : [item, ...ancestry(item.parent)];
+}
+
+export function bookmarkOf(item: Item): Bookmark {
+  const markOf = ({ listing, entry }: Item): EntryMark => {
+    const before = listing.entries.slice(0, Math.max(0, listing.entries.indexOf(entry)));
+    return [entry.target, before.filter(({ target }) => target === entry.target).length];
+  };
+  return ancestry(item).map(markOf).reverse();
 }
 
 function isGroup({ listing, entry }: Item): boolean {
@@ -57,6 +66,11 @@ export class Round {
 
   async scanned(): Promise<undefined> {
     await Promise.all(this.scans);
+  }
+
+  /** Among the entries of the list that `parent` turned out to be, or with null, of the configured list. */
+  find([target, sameBefore]: EntryMark, parent: Item | null): Item | undefined {
+    return this.listed.filter((item) => item.parent === parent && item.entry.target === target)[sameBefore];
   }
 
   /** What is next, without moving on. */

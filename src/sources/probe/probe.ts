@@ -5,6 +5,7 @@ import type { AudioFormat } from "../../media/decoded.ts";
 import type { Settings } from "../../settings/table.ts";
 import { parseLocation } from "../location.ts";
 import { createProgramme } from "../playlists/programme.ts";
+import type { ProgrammeContext } from "../programme-context.ts";
 import type { Location } from "../scheme.ts";
 import type { SourceHost } from "../source.ts";
 import { sourceOptions } from "../source-options.ts";
@@ -36,12 +37,13 @@ interface Probe {
 type Walk = (programme: Programme, location: Location, probe: Probe) => Promise<void>;
 
 /** The surroundings of a source that is only tried, with no player around it. */
-export function offAirHost(settings: Settings, warn: SourceHost["warn"]): SourceHost {
+export function offAirHost(settings: Settings, warn: SourceHost["warn"]): SourceHost & ProgrammeContext {
   return {
     clock: systemClock,
     random: Math.random,
     options: () => sourceOptions(settings),
     settings: () => settings,
+    stickRules: () => ({ isAutoplay: settings.usb_autoplay }),
     isOutputSilent: () => true,
     trigger: () => {},
     warn,

@@ -17,7 +17,7 @@ export const stick = (songs: string[], others = {}) =>
   tempFolder({ ...Object.fromEntries(songs.map((path) => [path, song(path)])), ...others });
 
 /** Plays a programme as a source does, and tells which songs were heard. */
-export function listenTo(url: string, given = {}, clock: Clock = systemClock) {
+export function listenTo(url: string, given = {}, clock: Clock = systemClock, context = {}) {
   const settings = { ...DEFAULT_SETTINGS, ...given };
   const warnings: string[] = [];
   const warn = (fault: Fault) => warnings.push(fault.message);
@@ -31,6 +31,7 @@ export function listenTo(url: string, given = {}, clock: Clock = systemClock) {
     random,
     warn,
     options: () => sourceOptions(settings),
+    ...context,
   });
   const tracks = [];
   const open = (signal = new AbortController().signal) => programme.open(signal);
