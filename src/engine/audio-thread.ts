@@ -3,7 +3,8 @@ import { kernel } from "../../native/kernel.ts";
 import { takeRealTimePriority } from "../../native/libc.ts";
 import { Engine } from "./engine.ts";
 import { createInput, loadInputKinds } from "./inputs/input-kinds.ts";
-import { openCard } from "./output/open-card.ts";
+import { CardChooser } from "./output/open-card.ts";
+import { REAL_TIME_PRIORITY } from "./pacing.ts";
 import type { EngineConfig, OutputReport } from "./protocol.ts";
 
 export interface ToAudioThread {
@@ -17,9 +18,7 @@ export type FromAudioThread = OutputReport | "ready" | "closed";
 
 declare const self: Worker;
 
-/** Above every ordinary task, and below the kernel's interrupt threads at 50, which feed it. */
-const REAL_TIME_PRIORITY = 40;
-
+const chooser = new CardChooser();
 let engine: Engine | undefined;
 let handled: Promise<void> = Promise.resolve();
 
@@ -32,6 +31,7 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
   await loadInputKinds([...config.programme, ...config.messages].map(({ spec }) => spec));
   if (engine) engine.configure(config);
   else {
+    const openCard = chooser.open.bind(chooser);
     engine = new Engine(config, { nowMs: () => performance.now(), createInput, openCard, report: send });
     takeRealTimePriority(REAL_TIME_PRIORITY);
   }

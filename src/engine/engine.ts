@@ -4,13 +4,13 @@ import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
 import { fillFrames, LivePacing, type Pacing, RELAXED, STARTING, sleepMs, WakeDither } from "./pacing.ts";
-import { type EngineConfig, Meter, type OutputReport } from "./protocol.ts";
+import { type CardRequest, type EngineConfig, Meter, type OutputReport } from "./protocol.ts";
 
 /** The engine's surroundings: real ones on the audio thread, and models in a simulation. */
 export interface EngineWorld {
   nowMs(): number;
   readonly createInput: CreateInput;
-  openCard(device: string): OpenedCard;
+  openCard(request: CardRequest): OpenedCard;
   report(report: OutputReport): void;
 }
 
@@ -31,7 +31,7 @@ export class Engine {
   ) {
     this.mixer = new Mixer(config, world.createInput);
     this.cards = new CardKeeper(world.openCard, world.report);
-    this.cards.use(config.device);
+    this.cards.use(config.card);
     this.configure(config);
   }
 
@@ -46,7 +46,7 @@ export class Engine {
   cycle(): number {
     const { cards, mixer } = this;
     const pacing = this.choosePacing();
-    cards.retryIfDue(this.world.nowMs());
+    if (cards.retryIfDue(this.world.nowMs())) mixer.fadeIn();
     try {
       this.fill(fillFrames(pacing, cards.output));
     } catch (error) {
@@ -54,13 +54,14 @@ export class Engine {
       cards.fail(error, this.world.nowMs());
     }
     mixer.meters[Meter.underruns] = cards.underruns;
+    mixer.meters[Meter.positionSpreadMs] = cards.clock.spreadMs;
     if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
     return this.isClosed ? 0 : this.dither.shorten(sleepMs(pacing, cards.output), cards.clock.ditherMs);
   }
 
   /** Frees the card and the ports at once, which the end of a thread does not. Feeds keep their audio for a successor. */
   abandon(): void {
-    this.cards.use(this.config.device);
+    this.cards.use(this.config.card);
     this.mixer.close(true);
   }
 
@@ -71,7 +72,7 @@ export class Engine {
   }
 
   private get isLeavingCard(): boolean {
-    return this.config.isClosing || !this.cards.isSetTo(this.config.device);
+    return this.config.isClosing || !this.cards.isSetTo(this.config.card);
   }
 
   private fill(targetFrames: number): void {
@@ -96,7 +97,7 @@ export class Engine {
   private leaveCardOnceHeard(): void {
     this.fadedAtMs = Math.min(this.fadedAtMs, this.block.presentationMs);
     if (this.block.nowMs < this.fadedAtMs) return;
-    this.cards.use(this.config.device);
+    this.cards.use(this.config.card);
     this.isClosed = this.config.isClosing;
     if (this.isClosed) this.mixer.close();
     else this.configure(this.config);

@@ -1,5 +1,5 @@
 import { addInto, type Channel, type CreateInput } from "./channel.ts";
-import { Balance, Gain } from "./dsp/gain.ts";
+import { Balance, Gain, MonoSum } from "./dsp/gain.ts";
 import { PeakMeter } from "./dsp/levels.ts";
 import { Limiter } from "./dsp/limiter.ts";
 import { Tone } from "./dsp/tone.ts";
@@ -11,7 +11,14 @@ import { type EngineConfig, Meter, type OutputStage } from "./protocol.ts";
 import { TapWriter } from "./tap.ts";
 
 /** What the whole mix passes through, in order. Nothing after the limiter may raise the level. */
-export const OUTPUT_STAGES: readonly (new () => OutputStage)[] = [Tone, Balance, Limiter, PeakMeter, TapWriter];
+export const OUTPUT_STAGES: readonly (new () => OutputStage)[] = [
+  MonoSum,
+  Tone,
+  Balance,
+  Limiter,
+  PeakMeter,
+  TapWriter,
+];
 
 /** The way from the rings to the card: `play` has the stages in order. It has no clock. */
 export class Mixer {
@@ -50,6 +57,11 @@ export class Mixer {
     this.messages.configure(config.messages, this.createInput);
     this.master.set(isOpen ? 1 : 0);
     for (const stage of this.stages) stage.configure?.(config);
+  }
+
+  /** A card that has just been opened must not start in the middle of a wave. */
+  fadeIn(): void {
+    this.master.restart();
   }
 
   play(block: Block, output: AudioOutput): void {

@@ -6,6 +6,9 @@ export interface Pacing {
   readonly sleepMs: number;
 }
 
+/** Above every ordinary task, and below the kernel's interrupt threads at 50, which feed it. */
+export const REAL_TIME_PRIORITY = 40;
+
 /** What a live input adds to its buffer for the way through the card. A constant, so that unlike cards play in step. */
 export const OUTPUT_DELAY_MS = 8;
 
@@ -20,6 +23,7 @@ export const STARTING: Pacing = { fillMs: 100, sleepMs: 25 };
 /** The least fill: it leaves a wake 6 ms to be late by, at 125 wakes a second. */
 const MIN_LIVE_FILL_MS = 14;
 const MIN_LIVE_SLEEP_MS = 8;
+export const LATE_WAKE_MS: number = MIN_LIVE_FILL_MS - MIN_LIVE_SLEEP_MS;
 const MAX_LIVE_FILL_MS = 50;
 /** Of a live input's allowance for jitter, this share is spent on a fuller card. */
 const ALLOWANCE_SHARE = 0.25;

@@ -31,13 +31,26 @@ export interface SoundConfig {
   readonly duckGain: number;
   readonly leftGain: number;
   readonly rightGain: number;
+  readonly isMono: boolean;
   readonly bassDb: number;
   readonly trebleDb: number;
 }
 
+/** A change in any of these fades the output out, opens the card anew, and fades in. */
+export interface CardRequest {
+  /** Empty takes the best that is present. */
+  readonly device: string;
+  /** 0 leaves it to the card. */
+  readonly rateHz: number;
+  /** ALSA's name, or `auto`. */
+  readonly sampleFormat: string;
+  /** Counts up each time that a better card has been seen. */
+  readonly search: number;
+}
+
 /** All that the audio thread is told, sent whole at each change, so that a new thread can take over from it. */
 export interface EngineConfig {
-  readonly device: string;
+  readonly card: CardRequest;
   /** Best first. */
   readonly programme: readonly NumberedInput[];
   readonly messages: readonly MessageInput[];
@@ -63,10 +76,26 @@ export interface OutputStage {
 /** Sent back when the card opens or fails. */
 export interface OutputReport {
   readonly device: string | null;
+  /** The card's own name, or empty. */
+  readonly name: string;
+  /** Above 0, it was not the first choice, and a better card may appear. */
+  readonly rank: number;
+  /** It plays, but not as it was asked to. */
+  readonly warning: string | null;
   readonly rateHz: number;
   readonly sampleFormat: string;
   readonly fault: { readonly code: number; readonly message: string } | null;
 }
+
+export const NO_CARD: OutputReport = {
+  device: null,
+  name: "",
+  rank: 0,
+  warning: null,
+  rateHz: 48_000,
+  sampleFormat: "none",
+  fault: null,
+};
 
 /** The places of the numbers that the audio thread writes into `EngineConfig.meters`, as doubles. */
 export const Meter = {
@@ -77,6 +106,7 @@ export const Meter = {
   silentMs: 4,
   playedMs: 5,
   underruns: 6,
+  positionSpreadMs: 7,
 } as const;
 
 export const METERS_BYTES: number = Object.keys(Meter).length * 8;

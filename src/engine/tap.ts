@@ -1,8 +1,8 @@
 import type { Block } from "./inputs/input.ts";
 import type { EngineConfig, OutputStage } from "./protocol.ts";
 
-/** Over a second, and a power of two so that the position may wrap. */
-const CAPACITY_SAMPLES = 2 ** 17;
+/** Over a second at 192 kHz, and a power of two so that the position may wrap. */
+const CAPACITY_SAMPLES = 2 ** 19;
 const HEADER_BYTES = 4;
 
 /** A copy of the output as 16-bit stereo, from the audio thread to the control thread. A slow reader loses audio. */

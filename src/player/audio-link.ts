@@ -2,7 +2,7 @@ import { kernel } from "../../native/kernel.ts";
 import { ErrorCode } from "../common/fault.ts";
 import { IS_COMPILED } from "../common/is-compiled.ts";
 import type { FromAudioThread, ToAudioThread } from "../engine/audio-thread.ts";
-import type { EngineConfig, OutputReport } from "../engine/protocol.ts";
+import { type EngineConfig, NO_CARD, type OutputReport } from "../engine/protocol.ts";
 
 /** The way to the engine. */
 export interface AudioLink {
@@ -71,7 +71,7 @@ export class AudioThreadLink implements AudioLink {
     this.worker?.terminate();
     this.worker = null;
     const fault = { code: ErrorCode.internal, message: `the audio thread failed: ${reason}` };
-    this.onReport({ device: null, rateHz: 0, sampleFormat: "none", fault });
+    this.onReport({ ...NO_CARD, rateHz: 0, fault });
     setTimeout(() => {
       if (!this.config?.isClosing) this.worker = this.spawn();
     }, RESPAWN_MS);

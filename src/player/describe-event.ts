@@ -29,6 +29,6 @@ export function describePlayerEvent(event: PlayerEvent): string {
     case "output":
       return event.fault
         ? `no sound card, so playing to a clocked silent output; ${describeFault(event.fault)}`
-        : `playing on ${event.device}`;
+        : `playing on ${event.device}${event.name && ` (${event.name})`}${event.warning ? `; ${event.warning}` : ""}`;
   }
 }

@@ -25,8 +25,14 @@ export interface SourceStatus extends SourceReport {
 export interface OutputStatus {
   /** The ALSA device that is open, or null while playing to no card. */
   readonly device: string | null;
+  /** The card's own name, or empty. */
+  readonly name: string;
   readonly rateHz: number;
   readonly sampleFormat: string;
+  /** It plays, but not as it was asked to. */
+  readonly warning: string | null;
+  /** How far the driver's reports of its position scatter. */
+  readonly positionSpreadMs: number;
   readonly underruns: number;
   readonly fault: Fault | null;
   /** Grows for as long as the audio thread works: what a watchdog should watch. */
@@ -108,7 +114,7 @@ export type PlayerEvent =
   | { readonly type: "silence"; readonly isSilent: boolean }
   | { readonly type: "message"; readonly kind: MessageKind; readonly isPlaying: boolean; readonly location?: string }
   | AnnouncementEvent
-  | { readonly type: "output"; readonly device: string | null; readonly fault: Fault | null };
+  | ({ readonly type: "output" } & Pick<OutputStatus, "device" | "name" | "warning" | "fault">);
 
 /** Everything that makes sound, as the rest of the product sees it. No method throws or blocks. */
 export interface Player {

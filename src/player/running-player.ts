@@ -1,9 +1,10 @@
 import type { Clock } from "../common/clock.ts";
 import { Fault, messageOf } from "../common/fault.ts";
-import { METERS_BYTES, Meter, type NumberedInput, type OutputReport } from "../engine/protocol.ts";
+import { METERS_BYTES, Meter, NO_CARD, type NumberedInput, type OutputReport } from "../engine/protocol.ts";
 import type { SourceHost } from "../sources/source.ts";
 import { sourceOptions } from "../sources/source-options.ts";
 import type { AudioLink } from "./audio-link.ts";
+import { CardWatch, type HasBetterCard } from "./card-watch.ts";
 import { Listeners } from "./listeners.ts";
 import { Messages } from "./messages.ts";
 import type {
@@ -27,6 +28,8 @@ export interface PlayerWorld {
   random(): number;
   readonly link: AudioLink;
   readonly kinds: SourceKinds;
+  /** Left out, there is only one card. */
+  readonly hasBetterCard?: HasBetterCard;
 }
 
 const TICK_MS = 200;
@@ -45,12 +48,9 @@ export class RunningPlayer implements Player {
   private readonly sources: SourceList;
   private readonly messages: Messages;
   private readonly listeners = new Listeners(() => this.sendConfig());
-  private output: Omit<OutputStatus, "underruns" | "playedMs"> = {
-    device: null,
-    rateHz: 48_000,
-    sampleFormat: "none",
-    fault: null,
-  };
+  private readonly cards: CardWatch;
+  private output: OutputReport = NO_CARD;
+  private outputFault: Fault | null = null;
   private newest: PlayerConfig;
   /** Null when the engine has yet to be told of a new configuration. */
   private sentInputs: readonly NumberedInput[] | null = null;
@@ -76,6 +76,13 @@ export class RunningPlayer implements Player {
         gainOf: (volume) => announcementGain(this.config.settings, this.config.isMuted, volume),
         emit,
       },
+    );
+    const { clock, hasBetterCard = async () => false } = world;
+    this.cards = new CardWatch(
+      clock,
+      hasBetterCard,
+      () => this.config.settings,
+      () => this.sendConfig(),
     );
     world.link.onReport = (report) => this.onOutput(report);
   }
@@ -104,7 +111,7 @@ export class RunningPlayer implements Player {
       priority: this.messages.priority?.report() ?? null,
       peaksDbfs: [this.peakDbfs(Meter.leftPeak), this.peakDbfs(Meter.rightPeak)],
       silentMs: hasWork ? this.meter(Meter.silentMs) : 0,
-      output: { ...this.output, underruns: this.meter(Meter.underruns), playedMs: this.meter(Meter.playedMs) },
+      output: this.outputStatus(),
     };
   }
 
@@ -140,6 +147,7 @@ export class RunningPlayer implements Player {
 
   async close(): Promise<void> {
     this.cancelTick();
+    this.cards.close();
     this.subscribers.clear();
     this.isClosing = true;
     this.sendConfig();
@@ -197,7 +205,7 @@ export class RunningPlayer implements Player {
     const { settings, transport, isMuted } = this.config;
     this.sentInputs = this.allInputs();
     this.world.link.send({
-      device: settings.output_device,
+      card: this.cards.request,
       programme: this.programmeInputs(),
       messages: this.messages.inputs,
       isPlaying: transport === "play",
@@ -231,8 +239,21 @@ export class RunningPlayer implements Player {
 
   private onOutput(report: OutputReport): void {
     const fault = report.fault && new Fault(report.fault.code, report.fault.message);
-    this.output = { ...report, fault };
-    this.emit({ type: "output", device: report.device, fault });
+    this.output = report;
+    this.outputFault = fault;
+    if (!this.isClosing) this.cards.follow(report);
+    this.emit({ type: "output", device: report.device, name: report.name, warning: report.warning, fault });
+  }
+
+  private outputStatus(): OutputStatus {
+    const { rank: _, ...output } = this.output;
+    return {
+      ...output,
+      fault: this.outputFault,
+      underruns: this.meter(Meter.underruns),
+      playedMs: this.meter(Meter.playedMs),
+      positionSpreadMs: this.meter(Meter.positionSpreadMs),
+    };
   }
 
   private emit(event: PlayerEvent): void {

@@ -28,6 +28,7 @@ export function soundConfig(settings: Settings, isMuted: boolean): SoundConfig {
     duckGain: settings.priority_duck_db === 0 ? 0 : fromDb(-settings.priority_duck_db),
     leftGain: Math.min(1, 1 - settings.balance / FULL_BALANCE),
     rightGain: Math.min(1, 1 + settings.balance / FULL_BALANCE),
+    isMono: settings.output_mono,
     bassDb: settings.bass,
     trebleDb: settings.treble,
   };

@@ -7,7 +7,26 @@ export const AUDIO_SETTINGS = {
   output_device: {
     type: "text",
     default: "",
-    help: "The ALSA device to play on, such as hw:CARD=DAC. Empty takes ALSA's default, or else the first card that opens.",
+    help: "The ALSA device to play on, such as hw:CARD=DAC. Empty always takes the best card present: ALSA's default, USB, I²S, and then a Pi's own jack or HDMI.",
+  },
+  output_mono: {
+    type: "switch",
+    default: false,
+    help: "Play the mean of left and right on both sides, for ceiling speakers and mono transmitters.",
+  },
+  output_rate: {
+    type: "choice",
+    default: "auto",
+    choices: ["auto", "32000", "44100", "48000", "88200", "96000", "176400", "192000"],
+    advanced: true,
+    help: "The card's sample rate in Hz, for an S/PDIF or AES input that takes only one. auto is 48000, or the nearest that the card has.",
+  },
+  output_format: {
+    type: "choice",
+    default: "auto",
+    choices: ["auto", "S16_LE", "S24_LE", "S24_3LE", "S32_LE"],
+    advanced: true,
+    help: "The card's sample format, by ALSA's name: 16 bits with dither, 24 bits in four or three bytes, or 32. auto is the widest that the card has.",
   },
   volume: {
     ...PERCENT,

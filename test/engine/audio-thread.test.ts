@@ -8,7 +8,14 @@ import { eventually } from "../support/eventually.ts";
 test("the audio thread plays on while the control thread is held up in the middle of sending to it", async () => {
   const meters = new Float64Array(new SharedArrayBuffer(METERS_BYTES));
   const sound = soundConfig(DEFAULT_SETTINGS, false);
-  const config = { device: "no-such-card", programme: [], messages: [], sound, meters: meters.buffer, tap: null };
+  const config = {
+    card: { device: "no-such-card", rateHz: 0, sampleFormat: "auto" },
+    programme: [],
+    messages: [],
+    sound,
+    meters: meters.buffer,
+    tap: null,
+  };
   const link = new AudioThreadLink();
   link.send(config);
   await eventually(() => meters[Meter.playedMs] > 400);

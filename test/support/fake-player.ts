@@ -59,6 +59,9 @@ export class FakePlayer implements Player {
       silentMs: 0,
       output: {
         device: "fake",
+        name: "",
+        warning: null,
+        positionSpreadMs: 0,
         rateHz: 48_000,
         sampleFormat: "S16_LE",
         underruns: 0,

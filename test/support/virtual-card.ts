@@ -79,6 +79,12 @@ export class VirtualCard {
     rmSync(`${this.log}.unplugged`);
   }
 
+  /** When it last began to play: after it was opened, or after an underrun. */
+  lastStart() {
+    this.readLog();
+    return this.runs.findLast((run) => Number.isFinite(run.start)).start;
+  }
+
   underruns(since = 0) {
     this.readLog();
     return this.underrunTimes.filter((time) => time >= since).length;

@@ -58,9 +58,11 @@ export const STATUS: TSchema = describing<Status>()(
     peaksDbfs: t.Array(number, { minItems: 2, maxItems: 2 }),
     output: t.Object({
       device: orNull(text),
+      name: text,
       sampleFormat: text,
+      warning: orNull(text),
       fault: orNull(problem),
-      ...all(number, "rateHz", "underruns", "playedMs"),
+      ...all(number, "rateHz", "underruns", "playedMs", "positionSpreadMs"),
     }),
     format,
     lastError: orNull(t.Object({ ...problem.properties, uptimeSeconds: number })),

@@ -48,7 +48,7 @@ function describe(event: DeviceEvent, settings: Settings): Line | null {
     case "silence":
       return [event.isSilent ? "error" : "info", describePlayerEvent(event)];
     case "output":
-      return [event.fault ? "error" : "info", describePlayerEvent(event)];
+      return [event.fault ? "error" : event.warning ? "warning" : "info", describePlayerEvent(event)];
     default:
       return ["info", describePlayerEvent(event)];
   }

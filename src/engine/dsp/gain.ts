@@ -7,9 +7,9 @@ const CHANGE_MS = 30;
 
 /** A gain for one side or both, whose every change is a ramp. */
 export class Gain {
-  private readonly ramp: Ramp;
+  private ramp: Ramp;
 
-  constructor(gain: number) {
+  constructor(private gain: number) {
     this.ramp = new Ramp(gain);
   }
 
@@ -18,7 +18,14 @@ export class Gain {
   }
 
   set(gain: number): void {
+    this.gain = gain;
     this.ramp.moveTo(gain, CHANGE_MS);
+  }
+
+  /** Rises to its gain again, from silence. */
+  restart(): void {
+    this.ramp = new Ramp(0);
+    this.set(this.gain);
   }
 
   /** Ends a change at once, while nothing passes through. */
@@ -52,5 +59,28 @@ export class Balance implements OutputStage {
   apply(stereo: Float32Array, block: Block): void {
     this.left.apply(stereo, block, 0, 2);
     this.right.apply(stereo, block, 1, 2);
+  }
+}
+
+/** Puts the mean of both sides on each, so that a mono programme keeps its level and nothing clips. */
+export class MonoSum implements OutputStage {
+  /** The share of the other side: 0 is stereo, and a half is mono. */
+  private readonly blend = new Ramp(0);
+
+  configure({ sound }: EngineConfig): void {
+    this.blend.moveTo(sound.isMono ? 0.5 : 0, CHANGE_MS);
+  }
+
+  apply(stereo: Float32Array, block: Block): void {
+    const movingFrames = this.blend.advance(blockMs(block)) * block.frames;
+    const { from, value } = this.blend;
+    if (from === 0 && value === 0) return;
+    for (let frame = 0; frame < block.frames; frame++) {
+      const share = frame < movingFrames ? from + ((value - from) * frame) / movingFrames : value;
+      const left = stereo[2 * frame] as number;
+      const right = stereo[2 * frame + 1] as number;
+      stereo[2 * frame] = left * (1 - share) + right * share;
+      stereo[2 * frame + 1] = right * (1 - share) + left * share;
+    }
   }
 }

@@ -1,8 +1,9 @@
 import { alsa, CLOCK_MONOTONIC, SND_PCM_STREAM_PLAYBACK } from "../../../native/alsa.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import type { CardRequest } from "../protocol.ts";
 import type { AudioOutput } from "./audio-output.ts";
 import { SilentOutput } from "./audio-output.ts";
-import { openPcm, type PcmDevice, recoverPcm } from "./pcm-device.ts";
+import { openPcm, type PcmDevice, recoverPcm, type SampleFormat } from "./pcm-device.ts";
 import { SamplePacker } from "./sample-packer.ts";
 
 /** A card that is found empty this often in a row, with no underrun, has no clock: ALSA's `null` and `file`. */
@@ -11,17 +12,43 @@ const CLOCKLESS_AFTER_WRITES = 3;
 const HUNG_AFTER_MS = 4000;
 const COARSE_PERIOD_MS = 5;
 
+type WantedFormat = Pick<CardRequest, "rateHz" | "sampleFormat">;
+
+/** For each format that may be asked for, all of them, nearest first. With none asked for, the widest is best. */
+const NEAREST_FORMATS: Readonly<Record<string, readonly SampleFormat[]>> = {
+  S16_LE: ["S16_LE", "S24_LE", "S24_3LE", "S32_LE"],
+  S24_LE: ["S24_LE", "S24_3LE", "S32_LE", "S16_LE"],
+  S24_3LE: ["S24_3LE", "S24_LE", "S32_LE", "S16_LE"],
+  S32_LE: ["S32_LE", "S24_LE", "S24_3LE", "S16_LE"],
+};
+
+function shortfallOf({ rateHz, ratesHz, format, formats }: PcmDevice, wanted: WantedFormat): string | null {
+  const lacks: string[] = [];
+  if (wanted.rateHz !== 0 && wanted.rateHz !== rateHz) {
+    const offered = [...new Set([...ratesHz, rateHz])].sort((a, b) => a - b);
+    lacks.push(`the card lacks ${wanted.rateHz} Hz and has ${offered.join(", ")} Hz, so it plays at ${rateHz} Hz`);
+  }
+  if (wanted.sampleFormat in NEAREST_FORMATS && wanted.sampleFormat !== format) {
+    const offered = `${formats.toSorted().join(", ")} at ${rateHz} Hz`;
+    lacks.push(`the card lacks ${wanted.sampleFormat} and has ${offered}, so it plays ${format}`);
+  }
+  return lacks.join("; ") || null;
+}
+
 export class AlsaOutput implements AudioOutput {
   readonly rateHz: number;
   readonly sampleFormat: string;
   readonly bufferFrames: number;
   readonly periodFrames: number;
+  readonly cardNumber: number;
+  /** What it lacks of the rate and format that were asked for, or null. */
+  readonly shortfall: string | null;
   queuedFrames = 0;
   delayFrames = 0;
   reportAgeMs = 0;
   underruns = 0;
+  readonly pcm: PcmDevice;
   private readonly lib = alsa();
-  private readonly pcm: PcmDevice;
   private readonly packer: SamplePacker;
   /** Each is a little-endian `long`, of which the low half is enough. */
   private readonly availableCell = new Int32Array(2);
@@ -35,8 +62,14 @@ export class AlsaOutput implements AudioOutput {
   private hasWritten = false;
   private progressMs = Number.NaN;
 
-  constructor(private readonly name: string) {
-    this.pcm = openPcm({ name, stream: SND_PCM_STREAM_PLAYBACK, formats: ["S32_LE", "S24_LE", "S24_3LE", "S16_LE"] });
+  constructor(
+    private readonly name: string,
+    wanted: WantedFormat = { rateHz: 0, sampleFormat: "auto" },
+  ) {
+    const formats = NEAREST_FORMATS[wanted.sampleFormat] ?? NEAREST_FORMATS.S32_LE ?? [];
+    this.pcm = openPcm({ name, stream: SND_PCM_STREAM_PLAYBACK, formats, rateHz: wanted.rateHz });
+    this.cardNumber = this.pcm.cardNumber;
+    this.shortfall = shortfallOf(this.pcm, wanted);
     this.rateHz = this.pcm.rateHz;
     this.sampleFormat = this.pcm.format;
     this.bufferFrames = this.pcm.bufferFrames;

@@ -1,10 +1,10 @@
 import { asFault } from "../../common/fault.ts";
-import type { OutputReport } from "../protocol.ts";
+import { type CardRequest, NO_CARD, type OutputReport } from "../protocol.ts";
 import type { AudioOutput } from "./audio-output.ts";
 import { SilentOutput } from "./audio-output.ts";
 import { CardClock } from "./card-clock.ts";
 
-export interface OpenedCard {
+export interface OpenedCard extends Pick<OutputReport, "name" | "rank" | "warning"> {
   readonly device: string;
   readonly output: AudioOutput;
 }
@@ -15,13 +15,13 @@ const RETRY_MS = 1000;
 export class CardKeeper {
   output: AudioOutput = new SilentOutput();
   clock: CardClock = new CardClock(this.output);
-  private device: string | null = null;
+  private request: CardRequest | null = null;
   private retryAtMs = Number.POSITIVE_INFINITY;
   private earlierUnderruns = 0;
   private lastReported = "";
 
   constructor(
-    private readonly open: (device: string) => OpenedCard,
+    private readonly open: (request: CardRequest) => OpenedCard,
     private readonly report: (report: OutputReport) => void,
   ) {}
 
@@ -29,25 +29,31 @@ export class CardKeeper {
     return this.earlierUnderruns + this.output.underruns;
   }
 
-  isSetTo(device: string): boolean {
-    return device === this.device;
+  isSetTo({ device, rateHz, sampleFormat, search }: CardRequest): boolean {
+    const set = this.request;
+    return (
+      device === set?.device && rateHz === set.rateHz && sampleFormat === set.sampleFormat && search === set.search
+    );
   }
 
-  use(device: string): void {
-    this.device = device;
+  use(request: CardRequest): void {
+    this.request = request;
     this.replace(new SilentOutput(this.output.rateHz));
     this.retryAtMs = Number.NEGATIVE_INFINITY;
   }
 
-  retryIfDue(nowMs: number): void {
-    if (nowMs < this.retryAtMs || this.device === null) return;
+  /** True if a card has just been opened. */
+  retryIfDue(nowMs: number): boolean {
+    if (nowMs < this.retryAtMs || this.request === null) return false;
     try {
-      const card = this.open(this.device);
-      this.replace(card.output);
+      const { output, ...card } = this.open(this.request);
+      this.replace(output);
       this.retryAtMs = Number.POSITIVE_INFINITY;
-      this.announce(card.device, null);
+      this.announce(card);
+      return true;
     } catch (error) {
       this.fail(error, nowMs);
+      return false;
     }
   }
 
@@ -56,7 +62,7 @@ export class CardKeeper {
     if (wasOpen) this.replace(new SilentOutput(this.output.rateHz));
     this.retryAtMs = nowMs + RETRY_MS;
     const { code, message } = asFault(error);
-    this.announce(null, { code, message });
+    this.announce({ fault: { code, message } });
   }
 
   private replace(output: AudioOutput): void {
@@ -66,10 +72,11 @@ export class CardKeeper {
     this.clock = new CardClock(output);
   }
 
-  private announce(device: string | null, fault: OutputReport["fault"]): void {
-    const summary = `${this.device} ${device}`;
-    if (summary === this.lastReported) return;
+  private announce(facts: Partial<OutputReport>): void {
+    const report = { ...NO_CARD, ...facts, rateHz: this.output.rateHz, sampleFormat: this.output.sampleFormat };
+    // The reason for a lasting failure may change at each try, and is no news.
+    const summary = JSON.stringify([this.request?.device, { ...report, fault: null }]);
+    if (summary !== this.lastReported) this.report(report);
     this.lastReported = summary;
-    this.report({ device, fault, rateHz: this.output.rateHz, sampleFormat: this.output.sampleFormat });
   }
 }

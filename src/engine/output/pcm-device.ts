@@ -24,6 +24,8 @@ export interface PcmRequest {
   readonly stream: number;
   /** Best first. */
   readonly formats: readonly SampleFormat[];
+  /** The nearest that the device has is taken. */
+  readonly rateHz?: number;
 }
 
 /** An open, prepared, non-blocking device. Its owner closes the handle. */
@@ -34,13 +36,19 @@ export interface PcmDevice {
   readonly rateHz: number;
   readonly bufferFrames: number;
   readonly periodFrames: number;
+  /** Which of the usual rates it has, and which formats at the rate in use. */
+  readonly ratesHz: readonly number[];
+  readonly formats: readonly SampleFormat[];
+  /** The kernel's, or -1 for a plugin with no card behind it. */
+  readonly cardNumber: number;
 }
 
 /** The one rate that every USB and HDMI device has. */
 const RATE_HZ = 48_000;
-/** A third of a second: room for the deepest fill. */
+const USUAL_RATES_HZ = [8000, 16_000, 22_050, 32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
+/** At 48 kHz, a third of a second: room for the deepest fill. */
 const BUFFER_FRAMES = 16_384;
-/** Under 3 ms, so that the card can also be run nearly empty. */
+/** At 48 kHz, under 3 ms, so that the card can also be run nearly empty. */
 const PERIOD_FRAMES = 128;
 
 export function alsaFault(name: string, doing: string, result: number): Fault {
@@ -57,6 +65,11 @@ function askForTimestamps(handle: Pointer): void {
   lib.snd_pcm_sw_params(handle, params);
 }
 
+function cardNumberOf(handle: Pointer): number {
+  const info = new Uint8Array(alsa().snd_pcm_info_sizeof());
+  return alsa().snd_pcm_info(handle, info) < 0 ? -1 : alsa().snd_pcm_info_get_card(info);
+}
+
 function negotiate(handle: Pointer, request: PcmRequest): PcmDevice {
   const lib = alsa();
   const check = (result: number, what: string): void => {
@@ -64,22 +77,26 @@ function negotiate(handle: Pointer, request: PcmRequest): PcmDevice {
   };
   const params = new Uint8Array(lib.snd_pcm_hw_params_sizeof());
   const channels = Uint32Array.of(2);
-  const rateHz = Uint32Array.of(RATE_HZ);
-  const bufferFrames = BigUint64Array.of(BigInt(BUFFER_FRAMES));
-  const periodFrames = BigUint64Array.of(BigInt(PERIOD_FRAMES));
+  const rateHz = Uint32Array.of(request.rateHz || RATE_HZ);
   check(lib.snd_pcm_hw_params_any(handle, params), "setup");
   check(lib.snd_pcm_hw_params_set_access(handle, params, SND_PCM_ACCESS_RW_INTERLEAVED), "interleaved access");
   check(lib.snd_pcm_hw_params_set_channels_near(handle, params, channels), "channel count");
+  const ratesHz = USUAL_RATES_HZ.filter((rate) => lib.snd_pcm_hw_params_test_rate(handle, params, rate, 0) >= 0);
   check(lib.snd_pcm_hw_params_set_rate_near(handle, params, rateHz, null), "rate");
-  const format = request.formats.find(
-    (name) => lib.snd_pcm_hw_params_set_format(handle, params, SND_PCM_FORMAT[name]) >= 0,
+  const formats = request.formats.filter(
+    (name) => lib.snd_pcm_hw_params_test_format(handle, params, SND_PCM_FORMAT[name]) >= 0,
   );
+  const [format] = formats;
   if (format === undefined) {
     throw new Fault(
       ErrorCode.noOutput,
       `the ALSA device "${request.name}" takes none of ${request.formats.join(", ")}`,
     );
   }
+  check(lib.snd_pcm_hw_params_set_format(handle, params, SND_PCM_FORMAT[format]), "sample format");
+  const scale = Math.ceil(Number(rateHz[0]) / RATE_HZ);
+  const bufferFrames = BigUint64Array.of(BigInt(BUFFER_FRAMES * scale));
+  const periodFrames = BigUint64Array.of(BigInt(PERIOD_FRAMES * scale));
   check(lib.snd_pcm_hw_params_set_buffer_size_near(handle, params, bufferFrames), "buffer size");
   check(lib.snd_pcm_hw_params_set_period_size_near(handle, params, periodFrames, null), "period");
   check(lib.snd_pcm_hw_params(handle, params), "setup");
@@ -92,6 +109,9 @@ function negotiate(handle: Pointer, request: PcmRequest): PcmDevice {
     rateHz: Number(rateHz[0]),
     bufferFrames: Number(bufferFrames[0]),
     periodFrames: Number(periodFrames[0]),
+    ratesHz,
+    formats,
+    cardNumber: cardNumberOf(handle),
   };
 }
 

@@ -89,7 +89,7 @@ function priorityState({ message, priority }: Status): State {
 }
 
 function Output({ output }: Pick<Status, "output">): VNode {
-  const facts = [output.device, `${output.rateHz / 1000} kHz`, counted(output.underruns, "underrun")];
+  const facts = [output.name || output.device, `${output.rateHz / 1000} kHz`, counted(output.underruns, "underrun")];
   return <p class="muted foot">Output: {output.fault ? output.fault.message : facts.join(" · ")}</p>;
 }
 

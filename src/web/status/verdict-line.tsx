@@ -29,6 +29,8 @@ export function VerdictLine({ status }: { status: Status }): VNode {
 /** The features that have failed, which the sound may well outlive. */
 export function Alerts({ status }: { status: Status }): VNode | null {
   const failed = status.features.filter((feature) => feature.state === "failed");
+  const { warning } = status.output;
+  if (warning) failed.unshift({ name: "Sound card", state: "failed", detail: warning });
   if (failed.length === 0) return null;
   return (
     <ul class="stack" aria-label="Problems">

@@ -44,6 +44,15 @@ test("balance lowers the other side", () => {
   expect(gainDb(1000, { balance: -10 }, 1)).toBe(-Infinity);
 });
 
+test("mono puts the mean of both sides on each, and comes in without a step", () => {
+  const leftOnly = () => new Float32Array(9600).map((_, n) => (n % 2 === 0 ? 0.5 : 0));
+  const stereo = through(leftOnly(), { output_mono: true });
+  expect([...stereo.subarray(-2)]).toEqual([0.25, 0.25]);
+  const right = side(stereo, 1);
+  expect(Math.max(...right.subarray(1).map((sample, n) => Math.abs(sample - right[n])))).toBeLessThan(0.001);
+  expect([...through(leftOnly(), { output_mono: true, balance: -10 }).subarray(-2)]).toEqual([0.25, 0]);
+});
+
 test("the meters show each side as it goes out, and fall by 40 dB a second", () => {
   through(sine(1000, RATE, RATE).fill(0, RATE), { balance: 5 });
   expect([meters[Meter.leftPeak], meters[Meter.rightPeak]]).toEqual([

@@ -52,6 +52,17 @@ test("ALSA's null device gets the best format, and is paced although it has no c
   expect(writtenFrames / output.rateHz).toBeWithin(10, 10.5);
 });
 
+test.each([
+  [32_000, "S16_LE"],
+  [96_000, "S24_3LE"],
+  [192_000, "S24_LE"],
+])("a card that has %d Hz and %s is set to them, with room for a third of a second", (rateHz, sampleFormat) => {
+  const output = new AlsaOutput("null", { rateHz, sampleFormat });
+  output.close();
+  expect(output).toMatchObject({ rateHz, sampleFormat, shortfall: null });
+  expect(output.bufferFrames / rateHz).toBeGreaterThan(1 / 3);
+});
+
 test("a device that does not exist is error 103, with its name", () => {
   expect(() => new AlsaOutput("nonesuch")).toThrow(
     expect.objectContaining({ code: 103, message: expect.stringContaining('"nonesuch"') }),

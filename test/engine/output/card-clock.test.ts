@@ -32,7 +32,7 @@ function listen(model: CardModel, { bufferMs = 100, ppm = 0, seed = 1 }) {
   let nowMs = 0;
   const engine = new Engine(
     {
-      device: "",
+      card: { device: "" },
       programme: [{ id: 1, spec: source.input }],
       messages: [],
       isPlaying: true,
@@ -48,7 +48,7 @@ function listen(model: CardModel, { bufferMs = 100, ppm = 0, seed = 1 }) {
           spec,
           modelPaths(() => datagrams.values()),
         ),
-      openCard: (device) => ({ device, output }),
+      openCard: ({ device }) => ({ device, output }),
       report() {},
     },
   );
