@@ -8,6 +8,9 @@ export interface LibrarySpec<Symbols> {
   readonly symbols: Symbols;
 }
 
+/** Those whose bindings have been imported, for the doctor to try. */
+export const DECLARED_LIBRARIES: { name: string; debianPackage: string; load(): unknown }[] = [];
+
 /** Loads on first use, so that a library not in use costs nothing and a missing one turns off only its feature. */
 export function lazyLibrary<const Symbols extends Record<string, FFIFunction>>(
   spec: LibrarySpec<Symbols>,
@@ -26,6 +29,7 @@ export function lazyLibrary<const Symbols extends Record<string, FFIFunction>>(
       `${spec.files[0]} cannot be loaded: install the package ${spec.debianPackage}`,
     );
   };
+  DECLARED_LIBRARIES.push({ name: spec.files[0]?.split(".so")[0] ?? "", debianPackage: spec.debianPackage, load });
   return () => {
     loaded ??= load();
     return loaded.symbols;

@@ -14,6 +14,7 @@ const COMMANDS = new Map<string, () => Promise<Run>>([
   ["probe", async () => (await import("./cli/probe.ts")).runProbe],
   ["check", async () => (await import("./cli/check.ts")).runCheck],
   ["discover", async () => (await import("./cli/discover.ts")).runDiscover],
+  ["doctor", async () => (await import("./cli/doctor.ts")).runDoctor],
   ["demo", async () => (await import("./cli/demo.ts")).runDemo],
 ]);
 

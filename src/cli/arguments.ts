@@ -21,6 +21,16 @@ export function settingArgument(name: string, value: string, label: string): Par
   }
 }
 
+/** A package or an image gives its own factory defaults as `NAME=VALUE NAME=VALUE`. */
+export function machineDefaults(): Partial<Settings> {
+  const assignments = (process.env.STEADYCAST_DEFAULTS ?? "").split(/\s+/).filter(Boolean);
+  const pairs = assignments.map((assignment) => assignment.split(/=(.*)/s));
+  return Object.assign(
+    {},
+    ...pairs.map(([name = "", value = ""]) => settingArgument(name, value, "STEADYCAST_DEFAULTS")),
+  );
+}
+
 function parseAssignment(assignment: string): Partial<Settings> {
   const equals = assignment.indexOf("=");
   if (equals < 1) throw new UsageError("--set takes NAME=VALUE, as in --set volume=80");

@@ -12,6 +12,7 @@ Usage:
   steadycast probe URL [--wav FILE] [--seconds N]
   steadycast check FILE
   steadycast discover [ADDRESS…] [--port N] [--seconds N]
+  steadycast doctor [--state DIR] [--format json]
   steadycast demo [--device NAME] [--set NAME=VALUE]…
 
   play       Plays the first URL that works, and fails over to the next unheard
@@ -19,6 +20,7 @@ Usage:
   probe      Decodes a source as fast as it arrives, and prints what it is as JSON
   check      Prints what it reads in a playlist or another text file, or the line at fault
   discover   Lists the boxes on the local network
+  doctor     Checks the board, and says what to do about each finding
   demo       Runs the appliance with a built-in station that fails on cue
 
   steadycast COMMAND --help, steadycast --help settings, steadycast --version`;
@@ -60,6 +62,15 @@ addresses or broadcast addresses, it asks only those. The exit code is 1 if none
 
   --port N           The boxes' discovery_port; 30718 by default
   --seconds N        How long to listen; 2 by default`,
+  doctor: `Usage: steadycast doctor [--state DIR] [--format json]
+
+Checks the power, sound cards, clock, network, storage, panel, libraries and scheduling. It changes nothing, and the
+report holds no password, URL or address. The exit code is 1 if it finds a problem. To check the service with its own
+rights and the card that it is playing on, use Doctor in the web UI.
+
+  --state DIR        The folder that holds the settings; the packaged service's by default
+  --format json      Prints JSON in place of text
+${SET}`,
   demo: `Usage: steadycast demo [--device NAME] [--set NAME=VALUE]…
 
 Runs the appliance on this machine alone, with a built-in station that fails on cue. It stores nothing.

@@ -15,7 +15,7 @@ import { startPlayer } from "../player/start-player.ts";
 import { SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { SYSTEM_FEATURES } from "../system/features.ts";
-import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
+import { machineDefaults, parseArguments, UsageError } from "./arguments.ts";
 import { logLine, onStopSignal, surviveErrors } from "./process.ts";
 
 /** A restless controller must not flood the system's log. The event log in the web UI has no such limit. */
@@ -34,16 +34,6 @@ export interface ServeOptions {
   readonly demo?: WebOptions["demo"];
   /** Called with the web UI's address, in place of printing it. */
   readonly onListening?: (url: string) => void;
-}
-
-/** A package or an image gives its own factory defaults as `NAME=VALUE NAME=VALUE`. */
-function machineDefaults(): Partial<Settings> {
-  const assignments = (process.env.STEADYCAST_DEFAULTS ?? "").split(/\s+/).filter(Boolean);
-  const pairs = assignments.map((assignment) => assignment.split(/=(.*)/s));
-  return Object.assign(
-    {},
-    ...pairs.map(([name = "", value = ""]) => settingArgument(name, value, "STEADYCAST_DEFAULTS")),
-  );
 }
 
 async function prepareStateFolder(path: string): Promise<void> {

@@ -1,5 +1,6 @@
 import type { Device } from "../device/device.ts";
 import type { Route } from "../device/features/route.ts";
+import { doctorRoute } from "./api/doctor-route.ts";
 import { LiveFeed } from "./api/live-feed.ts";
 import { type DemoControls, demoRoutes, playingRoutes } from "./api/playing-routes.ts";
 import { sessionRoutes } from "./api/session-routes.ts";
@@ -23,6 +24,7 @@ export async function createApp({ device, routes: featureRoutes, demo }: WebOpti
     ...sessionRoutes(device, gate, live),
     ...playingRoutes(device, gate, live),
     ...settingsRoutes(device, gate),
+    doctorRoute(device),
     ...(demo ? demoRoutes(demo) : []),
     ...(await featureRoutes()),
     ...pageRoutes(device, gate),

@@ -2,6 +2,7 @@ import type { View } from "./navigation/view.ts";
 import { PanelView } from "./panel/panel-view.tsx";
 import { SettingsView } from "./settings/settings-view.tsx";
 import { StatusView } from "./status/status-view.tsx";
+import { DoctorView } from "./system/doctor-view.tsx";
 import { SystemView } from "./system/system-view.tsx";
 
 /** In the order of the navigation. The first is shown when the address names none. A phone has room for four tabs. */
@@ -10,4 +11,5 @@ export const VIEWS: readonly [View, ...View[]] = [
   { id: "settings", title: "Settings", isTab: true, still: SettingsView },
   { id: "panel", title: "Panel", about: "The display, the remote and their files", live: PanelView },
   { id: "system", title: "System", about: "Passwords, a copy of the settings, firmware and reboot", live: SystemView },
+  { id: "doctor", title: "Doctor", about: "A check of the power, the sound card and the network", still: DoctorView },
 ];

@@ -37,7 +37,9 @@ describe.concurrent("the output", () => {
     expect([jack.heard(jackStart).clicks(MAIN_HZ), dac.heard(dacStart).clicks(MAIN_HZ)]).toEqual([0, 0]);
     expect(jack.latest().firstSound()).toBeNull();
     expect((await box.status()).output.device).toBe("default");
-    expect(box.process.output).toMatch(/playing on default.*playing on phonesCARD=1 \(Headphones\).*playing on default/s);
+    expect(box.process.output).toMatch(
+      /playing on default.*playing on phonesCARD=1 \(Headphones\).*playing on default/s,
+    );
   });
 
   test("changes its rate at once by a fade, and plays on at the nearest where the card lacks what is set", async () => {
