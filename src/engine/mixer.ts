@@ -82,10 +82,10 @@ export class Mixer {
       this.messageGain.apply(messageMix, block);
       addInto(mix, messageMix, 0, block.frames * 2);
     }
-    // 3. The fade around a change of card.
-    this.master.apply(mix, block);
-    // 4. The output's stages.
+    // 3. The output's stages.
     for (let index = 0; index < stages.length; index++) (stages[index] as OutputStage).apply(mix, block);
+    // 4. The fade around a change of card. It is last, since the limiter holds audio back.
+    this.master.apply(mix, block);
     // 5. Dither, and the card's sample format.
     output.write(mix, block.frames);
     this.writeMeters(block);
