@@ -10,7 +10,23 @@
 #include <unistd.h>
 
 #define PHASES 256
+/* A vector wider than the processor's registers lives on the stack. */
+#ifdef __aarch64__
+#define LANES 4
+#define LANE_NUMBERS 0, 1, 2, 3
+#define LEFT_RIGHT_EVEN 0, 4, 2, 6
+#define LEFT_RIGHT_ODD 1, 5, 3, 7
+#define PAIRS_SWAPPED 2, 3, 0, 1
+#else
 #define LANES 8
+#define LANE_NUMBERS 0, 1, 2, 3, 4, 5, 6, 7
+#define LEFT_RIGHT_EVEN 0, 8, 2, 10, 4, 12, 6, 14
+#define LEFT_RIGHT_ODD 1, 9, 3, 11, 5, 13, 7, 15
+#define PAIRS_SWAPPED 2, 3, 0, 1, 6, 7, 4, 5
+#endif
+/* The resampler takes this many taps at once, in as many vectors as they need. */
+#define TAPS_AT_ONCE 8
+#define VECTORS (TAPS_AT_ONCE / LANES)
 /* About 100 dB of stop-band rejection. */
 #define KAISER_BETA 10.0
 
@@ -92,39 +108,52 @@ void split_channels(const float *restrict stereo, int from, int frames, float *r
     }
 }
 
-/* Output frame n is made from the `taps` input frames from floor(position + n * step). `taps` is a multiple of LANES. */
+/* Output frame n is made from the `taps` input frames from floor(position + n * step). `taps` is a multiple of 8. */
 FOR_EACH_CPU
 void resample(const float *filter, int taps, const float *left, const float *right, double position, double step,
               float *out, int frames) {
+    if (taps < TAPS_AT_ONCE) return;
     for (int n = 0; n < frames; n++) {
         double at = position + n * step;
         int first = (int)at;
         double phase = (at - first) * PHASES;
         int row = (int)phase;
         float between = phase - row;
-        const float *below = filter + row * taps, *above = below + taps;
-        lanes l = {0}, r = {0};
+        const lanes *below = (const lanes *)(filter + row * taps), *above = below + taps / LANES;
+        const lanes *lefts = (const lanes *)(left + first), *rights = (const lanes *)(right + first);
+        /* Sums of their own, so that no multiplication waits for the one before. */
+        lanes l[VECTORS] = {0}, r[VECTORS] = {0};
         /* The usual 48 taps then run straight through, which saves a quarter. */
 #pragma GCC unroll 6
-        for (int tap = 0; tap < taps; tap += LANES) {
-            lanes weight = *(const lanes *)(below + tap);
-            weight += (*(const lanes *)(above + tap) - weight) * between;
-            l += weight * *(const lanes *)(left + first + tap);
-            r += weight * *(const lanes *)(right + first + tap);
+        for (int tap = 0; tap < taps; tap += TAPS_AT_ONCE) {
+#pragma GCC unroll 2
+            for (int v = 0; v < VECTORS; v++) {
+                lanes weight = *below++;
+                weight += (*above++ - weight) * between;
+                l[v] += weight * *lefts++;
+                r[v] += weight * *rights++;
+            }
         }
+        for (int v = 1; v < VECTORS; v++) l[0] += l[v], r[0] += r[v];
         /* Both channels are folded in one vector, which halves the shuffling. */
-        lanes both = SHUFFLE(l, r, 0, 8, 2, 10, 4, 12, 6, 14) + SHUFFLE(l, r, 1, 9, 3, 11, 5, 13, 7, 15);
+        lanes both = SHUFFLE(l[0], r[0], LEFT_RIGHT_EVEN) + SHUFFLE(l[0], r[0], LEFT_RIGHT_ODD);
+#if LANES == 8
         both += SHUFFLE(both, both, 4, 5, 6, 7, 0, 1, 2, 3);
-        both += SHUFFLE(both, both, 2, 3, 0, 1, 6, 7, 4, 5);
+#endif
+        both += SHUFFLE(both, both, PAIRS_SWAPPED);
         memcpy(out + 2 * n, &both, 2 * sizeof(float));
     }
 }
 
 /* Up to LANES samples, and zeros for those past the end. */
-#define LOAD(vector, samples, left)                        \
-    lanes vector = {0};                                    \
+#define LOAD(vector, samples, left)                          \
+    lanes vector;                                            \
     if ((left) >= LANES) vector = *(const lanes *)(samples); \
-    else memcpy(&vector, samples, (left) * sizeof(float))
+    else {                                                   \
+        lanes tail = {0};                                    \
+        memcpy(&tail, samples, (left) * sizeof(float));      \
+        vector = tail;                                       \
+    }
 
 /* Gives the peak, the sum and the sum of squares, each for left and then right. */
 FOR_EACH_CPU
@@ -132,13 +161,15 @@ void measure(const float *stereo, int from, int frames, float *result) {
     lanes peak = {0}, sum = {0}, squares = {0};
     stereo += 2 * from;
     for (int n = 0; n < 2 * frames; n += LANES) {
-        LOAD(x, stereo + n, 2 * frames - n);
+        LOAD(x, stereo + n, 2 * frames - n)
         lanes size = (lanes)((words)x & 0x7fffffff);
         peak = SELECT(size > peak, size, peak);
         sum += x;
         squares += x * x;
     }
     memset(result, 0, 6 * sizeof(float));
+    /* A vector that is indexed by a variable lives on the stack. */
+#pragma GCC unroll 8
     for (int lane = 0; lane < LANES; lane++) {
         if (peak[lane] > result[lane % 2]) result[lane % 2] = peak[lane];
         result[2 + lane % 2] += sum[lane];
@@ -151,8 +182,8 @@ FOR_EACH_CPU
 void pack_16(const float *samples, int count, int16_t *out, int to, uint32_t *counter) {
     const lanes top = (lanes){0} + 32767, bottom = (lanes){0} - 32768;
     for (int n = 0; n < count; n += LANES, *counter += LANES) {
-        LOAD(x, samples + n, count - n);
-        bits noise = ((bits){0, 1, 2, 3, 4, 5, 6, 7} + *counter) * 0x9e3779b1;
+        LOAD(x, samples + n, count - n)
+        bits noise = ((bits){LANE_NUMBERS} + *counter) * 0x9e3779b1;
         noise = (noise ^ noise >> 15) * 0x85ebca6b;
         noise = (noise ^ noise >> 13) * 0xc2b2ae35;
         noise ^= noise >> 16;
@@ -163,7 +194,7 @@ void pack_16(const float *samples, int count, int16_t *out, int to, uint32_t *co
         /* Conversion cuts towards zero, so it rounds once the value has been lifted above zero. */
         shorts packed = __builtin_convertvector(__builtin_convertvector(value + 32768.5f, words) - 32768, shorts);
         if (count - n >= LANES) memcpy(out + to + n, &packed, sizeof packed);
-        else memcpy(out + to + n, &packed, (count - n) * sizeof(int16_t));
+        else memcpy(out + to + n, (shorts[]){packed}, (count - n) * sizeof(int16_t));
     }
 }
 
