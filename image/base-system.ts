@@ -11,6 +11,8 @@ const CACHE = `${ROOT}node_modules/.cache/steadycast-image`;
 
 /** The file systems of a slot, and QEMU's disk and watchdog. */
 const COMMON_MODULES = ["ext4", "crc32c_generic", "loop", "squashfs", "overlay", "virtio_blk", "i6300esb"];
+/** A USB drive, and the controller that a Raspberry Pi 4 and QEMU have. */
+const COMMON_USB_MODULES = ["xhci-pci", "sd_mod", "usb-storage", "uas"];
 
 /** What a box with no screen, no login and no package manager never opens. Copyright files stay. */
 const UNUSED = [
@@ -19,6 +21,7 @@ const UNUSED = [
   "usr/bin/{busybox,python*,dpkg*}",
   "usr/lib/{python*,u-boot,raspi-firmware,linux-image-*}",
   "usr/lib/udev/hwdb.d",
+  "{etc,etc/*,usr/sbin,usr/lib/systemd/system}/hostapd*",
   // Mesa's drivers, which come with ffmpeg and would be a third of the image.
   "usr/lib/aarch64-linux-gnu/{libLLVM*,libz3*,libgallium*,dri,gbm,lib{E,}GL*_mesa*}",
   "usr/share/{man,info,locale,lintian,bash-completion,zsh}",
@@ -83,14 +86,20 @@ async function configure(root: string, kernel: string): Promise<void> {
   for (const name of ["db", "db.p7s"]) link(`${root}/usr/lib/firmware/regulatory.${name}`, `regulatory.${name}-debian`);
 }
 
-/** The listed modules with what they depend on, in the order to load them. */
+/** Each list names its modules with what they depend on, in the order to load them. */
 async function gatherModules(root: string, kernel: string, board: Board, output: string): Promise<void> {
-  const wanted = [...COMMON_MODULES, ...board.modules];
-  const plan = await run(["modprobe", "-C", "/dev/null", "-d", root, "-S", kernel, "--show-depends", "-a", ...wanted]);
-  const paths = [...new Set(plan.match(/(?<=^insmod )\S+/gm))];
-  for (const path of paths) cpSync(path, `${output}/modules/${basename(path)}`);
+  const lists = { always: [...board.modules, ...COMMON_MODULES], usb: [...board.usbModules, ...COMMON_USB_MODULES] };
+  const listed = new Set<string>();
+  for (const [name, wanted] of Object.entries(lists)) {
+    const modprobe = ["modprobe", "-C", "/dev/null", "-d", root, "-S", kernel, "--show-depends", "-a"];
+    const paths = [...new Set((await run([...modprobe, ...wanted])).match(/(?<=^insmod )\S+/gm)).difference(listed)];
+    for (const path of paths) {
+      cpSync(path, `${output}/modules/${basename(path)}`);
+      listed.add(path);
+    }
+    await put(`${output}/modules/${name}`, paths.map((path) => `${basename(path, ".xz")}\n`).join(""));
+  }
   await run(["unxz", ...matching(output, "modules/*.xz")]);
-  await put(`${output}/modules/order`, paths.map((path) => `${basename(path, ".xz")}\n`).join(""));
 }
 
 async function assemble(board: Board, output: string): Promise<void> {
@@ -100,6 +109,7 @@ async function assemble(board: Board, output: string): Promise<void> {
     const [kernel = ""] = readdirSync(`${root}/usr/lib/modules`);
     cpSync(`${root}/boot/vmlinuz-${kernel}`, `${output}/vmlinuz`);
     cpSync(`${root}/usr/lib/u-boot/qemu_arm64/u-boot.bin`, `${output}/qemu/u-boot.bin`);
+    cpSync(`${root}/usr/sbin/hostapd`, `${output}/qemu/hostapd`);
     for (const path of board.bootFiles.flatMap((pattern) => matching(root, pattern))) {
       cpSync(path, `${output}/boot/${basename(path)}`);
     }
@@ -114,7 +124,8 @@ async function assemble(board: Board, output: string): Promise<void> {
 /** From the cache, unless the recipe has changed or `isFresh` asks for today's packages. */
 export async function baseSystem(board: Board, isFresh: boolean = false): Promise<BaseSystem> {
   const recipe = [import.meta.path, `${ROOT}systemd/sysusers.conf`].map((path) => readFileSync(path, "utf8"));
-  const key = Bun.hash(JSON.stringify([recipe, packagesFor(board).sort(), board.modules, board.bootFiles]));
+  const { modules, usbModules, bootFiles } = board;
+  const key = Bun.hash(JSON.stringify([recipe, packagesFor(board).sort(), modules, usbModules, bootFiles]));
   const folder = `${CACHE}/${board.name}/${key.toString(16)}`;
   if (existsSync(folder) && !isFresh) return folder;
   if (process.getuid?.() !== 0) giveUp("unpacking the base system needs root; run this with sudo");

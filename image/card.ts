@@ -22,7 +22,9 @@ async function buildBootPartition(board: Board, base: BaseSystem, scratch: strin
   await compileOverlays(board, boot);
   const ours = (name: string): string => readFileSync(`${import.meta.dir}/${name}`, "utf8");
   await put(`${boot}/steadycast.ini`, ours("steadycast.ini").replaceAll("\n", "\r\n"));
-  await put(`${scratch}/boot.cmd`, fillIn(ours("boot.cmd"), board));
+  const boardsOwn = `${board.folder}/arm-watchdog.cmd`;
+  const armWatchdog = (): string => (existsSync(boardsOwn) ? readFileSync(boardsOwn, "utf8") : "");
+  await put(`${scratch}/boot.cmd`, fillIn(ours("boot.cmd"), board).replace("@ARM_WATCHDOG@", armWatchdog));
   await run(["mkimage", "-A", "arm64", "-T", "script", "-C", "none", "-d", `${scratch}/boot.cmd`, `${boot}/boot.scr`]);
   await run(["mkfs.vfat", "-C", "-F", "32", "-n", "STEADYCAST", output, String(PARTITIONS.boot.bytes / 1024)]);
   await run(["mcopy", "-s", "-i", output, ...readdirSync(boot), "::"], { cwd: boot });

@@ -11,9 +11,16 @@ const DEBIAN_NAMES: Record<Architecture, string> = { x64: "amd64", arm64: "arm64
 /** apt installs these where it can. One is outside Debian's main, and the other is huge and serves WMA alone. */
 const RECOMMENDED = /^(libfdk-aac|ffmpeg)/;
 
+/** Debian 12's and 13's builds of libsrt from these versions on have two security faults mended. */
+const SRT = {
+  unsafe: "libsrt1.5-gnutls (<< 1.5.1-1+deb12u2)",
+  mended: "libsrt1.5-gnutls (<< 1.5.2) | libsrt1.5-gnutls (>= 1.5.4-1+deb13u1)",
+};
+
 function control(architecture: Architecture, executable: string): string {
   const list = (packages: readonly Alternatives[]): string => packages.map((names) => names.join(" | ")).join(", ");
   const isRecommended = (names: Alternatives): boolean => names.some((name) => RECOMMENDED.test(name));
+  const packages = runtimePackages().filter(([name]) => !name?.startsWith("libsrt"));
   return `Package: steadycast
 Version: ${version}
 Architecture: ${DEBIAN_NAMES[architecture]}
@@ -21,8 +28,9 @@ Maintainer: The Steadycast project
 Section: sound
 Priority: optional
 Installed-Size: ${Math.ceil(statSync(executable).size / 1024)}
-Depends: libc6 (>= 2.31), systemd, ${list(runtimePackages().filter((names) => !isRecommended(names)))}
-Recommends: ${list(runtimePackages().filter(isRecommended))}
+Depends: libc6 (>= 2.31), systemd, ${list(packages.filter((names) => !isRecommended(names)))}
+Recommends: ${list(packages.filter(isRecommended))}, ${SRT.mended}
+Breaks: ${SRT.unsafe}
 Suggests: lirc
 Description: ${description}
  Plays HTTP, HLS and RTP streams and local files on a sound card, and changes

@@ -10,6 +10,8 @@ const STATE_OFFSET = 4 * MIB;
 const SPARE_OFFSETS = [8 * MIB, 12 * MIB];
 /** Starts in a row that may end unhealthy before a good slot is left: a flickering mains should not be enough. */
 const BOOT_ATTEMPTS = 5;
+/** An update gets a second attempt, in case the plug is pulled during its first. */
+const TRIAL_ATTEMPTS = 2;
 
 export interface Partition {
   readonly offset: number;
@@ -39,6 +41,7 @@ export function fillIn(template: string, board: Board): string {
   const values: Record<string, string | number> = {
     DISK_ID,
     ATTEMPTS: BOOT_ATTEMPTS,
+    TRIAL_ATTEMPTS,
     COMPATIBLE: compatibleOf(board),
     STATE_OFFSET: `0x${STATE_OFFSET.toString(16)}`,
     STATE_SECTOR: `0x${(STATE_OFFSET / SECTOR_BYTES).toString(16)}`,

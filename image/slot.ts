@@ -1,5 +1,5 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
-import { relative } from "node:path";
+import { basename, relative } from "node:path";
 import { ROOT } from "../src/tooling/steps.js";
 import { stageApplication } from "./application.ts";
 import type { BaseSystem } from "./base-system.ts";
@@ -9,7 +9,7 @@ import { fillIn, MIB, PARTITIONS } from "./layout.ts";
 
 const ENABLED = {
   "multi-user.target": ["steadycast.service", "steadycast-spare.path"],
-  "sysinit.target": ["systemd-resolved.service", "systemd-timesyncd.service"],
+  "sysinit.target": ["steadycast-boot-drive.service", "systemd-resolved.service", "systemd-timesyncd.service"],
   "sockets.target": ["steadycast-admin.socket"],
   "timers.target": ["steadycast-unhealthy.timer"],
 };
@@ -36,6 +36,9 @@ const MASKED = [
   "ldconfig.service",
   "lircd-setup.service",
 ];
+
+/** boot.cmd, on cards in the field too, loads the kernel at least this far after it. */
+const MAX_INITRAMFS_BYTES = 14 * MIB;
 
 export interface SlotRecipe {
   readonly board: Board;
@@ -68,6 +71,8 @@ export async function stageLayer(root: string, board: Board, executable: string)
   link(`${root}/etc/udev/rules.d/90-alsa-restore.rules`, "/dev/null");
   link(`${units}/default.target`, "/usr/lib/systemd/system/multi-user.target");
   link(`${root}/etc/resolv.conf`, "/run/systemd/resolve/stub-resolv.conf");
+  // The kernel looks here first, so the owner can supply radio firmware that Debian lacks.
+  link(`${root}/usr/lib/firmware/updates`, "/boot/firmware");
   link(`${root}/etc/mtab`, "../proc/self/mounts");
   link(`${root}/etc/localtime`, "/usr/share/zoneinfo/UTC");
   // Empty, it is made up anew at each start.
@@ -77,11 +82,20 @@ export async function stageLayer(root: string, board: Board, executable: string)
   for (const folder of ["data", "boot/firmware", "media/usb"]) mkdirSync(`${root}/${folder}`, { recursive: true });
 }
 
+async function compilePrograms(root: string, board: Board): Promise<void> {
+  if (!existsSync(`${board.folder}/programs`)) return;
+  for (const source of matching(board.folder, "programs/*.c")) {
+    const output = `${root}/usr/lib/steadycast/${basename(source, ".c")}`;
+    await run(["aarch64-linux-gnu-gcc", "-O2", "-Wall", "-Werror", "-s", source, "-o", output]);
+  }
+}
+
 async function writeInitramfs({ board, base }: SlotRecipe, folder: string, output: string): Promise<void> {
   cpSync(`${base}/initramfs`, folder, { recursive: true });
   await put(`${folder}/init`, fillIn(readFileSync(`${import.meta.dir}/init`, "utf8"), board), 0o755);
   const input = await run(["find", "."], { cwd: folder });
   await run(["cpio", "--create", "--format=newc", "--owner=0:0", "--file", output], { cwd: folder, input });
+  if (statSync(output).size > MAX_INITRAMFS_BYTES) throw new Error("the initramfs would overwrite the kernel");
 }
 
 /** A slot is a small ext4 file system, since U-Boot reads that on every board, around the kernel and the two layers. */
@@ -89,6 +103,7 @@ export async function buildSlot(recipe: SlotRecipe, output: string): Promise<voi
   await inScratchFolder(async (scratch) => {
     const [layer, slot] = [`${scratch}/layer`, `${scratch}/slot`];
     await stageLayer(layer, recipe.board, recipe.executable);
+    await compilePrograms(layer, recipe.board);
     await put(`${layer}/etc/rauc/keyring.pem`, Bun.file(recipe.certificate));
     for (const name of ["vmlinuz", "base.squashfs"]) cpSync(`${recipe.base}/${name}`, `${slot}/${name}`);
     await squash(layer, `${slot}/app.squashfs`, 5);

@@ -18,6 +18,7 @@ const ANALYZE =
 const root = tempFolder();
 const UNITS = `${root}/usr/lib/systemd/system`;
 await stageLayer(root, await loadBoard(), "/bin/true");
+const scripts = matching(root, "usr/lib/steadycast/*");
 const ours = matching(UNITS, "steadycast*.{service,socket,path,timer}").map((path) => basename(path));
 
 test("systemd-analyze finds nothing wrong with the units", async () => {
@@ -26,9 +27,10 @@ test("systemd-analyze finds nothing wrong with the units", async () => {
     force: false,
     verbatimSymlinks: true,
   });
-  for (const tool of ["bin/systemctl", "bin/umount"]) await put(`${root}/usr/${tool}`, "", 0o755);
+  for (const tool of ["bin/systemctl", "bin/mount", "bin/umount", "lib/steadycast/watch-power"])
+    await put(`${root}/usr/${tool}`, "", 0o755);
   const names = ours.map((name) => name.replace("@.", "@sda1."));
-  expect(names).toHaveLength(9);
+  expect(names).toHaveLength(11);
   const verify = [...ANALYZE, "verify", `--root=${root}`, "--man=no", "--recursive-errors=no"];
   expect(await run([...verify, ...names])).toEqual({ code: 0, stdout: "", stderr: "" });
 });
@@ -47,7 +49,7 @@ test("the image's factory defaults are settings that exist", () => {
 });
 
 test("root's scripts are valid shell, with every figure filled in", async () => {
-  for (const script of matching(root, "usr/lib/steadycast/*")) {
+  for (const script of scripts) {
     expect(readFileSync(script, "utf8")).not.toMatch(/@[A-Z_]+@/);
     expect(await run(["sh", "-n", script])).toMatchObject({ code: 0 });
   }

@@ -6,16 +6,19 @@ export const board: Board = {
   folder: import.meta.dir,
   packages: ["u-boot-rpi", "raspi-firmware", "firmware-brcm80211"],
   modules: [
+    // First, since U-Boot may have left the watchdog running.
+    "bcm2835_wdt",
     "bcm2835",
     "sdhci-iproc",
     "fixed",
     "gpio-regulator",
     "reset-raspberrypi",
     "pwrseq_simple",
-    "bcm2835_wdt",
     "bcm2835-rng",
     "iproc-rng200",
   ],
+  // Loaded later, the first would take over the Pi 3 B+'s hub, and so unplug the drive.
+  usbModules: ["onboard_usb_dev", "phy-generic", "dwc2"],
   bootFiles: [
     "usr/lib/u-boot/rpi_arm64/u-boot.bin",
     "usr/lib/raspi-firmware/{bootcode.bin,start.elf,start4.elf,fixup.dat,fixup4.dat}",

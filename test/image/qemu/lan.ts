@@ -19,6 +19,7 @@ export async function startLan() {
     ...[
       "--no-ping",
       "--local=/example/",
+      `--dhcp-option=option:ntp-server,${ROUTER}`,
       `--dhcp-range=${LEASED},${LEASED},255.255.255.0,12h`,
       `--host-record=radio.example,${ROUTER}`,
     ],
@@ -59,4 +60,20 @@ export async function untilMdnsAnswers(name: string, address: string) {
     return answers.some((answer) => answer.includes(Uint8Array.from(address.split("."), Number)));
   };
   await eventually(ask, { timeoutMs: 60_000, intervalMs: 1000 }).finally(() => socket.close());
+}
+
+/** From 1900, where NTP counts from, to 1970. */
+const NTP_EPOCH_SECONDS = 2_208_988_800n;
+
+/** The router starts to answer SNTP (RFC 4330). */
+export async function serveTime() {
+  const data = (socket, query: Buffer, port: number, address: string) => {
+    const answer = Buffer.alloc(48);
+    answer.set([0x24, 1, query[2], -20]);
+    query.copy(answer, 24, 40, 48);
+    const now = (BigInt(Date.now()) << 32n) / 1000n + (NTP_EPOCH_SECONDS << 32n);
+    for (const offset of [16, 32, 40]) answer.writeBigUInt64BE(BigInt.asUintN(64, now), offset);
+    socket.send(answer, port, address);
+  };
+  (await Bun.udpSocket({ hostname: ROUTER, port: 123, socket: { data } })).unref();
 }

@@ -1,34 +1,40 @@
-import { appendFileSync, closeSync, openSync, readSync, rmSync, statSync, truncateSync } from "node:fs";
+import { setDefaultTimeout } from "bun:test";
+import { appendFileSync, rmSync, truncateSync } from "node:fs";
 import { run } from "../../../image/files.ts";
 import { PARTITIONS } from "../../../image/layout.ts";
 import { ROOT } from "../../../src/tooling/steps.js";
 import { atEnd } from "../../support/clean-up.ts";
 import { eventually } from "../../support/eventually.ts";
-import { Heard } from "../../support/heard.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
+import { PATIENCE, Speaker } from "./speaker.ts";
+
+export { PATIENCE };
+
+setDefaultTimeout(3 * PATIENCE.timeoutMs);
 
 export const IMAGE = `${ROOT}dist/steadycast-rpi.img`;
+export const BUNDLE = IMAGE.replace(/img$/, "raucb");
 export const CARD_BYTES = 2 ** 31;
-/** Emulation on a busy machine is many times slower than a board. */
-export const PATIENCE = { timeoutMs: 600_000, intervalMs: 500 };
 const SERIAL_LOG = `${ROOT}dist/test-image-serial.log`;
-const RATE = 48_000;
-const FRAME_BYTES = 4;
 
 /** A copy of the image on a bigger card, with only steadycast.ini edited. */
-export async function writeCard(ini: string) {
+export async function writeCard(ini: string, image = IMAGE) {
   const folder = tempFolder({ "steadycast.ini": ini });
   const card = `${folder}/card.img`;
-  await run(["cp", "--sparse=always", IMAGE, card]);
+  await run(["cp", "--sparse=always", image, card]);
   truncateSync(card, CARD_BYTES);
-  await run(["mcopy", "-o", "-i", `${card}@@${PARTITIONS.boot.offset}`, `${folder}/steadycast.ini`, "::"]);
+  await run(["mcopy", "-o", "-i", bootDriveOf(card), `${folder}/steadycast.ini`, "::"]);
   return card;
 }
+
+/** As mtools takes it. */
+export const bootDriveOf = (card: string) => `${card}@@${PARTITIONS.boot.offset}`;
 
 /** QEMU, with its serial console, its monitor and what its sound card plays. */
 export class Machine {
   /** Since the power came on. */
   serial = "";
+  readonly speaker = new Speaker("speaker");
   private readonly folder = tempFolder();
   private qemu: Bun.Subprocess<"pipe", "pipe", "inherit"> | undefined;
 
@@ -41,12 +47,12 @@ export class Machine {
     const added =
       `${kernelArguments} ${process.env.SHOW_JOURNAL ? "systemd.journald.forward_to_console=1" : ""}`.trim();
     this.serial = "";
-    rmSync(`${this.folder}/sound.wav`, { force: true });
+    rmSync(this.speaker.file, { force: true });
     const qemu = Bun.spawn(
       [
         ...["qemu-system-aarch64", "-display", "none", "-monitor", "none"],
         ...["-qmp", `unix:${this.folder}/monitor,server=on,wait=off`],
-        ...["-audiodev", `wav,id=speaker,path=${this.folder}/sound.wav,out.frequency=${RATE}`],
+        ...this.speaker.options,
         ...this.options,
       ],
       { stdin: "pipe" },
@@ -98,36 +104,23 @@ export class Machine {
     return answer.return;
   }
 
-  /** How much the card has played. It stands still while nothing feeds the card. */
+  untilHeard(hz: number) {
+    return this.speaker.untilHeard(hz);
+  }
+
   playedSeconds() {
-    return (statSync(`${this.folder}/sound.wav`, { throwIfNoEntry: false })?.size ?? 0) / FRAME_BYTES / RATE;
+    return this.speaker.playedSeconds();
   }
 
-  /** The left channel, from then until now. */
-  heardSince(seconds: number) {
-    const samples = new Int16Array(2 * Math.floor((this.playedSeconds() - seconds) * RATE));
-    const file = openSync(`${this.folder}/sound.wav`, "r");
-    readSync(file, samples, 0, samples.byteLength, Math.round(seconds * RATE) * FRAME_BYTES);
-    closeSync(file);
-    return new Heard(
-      Float32Array.from({ length: samples.length / 2 }, (_, frame) => samples[2 * frame] / 32_768),
-      RATE,
-    );
-  }
-
-  /** Waits for a whole second of that tone, played from now on. */
-  async untilHeard(hz: number) {
-    const startSeconds = this.playedSeconds();
-    await eventually(() => {
-      if (this.playedSeconds() < startSeconds + 1) throw new Error("the sound card is not being fed");
-      const heard = this.heardSince(this.playedSeconds() - 1);
-      const isThatTone = Math.abs(heard.pitch() / hz - 1) < 0.01 && heard.longestSilenceMs() === 0;
-      if (!isThatTone) throw new Error(`waited for ${hz} Hz, but heard ${heard.pitch()} Hz at ${heard.levelDb()} dB`);
-    }, PATIENCE);
+  /** What loose serial pins pick up: every byte, Ctrl-C among them, for as long as `work` lasts. */
+  async withSerialNoise<T>(work: () => Promise<T>) {
+    let byte = 0;
+    const timer = setInterval(() => this.qemu?.stdin.write(Uint8Array.of(3, byte++)), 20);
+    return work().finally(() => clearInterval(timer));
   }
 
   /** Slowly, since the emulated UART has a small buffer. */
-  private async type(text: string) {
+  async type(text: string) {
     for (const piece of text.match(/[\s\S]{1,8}/g) ?? []) {
       this.qemu?.stdin.write(piece);
       await Bun.sleep(20);
