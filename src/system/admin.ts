@@ -3,16 +3,17 @@ import { type Clock, systemClock } from "../common/clock.ts";
 import { within } from "../common/deadline.ts";
 import { printable } from "../common/printable.ts";
 
-export type Act = "reboot" | "healthy" | "network" | "install";
+export type Act = "reboot" | "healthy" | "network" | "install" | "wifi-scan" | "wifi-firmware";
 
-/** Asks root for one named act, and resolves once it is done. image/root/usr/lib/steadycast/admin is the other end. */
-export type Admin = (act: Act, input?: Iterable<string> | AsyncIterable<Uint8Array>) => Promise<void>;
+/** Asks root for one named act, and resolves with its output. image/root/usr/lib/steadycast/admin is the other end. */
+export type Admin = (act: Act, input?: Iterable<string> | AsyncIterable<Uint8Array>) => Promise<string>;
 
 /** Root understood the request and said no. */
 export class AdminRefusal extends Error {}
 
+const DONE = "\nok\n";
 /** How long root may take to read more, or to answer. An install writes a whole slot to a slow card. */
-const WAIT_MINUTES: Readonly<Record<Act, number>> = { reboot: 2, healthy: 2, network: 2, install: 30 };
+const waitMinutes = (act: Act): number => (act === "install" ? 30 : 2);
 
 export function adminAt(socketPath: string, clock: Clock = systemClock): Admin {
   return async (act, input = []) => {
@@ -33,8 +34,8 @@ export function adminAt(socketPath: string, clock: Clock = systemClock): Admin {
     socket.on("drain", () => wake());
     over.then(() => wake());
     const inTime = (wait: Promise<unknown>): Promise<unknown> => {
-      const late = (): Error => new Error(`the admin socket gave no answer to "${act}" in ${WAIT_MINUTES[act]} min`);
-      return within(wait, { clock, limitMs: WAIT_MINUTES[act] * 60_000, late });
+      const late = (): Error => new Error(`the admin socket gave no answer to "${act}" in ${waitMinutes(act)} min`);
+      return within(wait, { clock, limitMs: waitMinutes(act) * 60_000, late });
     };
     try {
       socket.write(`${act}\n`);
@@ -52,6 +53,7 @@ export function adminAt(socketPath: string, clock: Clock = systemClock): Admin {
       socket.destroy();
     }
     if (answer === "") throw new Error(`the admin socket cannot be reached: ${failure}`);
-    if (answer !== "ok\n") throw new AdminRefusal(printable(answer).trim());
+    if (!`\n${answer}`.endsWith(DONE)) throw new AdminRefusal(printable(answer).trim());
+    return answer.slice(0, -DONE.length);
   };
 }

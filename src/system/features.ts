@@ -4,6 +4,7 @@ import { CommandError } from "../device/commands/command.ts";
 import type { Feature, FeatureContext } from "../device/features/feature.ts";
 import type { Route } from "../device/features/route.ts";
 import { type InstallUpload, MAX_BUNDLE_BYTES } from "./firmware-status.ts";
+import type { WifiSetup } from "./wifi/setup.ts";
 
 /** A feature that is on wherever the service's unit sets this variable. */
 function setUpBy<Service>(
@@ -52,6 +53,18 @@ async function followClock({ device, signal, report }: FeatureContext): Promise<
 
 const iniRead = Promise.withResolvers<void>();
 
+/** With a password and no network to join, the radio has nothing to do. */
+const WIFI: Feature<WifiSetup> = {
+  name: "Wi-Fi",
+  restartsOn: ["wifi_ssid", "wifi_password", "password"],
+  isOn: ({ wifi_ssid, password }) => Boolean(process.env.STEADYCAST_ADMIN_SOCKET) && (wifi_ssid !== "" || !password),
+  async start(context) {
+    const [{ adminAt }, { startWifi }] = await Promise.all([import("./admin.ts"), import("./wifi/start-wifi.ts")]);
+    return startWifi(context, adminAt(process.env.STEADYCAST_ADMIN_SOCKET ?? ""));
+  },
+  routes: async () => (await import("./wifi/routes.ts")).WIFI_ROUTES,
+};
+
 export const SYSTEM_FEATURES: readonly Feature[] = [
   setUpBy("watchdog", "NOTIFY_SOCKET", async (context, socket) => {
     (await import("./watchdog.ts")).startWatchdog(context, socket, Number(process.env.WATCHDOG_USEC ?? 0) / 1000);
@@ -61,10 +74,12 @@ export const SYSTEM_FEATURES: readonly Feature[] = [
   }),
   setUpBy("network set-up", "STEADYCAST_ADMIN_SOCKET", async (context, socket) => {
     const [{ adminAt }, { startNetwork }] = await Promise.all([import("./admin.ts"), import("./network.ts")]);
+    const { detour } = await import("./wifi/detour.ts");
     // So that the first word on the network already has the name and the address from the card.
     if (process.env.STEADYCAST_INI) await iniRead.promise;
-    await startNetwork(context, adminAt(socket));
+    await startNetwork(context, adminAt(socket), undefined, (settings) => detour.requestFor(settings));
   }),
+  WIFI,
   setUpBy("clock", "STEADYCAST_CLOCK_SYNCED_FILE", async (context) => void followClock(context).catch(context.fail)),
   FIRMWARE,
 ];

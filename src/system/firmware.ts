@@ -91,7 +91,10 @@ export async function startFirmware(
     return response.sizeBytes === undefined ? response.body : new Download(response, response.sizeBytes, source);
   }
 
-  context.provideHost({ reboot: () => admin("reboot"), installFirmware: (url) => install(() => download(url)) });
+  context.provideHost({
+    reboot: async () => void (await admin("reboot")),
+    installFirmware: (url) => install(() => download(url)),
+  });
   show({});
   if (section.wentBack)
     context.reportProblem(`the newer firmware did not work, so the box went back to slot ${section.slot}`);

@@ -38,6 +38,7 @@ export async function startNetwork(
   context: FeatureContext,
   admin: Admin,
   look: (settings: Settings) => Promise<Surroundings> = lookAround,
+  requestFor: (settings: Settings) => string = networkRequest,
 ): Promise<void> {
   const { device } = context;
 
@@ -61,7 +62,7 @@ export async function startNetwork(
   async function apply(origin: string | null, signal: AbortSignal): Promise<void> {
     if (origin !== null) await sleep(device.clock, ANSWER_GRACE_MS, signal);
     const settings = device.settings();
-    await admin("network", [networkRequest(settings)]);
+    await admin("network", [requestFor(settings)]);
     const proven = await provenSettings();
     const isNew = proven === null || linkSettingsText({ ...settings, ...proven }) !== linkSettingsText(settings);
     // The file on the card may be meant for a network that the box has yet to be carried to.

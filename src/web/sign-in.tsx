@@ -5,6 +5,7 @@ import { status, takeSession } from "./box/link.ts";
 import { Card } from "./parts/card.tsx";
 import { PasswordForm } from "./parts/password-form.tsx";
 import { Alerts, VerdictLine } from "./status/verdict-line.tsx";
+import { WifiSetup } from "./wifi-setup.tsx";
 
 const signInAt = (path: string) => async (password: string) =>
   takeSession(await api<SessionState>("POST", path, { password }));
@@ -31,6 +32,8 @@ export function SignIn({ state }: { state: SessionState }): VNode {
       </Card>
     );
   }
+  const wifiSetup = status.value?.sections.wifiSetup;
+  if (wifiSetup) return <WifiSetup setup={wifiSetup} />;
   if (!state.canSetPassword) {
     return (
       <Card title="This box is locked">

@@ -6,6 +6,7 @@ import { INI_ORIGIN } from "../../src/system/apply-ini.ts";
 import { startNetwork, TRIAL_MS } from "../../src/system/network.ts";
 import { networkRequest } from "../../src/system/network-request.ts";
 import { neighboursIn, visitsIn } from "../../src/system/reachability.ts";
+import { SETUP_ADDRESS } from "../../src/system/wifi/setup-section.ts";
 import { ROOT } from "../../src/tooling/steps.js";
 import { eventually } from "../support/eventually.ts";
 import { tempFolder } from "../support/temp-folder.ts";
@@ -145,7 +146,14 @@ test("Wi-Fi gets the key of IEEE 802.11i's example and the fixed address, and th
   expect(file("hostname")).toBe("shop\n");
 });
 
-test.each(["hostname=a b", "hostname=a\nDNS=192.0.2.1", "ssid=shop", ""])(
+test("the set-up network is open, has the box as its router, and leaves a fixed address on the cable", async () => {
+  const file = await setNetwork(`${networkRequest({ ...DEFAULT_SETTINGS, ...GOOD })}offer=4142\n`);
+  expect(file("wpa_supplicant.conf")).toBe("network={\nmode=2\nfrequency=2437\nkey_mgmt=NONE\nssid=4142\n}\n");
+  expect(file("systemd/network/20-wireless.network")).toContain(`Address=${SETUP_ADDRESS}/24`);
+  expect(file("systemd/network/10-wired.network")).toContain("Address=192.0.2.7/23");
+});
+
+test.each(["hostname=a b", "offer=shop", "hostname=a\nDNS=192.0.2.1", "ssid=shop", ""])(
   "root refuses the request %j",
   async (input) => {
     await expect(setNetwork(input)).rejects.toThrow("malformed");
