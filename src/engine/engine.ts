@@ -22,6 +22,8 @@ export class Engine {
   private readonly livePacing = new LivePacing();
   private readonly dither = new WakeDither();
   private readonly block = { frames: 0, rateHz: 0, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 };
+  /** What the driver has taken from its queue and not yet sounded. */
+  private beyondQueueMs = 0;
   /** While the card is being left: when the end of the fade-out will have been heard. */
   private fadedAtMs = Number.POSITIVE_INFINITY;
 
@@ -67,8 +69,12 @@ export class Engine {
 
   private choosePacing(): Pacing {
     const { allowanceMs, programme } = this.mixer;
-    if (allowanceMs < Infinity) return this.livePacing.update(allowanceMs, this.cards.underruns);
-    return programme.isStarting ? STARTING : RELAXED;
+    const { output, underruns } = this.cards;
+    const furthest = programme.isStarting ? STARTING : RELAXED;
+    if (allowanceMs === Infinity) return furthest;
+    const leadMs = this.mixer.idleLeadMs(this.world.nowMs()) - this.beyondQueueMs;
+    const periodMs = (output.periodFrames * 1000) / output.rateHz;
+    return this.livePacing.update(allowanceMs, underruns).relax(leadMs, periodMs, furthest);
   }
 
   private get isLeavingCard(): boolean {
@@ -84,6 +90,7 @@ export class Engine {
     block.nowMs = this.world.nowMs();
     clock.read(beforeMs, block.nowMs);
     block.presentationMs = clock.presentationMs;
+    this.beyondQueueMs = Math.max(0, clock.presentationMs - block.nowMs - (output.queuedFrames * 1000) / output.rateHz);
     let frames = Math.floor((targetFrames - output.queuedFrames) / CHUNK_FRAMES) * CHUNK_FRAMES;
     for (; frames > 0; frames -= block.frames) {
       block.frames = Math.min(frames, MAX_BLOCK_FRAMES);

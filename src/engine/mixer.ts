@@ -46,6 +46,11 @@ export class Mixer {
     return this.messages.channels.reduce(leastAllowanceMs, this.programme.channels.reduce(leastAllowanceMs, Infinity));
   }
 
+  /** How far ahead the card may be filled while those inputs are all idle, or 0 if one is not. */
+  idleLeadMs(nowMs: number): number {
+    return Math.min(leastIdleLeadMs(this.programme.channels, nowMs), leastIdleLeadMs(this.messages.channels, nowMs));
+  }
+
   get hasFadedOut(): boolean {
     return this.master.isSilent;
   }
@@ -117,4 +122,13 @@ export class Mixer {
 
 function leastAllowanceMs(leastMs: number, { input }: Channel): number {
   return input.needsLowDelay ? Math.min(leastMs, input.allowanceMs ?? 0) : leastMs;
+}
+
+function leastIdleLeadMs(channels: readonly Channel[], nowMs: number): number {
+  let leastMs = Infinity;
+  for (let index = 0; index < channels.length; index++) {
+    const { input } = channels[index] as Channel;
+    if (input.needsLowDelay) leastMs = Math.min(leastMs, input.idleLeadMs?.(nowMs) ?? 0);
+  }
+  return leastMs;
 }

@@ -33,6 +33,8 @@ const SLEEP_SHARE = 0.4;
 const MARGIN_STEP_MS = 4;
 const MAX_MARGIN_MS = 60;
 const MARGIN_DECAY = 1 / 60_000;
+/** Of the fill while idle, at least this share is kept as margin. */
+const IDLE_MARGIN_SHARE = 0.2;
 
 /** The pacing while RTP, a priority port or a line input is in use. It does not allocate. */
 export class LivePacing implements Pacing {
@@ -50,6 +52,19 @@ export class LivePacing implements Pacing {
     const fillMs = Math.min(MAX_LIVE_FILL_MS, Math.max(MIN_LIVE_FILL_MS, wantedMs));
     this.fillMs = fillMs + this.marginMs;
     this.sleepMs = MIN_LIVE_SLEEP_MS + (fillMs - MIN_LIVE_FILL_MS) * SLEEP_SHARE;
+    return this;
+  }
+
+  /**
+   * While every live input is idle, the card is filled as far as `leadMs`, where the first audio of a call would be
+   * due. So the call starts on time, and nothing has to be taken back from the card, which not every driver can do.
+   */
+  relax(leadMs: number, periodMs: number, furthest: Pacing): this {
+    const fillMs = Math.min(leadMs, furthest.fillMs);
+    const marginMs = Math.max(this.fillMs - this.sleepMs, fillMs * IDLE_MARGIN_SHARE) + periodMs;
+    if (fillMs - marginMs <= this.sleepMs) return this;
+    this.fillMs = fillMs;
+    this.sleepMs = Math.min(fillMs - marginMs, furthest.sleepMs);
     return this;
   }
 }

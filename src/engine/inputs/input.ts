@@ -43,6 +43,11 @@ export interface Input extends InputState {
   readonly needsLowDelay: boolean;
   /** Its allowance for jitter, where it needs a low delay. The longer that is, the less often the thread wakes. */
   readonly allowanceMs?: number;
+  /**
+   * Called at each wake, where it needs a low delay. While nothing arrives, it returns how far ahead the card may be
+   * filled without making the next audio late. Otherwise it returns 0.
+   */
+  idleLeadMs?(nowMs: number): number;
   poll(block: Block): void;
   /** Overwrites the start of `out` with the block as interleaved stereo, fading out by itself if its audio ends. */
   render(out: Float32Array, block: Block): void;

@@ -1,17 +1,12 @@
 // The real engine plays RTP on models of real drivers, on virtual time.
 import { describe, expect, test } from "bun:test";
-import { Engine } from "../../../src/engine/engine.ts";
-import { createRtpInput } from "../../../src/engine/inputs/rtp/rtp-input.ts";
 import { CardClock } from "../../../src/engine/output/card-clock.ts";
-import { METERS_BYTES } from "../../../src/engine/protocol.ts";
-import { soundConfig } from "../../../src/player/sound-config.ts";
-import { DEFAULT_SETTINGS } from "../../../src/settings/table.ts";
 import { parseLocation } from "../../../src/sources/location.ts";
 import { createRtpSource } from "../../../src/sources/rtp/open-rtp.ts";
 import { CARD_MODELS, type CardModel, ModelOutput } from "../../support/card-models.ts";
-import { Heard } from "../../support/heard.ts";
 import { MAIN_HZ } from "../../support/programme.ts";
-import { chance, delaysMs, modelHost, modelPaths, PACKET_MS, sender } from "../rtp/link.ts";
+import { chance, delaysMs, modelHost, PACKET_MS, sender } from "../rtp/link.ts";
+import { playOnModel } from "./play-on-model.ts";
 
 const SECONDS = 30;
 const datagrams = sender({ seconds: SECONDS });
@@ -20,41 +15,7 @@ const MODELS = { ...CARD_MODELS, "dmix with timestamps": { ...CARD_MODELS.dmix, 
 function listen(model: CardModel, { bufferMs = 100, ppm = 0, seed = 1 }) {
   const source = createRtpSource(parseLocation(`rtp://:4444?buffer=${bufferMs}`), modelHost());
   source.tick({ isWanted: true });
-  const rate = 48_000 * (1 + ppm / 1e6);
-  const samples = new Float32Array((SECONDS + 1) * 48_000);
-  const output = new (class extends ModelOutput {
-    write(stereo: Float32Array, frames: number) {
-      const at = Math.round((this.presentationMs * rate) / 1000);
-      for (let frame = 0; frame < frames; frame++) samples[at + frame] = stereo[2 * frame];
-      super.write(stereo, frames);
-    }
-  })(model, ppm);
-  let nowMs = 0;
-  const engine = new Engine(
-    {
-      card: { device: "" },
-      programme: [{ id: 1, spec: source.input }],
-      messages: [],
-      isPlaying: true,
-      crossfadeMs: 100,
-      silenceTimeoutMs: 0,
-      sound: soundConfig({ ...DEFAULT_SETTINGS, volume: 100 }, false),
-      meters: new SharedArrayBuffer(METERS_BYTES),
-    },
-    {
-      nowMs: () => nowMs,
-      createInput: (spec) =>
-        createRtpInput(
-          spec,
-          modelPaths(() => datagrams.values()),
-        ),
-      openCard: ({ device }) => ({ device, output }),
-      report() {},
-    },
-  );
-  const lateness = chance(seed);
-  while (nowMs < SECONDS * 1000) nowMs += engine.cycle() + 0.1 * lateness();
-  return { heard: new Heard(samples, rate), underruns: output.underruns };
+  return playOnModel(model, { programme: source.input, datagrams, seconds: SECONDS, ppm, seed });
 }
 
 describe.each(Object.entries(MODELS))("on the card %s", (_, model) => {

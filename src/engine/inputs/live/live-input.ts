@@ -1,4 +1,5 @@
 import { ErrorCode, Fault } from "../../../common/fault.ts";
+import { OUTPUT_DELAY_MS } from "../../pacing.ts";
 import { type Block, blockMs, type Input } from "../input.ts";
 import { CONCEAL_MS } from "./concealer.ts";
 import { Field, type LiveCells } from "./live-cells.ts";
@@ -15,6 +16,10 @@ const MAX_SENDER_PAUSE_MS = 10_000;
 /** A stream that is concealed for more than the first share is failed over from, until it is under the second. */
 const TOO_BROKEN_SHARE = 0.35;
 const MENDED_SHARE = 0.15;
+/** It is idle once nothing has arrived for this long, and all has been played. */
+const IDLE_AFTER_MS = 1000;
+/** The first audio is due a buffer after it arrived. The card must leave room for its fade-in, and for a late wake. */
+const IDLE_RESERVE_MS = READY_AHEAD_MS + 5;
 const MEAN_BUFFER_MS = 5000;
 const FRONT_PAIR = 0x3;
 
@@ -51,6 +56,9 @@ export class LiveInput implements Input {
   isAwaited = false;
   private wantedSinceMs = Infinity;
   private isTooBroken = false;
+  private isIdle = false;
+  private seenBytes = 0;
+  private activeMs = -Infinity;
 
   constructor(
     private readonly intake: Intake,
@@ -67,12 +75,24 @@ export class LiveInput implements Input {
     return this.playout.bufferMs;
   }
 
+  /** The kernel stamps each packet, so it does not matter how long the first has waited for this look. */
+  idleLeadMs(nowMs: number): number {
+    if (this.isIdle) this.intake.poll(nowMs);
+    const bytes = this.status.get(Field.bytes);
+    const isBusy = this.isAwaited || this.audioAheadMs > 0 || !this.playout.isDry || this.wantedSinceMs === Infinity;
+    if (isBusy || bytes !== this.seenBytes) this.activeMs = nowMs;
+    this.seenBytes = bytes;
+    this.isIdle = nowMs - this.activeMs > IDLE_AFTER_MS;
+    return this.isIdle ? Math.max(0, this.playout.bufferMs + OUTPUT_DELAY_MS - IDLE_RESERVE_MS) : 0;
+  }
+
   poll(block: Block): void {
     const isWanted = this.needsLowDelay;
-    if (isWanted) this.intake.poll(block.nowMs);
-    else if (this.wantedSinceMs < Infinity) this.intake.close();
+    this.isIdle &&= isWanted;
+    if (isWanted && !this.isIdle) this.intake.poll(block.nowMs);
+    if (!isWanted && this.wantedSinceMs < Infinity) this.intake.close();
     this.wantedSinceMs = isWanted ? Math.min(this.wantedSinceMs, block.nowMs) : Infinity;
-    if (isWanted) this.playout.align(block);
+    if (isWanted) this.playout.align(block, this.isIdle);
     this.judge(block, isWanted);
     this.publish(block);
   }
