@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
-import { decodeStream } from "../media/decode-stream.ts";
+import { decodeTrack } from "../sources/decode-track.ts";
 import { parseBufferedLocation, parseLocation, schemeOf } from "../sources/location.ts";
 import { createProgramme } from "../sources/playlists/programme.ts";
 import type { Source, SourceHost } from "../sources/source.ts";
@@ -45,11 +45,11 @@ function createSource(url: string, host: SourceHost): Source {
   const location = parseLocation(url);
   const { scheme } = location;
   if (scheme.timing === "fixed-delay") return codeOf(scheme).createSource(location, host);
-  return new StreamSource(createProgramme({ ...location, scheme }, host), decodeStream, host);
+  return new StreamSource(createProgramme({ ...location, scheme }, host), decodeTrack, host);
 }
 
 export const SOURCE_KINDS: SourceKinds = {
-  decode: decodeStream,
+  decode: decodeTrack,
   load,
   createSource,
   createPriority: (host) => codeOf(PRIORITY_PORT).createPrioritySource(host),

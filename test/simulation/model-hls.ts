@@ -1,4 +1,4 @@
-import { SegmentQueue } from "../../src/sources/hls/segment-queue.ts";
+import { SegmentQueue } from "../../src/sources/segments/segment-queue.ts";
 import { encodeFrames, FRAME_MS } from "./model-codec.ts";
 
 const EDGE_SEGMENTS = 3;

@@ -5,9 +5,9 @@ import { redactUrl } from "../../src/common/redact.ts";
 import { CookieJar } from "../../src/net/http/cookies.ts";
 import { basicCredentials, parseHttpUrl } from "../../src/net/http/http-url.ts";
 import { parseMounts } from "../../src/sources/files/mounts.ts";
-import { segmentTitle } from "../../src/sources/hls/playlist.ts";
 import { parseLineUrl } from "../../src/sources/line/line-scheme.ts";
 import { parseLocation } from "../../src/sources/location.ts";
+import { segmentTitle } from "../../src/sources/segments/delivery.ts";
 import { propertyRuns } from "../support/property.ts";
 import { textOf, unlessRefused } from "../support/texts.ts";
 

@@ -1,103 +1,79 @@
-import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
-import { RecentMap } from "../../common/recent-map.ts";
-import { redactUrl } from "../../common/redact.ts";
-import { HttpSession } from "../../net/http/session.ts";
+import { ErrorCode, Fault } from "../../common/fault.ts";
 import type { FetchedList } from "../http/fetched-list.ts";
+import type { Fetcher } from "../segments/fetcher.ts";
+import { openSegments, type ResolveAgain } from "../segments/open-segments.ts";
+import type { MediaList, Presentation, Variant } from "../segments/presentation.ts";
 import type { SourceContext, Track } from "../track.ts";
-import { Fetcher } from "./fetcher.ts";
-import { Follower, staleFault } from "./follower.ts";
-import { ListSource } from "./list-source.ts";
-import type { Segment } from "./playlist.ts";
-import { Schedule } from "./schedule.ts";
-import { SegmentQueue } from "./segment-queue.ts";
+import { type Definitions, parsePlaylist } from "./playlist.ts";
+import { rankVariants } from "./variants.ts";
 
-/** More live HLS streams than a box has sources. */
-const MAX_REMEMBERED_STREAMS = 32;
+/** The standard allows one master list, but advert services wrap the station's in their own. */
+const MAX_MASTER_DEPTH = 3;
+const ONLY_VARIANT: Variant = { id: "", bitsPerSecond: 0 };
 
-/** Where live streams broke off. A dead encoder leaves its list behind, which would otherwise play round and round. */
-const brokenOffAt = new RecentMap<string, Segment>(MAX_REMEMBERED_STREAMS);
-
-async function start(
-  first: FetchedList,
-  context: SourceContext,
-  stop: AbortController,
-  resolveAgain: (signal: AbortSignal) => Promise<FetchedList>,
-): Promise<Track> {
-  const { signal } = stop;
-  const { host, pathname } = first.url;
-  const fetcher = new Fetcher(new HttpSession(first.cookies), context, signal);
-  signal.addEventListener("abort", () => fetcher.session.close());
-  const lists = new ListSource(fetcher);
-  const schedule = new Schedule(await lists.choose(first), context.clock.nowMs());
-  signal.throwIfAborted();
-  const played = brokenOffAt.get(host + pathname);
-  if (played && !schedule.skipThrough(played)) throw staleFault(host);
-  if (schedule.hasEnded && !schedule.next) throw new Fault(ErrorCode.playlist, `the HLS list of ${host} is empty`);
-  const isLive = !schedule.hasEnded;
-
-  async function freshList(): Promise<FetchedList> {
-    const list = await resolveAgain(signal);
-    signal.throwIfAborted();
-    fetcher.session.close();
-    fetcher.session = new HttpSession(list.cookies);
-    return list;
-  }
-
-  function ended(fault: Fault | null): void {
-    const hasBrokenOff = !signal.aborted || schedule.isOverdue(context.clock.nowMs());
-    if (isLive && hasBrokenOff && schedule.last) brokenOffAt.set(host + pathname, schedule.last);
-    fetcher.session.close();
-    queue.end(fault);
-  }
-
-  const queue = new SegmentQueue({
-    onTitle: (title) => track.onTitle?.(title),
-    onRoom: () => follower.wake(),
-    onClose: () => stop.abort(),
-  });
-  const follower = new Follower({ schedule, lists, fetcher, queue, context, signal, host, resolveAgain: freshList });
-  const track: Track = {
-    reader: queue,
-    pace: isLive ? "segmented" : "on-demand",
-    isLocal: false,
-    location: redactUrl(first.url.href),
-    backlog: isLive
-      ? () => ({ bytes: queue.bytes, listedMs: schedule.listedMs, segmentMs: schedule.segmentMs, full: false })
-      : undefined,
-  };
-  signal.addEventListener("abort", () => {
-    queue.end(null);
-    follower.wake();
-  });
-  follower.run().then(
-    () => ended(null),
-    (thrown) => ended(asFault(thrown)),
-  );
-  await queue.ready();
-  signal.throwIfAborted();
-  return track;
+/** Where a list is, and what the master lists above it have said. */
+interface Place {
+  readonly url: URL;
+  readonly definitions: Definitions;
+  /** RFC 8216, 4.3.5: where both lists say, the master counts. */
+  readonly startOffsetMs?: number | undefined;
 }
 
-/**
- * Plays an HLS master or media list, and resolves once the first segment is in hand. The signal cancels the opening only.
- * `resolveAgain` fetches the list afresh from the configured URL, for when the links in it have expired.
- */
-export async function openHls(
+/** Finds the media lists behind a master list, and loads them again. */
+class HlsLists implements Presentation {
+  private master: Place | null = null;
+  /** By variant: where its media list turned out to be. */
+  private readonly found = new Map<string, Place>();
+  /** The configured URL's own segments, until they have been asked for. */
+  private unread: MediaList | null = null;
+
+  constructor(private readonly fetcher: Fetcher) {}
+
+  async read({ url, text }: FetchedList): Promise<readonly Variant[]> {
+    const list = parsePlaylist(text, url);
+    this.found.clear();
+    this.unread = list.kind === "media" ? list : null;
+    this.master =
+      list.kind === "media"
+        ? { url, definitions: {} }
+        : { url, definitions: list.definitions, startOffsetMs: list.startOffsetMs };
+    if (list.kind === "master") return rankVariants(list);
+    this.found.set(ONLY_VARIANT.id, this.master);
+    return [ONLY_VARIANT];
+  }
+
+  async list({ id }: Variant): Promise<MediaList> {
+    const { unread } = this;
+    this.unread = null;
+    if (unread) return unread;
+    const known = this.found.get(id);
+    let place = known ?? (this.master as Place);
+    let uri = known ? known.url.href : id;
+    for (let depth = 0; depth < MAX_MASTER_DEPTH; depth++) {
+      const { url, text } = await this.fetcher.list(uri, place.url);
+      const list = parsePlaylist(text, url, place.definitions);
+      const startOffsetMs = place.startOffsetMs ?? list.startOffsetMs;
+      if (list.kind === "media") {
+        this.found.set(id, { ...place, url });
+        return { ...list, startOffsetMs };
+      }
+      // Only the outermost list's variants are all tried, or a circle would multiply them.
+      const [best] = rankVariants(list);
+      if (!best) throw new Fault(ErrorCode.playlist, `the HLS list of ${url.host} names no stream`);
+      place = { url, definitions: list.definitions, startOffsetMs };
+      uri = best.id;
+    }
+    throw new Fault(ErrorCode.playlist, `the HLS lists of ${place.url.host} lead in a circle`);
+  }
+}
+
+/** Plays an HLS master or media list. */
+export function openHls(
   first: FetchedList,
   context: SourceContext,
   signal: AbortSignal,
-  resolveAgain: (signal: AbortSignal) => Promise<FetchedList>,
+  resolveAgain: ResolveAgain,
 ): Promise<Track> {
-  signal.throwIfAborted();
-  const stop = new AbortController();
-  const cancel = (): void => stop.abort(signal.reason);
-  signal.addEventListener("abort", cancel);
-  try {
-    return await start(first, context, stop, resolveAgain);
-  } catch (thrown) {
-    stop.abort();
-    throw thrown;
-  } finally {
-    signal.removeEventListener("abort", cancel);
-  }
+  const protocol = { segment: "an HLS segment", list: "the HLS list" };
+  return openSegments({ first, protocol, resolveAgain, present: (fetcher) => new HlsLists(fetcher) }, context, signal);
 }

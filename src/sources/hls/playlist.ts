@@ -1,48 +1,13 @@
-import { type ByteRange, type Manifest, type Segment as ParsedSegment, Parser, ParseStream } from "m3u8-parser";
+import { type Manifest, type Segment as ParsedSegment, Parser, ParseStream } from "m3u8-parser";
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import { icyText } from "../http/icy.ts";
+import type { MediaList, Segment } from "../segments/presentation.ts";
 import { usefulLines } from "./useful-lines.ts";
-
-export interface Key {
-  readonly uri: string;
-  readonly iv?: Uint32Array | undefined;
-}
-
-/** Something to fetch. Its URI is resolved only then, since a long list is read again every few seconds. */
-export interface Resource {
-  readonly uri: string;
-  readonly byterange?: ByteRange | undefined;
-  readonly key?: Key | undefined;
-}
-
-export interface Segment extends Resource {
-  readonly listUrl: URL;
-  readonly sequence: number;
-  readonly durationMs: number;
-  /** By the sender's wall clock where the list says, and else from the start of a list that has ended. */
-  readonly startMs: number | undefined;
-  readonly map: Resource | undefined;
-  readonly isGap: boolean;
-  /** What follows the comma of `#EXTINF`. */
-  readonly note: string;
-}
-
-interface List {
-  /** Of `#EXT-X-START`: where to begin, from the start or, if negative, from the end. */
-  readonly startOffsetMs: number | undefined;
-}
-
-export interface MediaList extends List {
-  readonly kind: "media";
-  readonly segments: readonly Segment[];
-  readonly targetMs: number;
-  readonly hasEnded: boolean;
-}
 
 export type Attributes = Readonly<Record<string, unknown>>;
 
-export interface MasterList extends List {
+export interface MasterList {
   readonly kind: "master";
+  readonly startOffsetMs: number | undefined;
   readonly variants: readonly { readonly uri: string; readonly attributes: Attributes }[];
   /** The attributes of each `#EXT-X-MEDIA`. */
   readonly renditions: readonly Attributes[];
@@ -95,6 +60,7 @@ function mediaList(manifest: Manifest, listUrl: URL): MediaList {
       durationMs,
       startMs: parsed.programDateTime || (hasEnded ? endMs - durationMs : undefined),
       isGap: parsed.custom !== undefined,
+      isDiscontinuity: parsed.discontinuity === true,
       note: parsed.title ?? "",
     };
   });
@@ -126,12 +92,4 @@ export function parsePlaylist(text: string, url: URL, definitions: Definitions =
     // The parser's own words are about its insides.
     throw new Fault(ErrorCode.playlist, `the HLS list of ${url.host} has a malformed tag`);
   }
-}
-
-/** Radio networks write `title="…",artist="…"` after `#EXTINF`. Other text there is an encoder's filler, as "no desc". */
-export function segmentTitle(note: string): string {
-  const field = (name: string): string =>
-    new RegExp(`(?:^|,)${name}="(.*?)"(?:,\\w+=|$)`).exec(note)?.[1]?.trim() ?? "";
-  if (!note.includes("title=")) return "";
-  return icyText(Buffer.from([field("artist"), field("title")].filter(Boolean).join(" - ")), "utf-8");
 }

@@ -1,9 +1,7 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { linesOf } from "../../text/encoding.ts";
 
-/** A day of 2 s segments with their dates is 4 MB. */
-export const MAX_LIST_BYTES: number = 8 << 20;
-/** More than that day has. */
+/** More than a day of 2 s segments with their dates. */
 const MAX_LINES = 200_000;
 /** Twice the longest URL that servers commonly accept. */
 const MAX_LINE_CHARS = 16_384;
@@ -12,7 +10,7 @@ const MAX_EXPANDED_CHARS = 32 << 20;
 
 /** Parts, advert markers and the like make up most of some lists, and have no bearing on whole segments of audio. */
 const USEFUL_TAG =
-  /^#EXT(?:INF|-X-(?:TARGETDURATION|MEDIA|PLAYLIST-TYPE|ENDLIST|BYTERANGE|KEY|MAP|GAP|PROGRAM-DATE-TIME|STREAM-INF|DEFINE|START))/;
+  /^#EXT(?:INF|-X-(?:TARGETDURATION|MEDIA|PLAYLIST-TYPE|ENDLIST|BYTERANGE|KEY|MAP|GAP|PROGRAM-DATE-TIME|STREAM-INF|DEFINE|START|DISCONTINUITY$))/;
 const IV_DIGITS = 32;
 
 const isKey = (line: string): boolean => line.startsWith("#EXT-X-KEY:");

@@ -1,3 +1,4 @@
+import type { Variant } from "../segments/presentation.ts";
 import type { Attributes, MasterList } from "./playlist.ts";
 
 /** AAC-LC, HE-AAC and v2, MPEG-2 AAC, MPEG layers 2 and 3, Opus and FLAC. */
@@ -34,14 +35,16 @@ function judge({ uri, attributes }: MasterList["variants"][number], audio: reado
   return { uri, tier: isPlayable ? (carriesVideo ? 1 : 0) : 2, bandwidth, carriesVideo };
 }
 
-/** The media lists to try, best first: the richest audio, or else the smallest picture. */
-export function rankVariants({ variants, renditions }: MasterList): string[] {
+/** The media lists to try, by their URIs, best first: the richest audio, or else the smallest picture. */
+export function rankVariants({ variants, renditions }: MasterList): Variant[] {
   const audio = renditions.filter((rendition) => rendition.TYPE === "AUDIO").slice(0, MAX_CHOICES ** 2);
   const cost = ({ bandwidth, carriesVideo }: Choice): number => (carriesVideo ? bandwidth : -bandwidth);
   const choices = variants.map((variant) => judge(variant, audio)).sort((a, b) => a.tier - b.tier || cost(a) - cost(b));
   const playable = choices.filter(({ tier }) => tier < 2);
-  const uris = (playable.length > 0 ? playable : choices).map(({ uri }) => uri);
+  const byUri = Map.groupBy(playable.length > 0 ? playable : choices, ({ uri }) => uri);
   const lone = mainRendition(audio)?.URI;
-  if (uris.length === 0 && typeof lone === "string") return [lone];
-  return [...new Set(uris)].slice(0, MAX_CHOICES);
+  if (byUri.size === 0 && typeof lone === "string") return [{ id: lone, bitsPerSecond: 0 }];
+  const ranked = [...byUri].map(([id, [first]]) => ({ id, bitsPerSecond: first?.bandwidth ?? 0 }));
+  // The leanest of a long ladder is what a poor line needs.
+  return ranked.length > MAX_CHOICES ? [...ranked.slice(0, MAX_CHOICES - 2), ...ranked.slice(-2)] : ranked;
 }

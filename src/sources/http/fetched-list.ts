@@ -2,12 +2,13 @@ import type { CookieJar } from "../../net/http/cookies.ts";
 import type { LocateEntry } from "../scheme.ts";
 import type { SourceContext } from "../track.ts";
 
-/** A playlist or an HLS list as it came from a server. */
+/** A playlist, an HLS list or a DASH manifest as it came from a server. */
 export interface FetchedList {
   /** After redirects. */
   readonly url: URL;
   readonly text: string;
   readonly cookies: CookieJar;
+  readonly headers?: ReadonlyMap<string, string>;
 }
 
 /** How a URL was come by, where a list on a server named it. */

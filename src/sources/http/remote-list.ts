@@ -20,6 +20,7 @@ import type { FetchedList, ListReading } from "./fetched-list.ts";
 /** Some 25,000 entries with titles, or a day of HLS segments. */
 const MAX_REMOTE_LIST_BYTES = 4 * 1024 * 1024;
 const LIST_CONTENT_TYPE = /mpegurl|scpls|xspf/i;
+const DASH_MANIFEST = /^\s*(?:<[?!].*?)?<MPD[\s>]/s;
 /** `file:`, a drive letter, or a Windows share. */
 const LOCAL_FILE = /^(?:file:|[a-z]:|\\\\)/i;
 
@@ -55,7 +56,7 @@ function headersOfHls(text: string): string {
 }
 
 async function readListText(response: HttpResponse, context: SourceContext, signal: AbortSignal): Promise<FetchedList> {
-  const { url, requestedUrl, cookies, body, sizeBytes = 0 } = response;
+  const { url, requestedUrl, cookies, headers, body, sizeBytes = 0 } = response;
   const refuse = (reason: string): Fault => new Fault(ErrorCode.playlist, `${redactUrl(requestedUrl.href)}: ${reason}`);
   if (sizeBytes > MAX_REMOTE_LIST_BYTES) {
     body.close();
@@ -64,7 +65,7 @@ async function readListText(response: HttpResponse, context: SourceContext, sign
   const bytes = await readWhole(body, MAX_REMOTE_LIST_BYTES, signal).catch((error: unknown) => {
     throw error instanceof Fault && error.code === ErrorCode.invalidResponse ? refuse(error.message) : error;
   });
-  return { url, cookies, text: readText(bytes, context.options().titleCharset) };
+  return { url, cookies, headers, text: readText(bytes, context.options().titleCharset) };
 }
 
 /** Null, with the body unread, if it is no list after all. */
@@ -76,20 +77,26 @@ export async function readRemoteList(
 ): Promise<Opened | null> {
   const { url, requestedUrl, headers, cookies, body } = response;
   const isLabelled = LIST_CONTENT_TYPE.test(headers.get("content-type") ?? "") || hasPlaylistName(url.pathname);
-  const kind = playlistKind(readText(await body.peek(SNIFF_BYTES, signal)), isLabelled);
+  const head = readText(await body.peek(SNIFF_BYTES, signal));
+  const kind = DASH_MANIFEST.test(head) ? "DASH" : playlistKind(head, isLabelled);
   if (kind === null) return null;
   const list = await readListText(response, context, signal);
   const readAgain = async (later: AbortSignal): Promise<FetchedList> => {
     const from = (await referral?.freshUrl(later)) ?? requestedUrl;
     return readListText(await httpGet(from, context, later, { cookies, wantsTitles: false }), context, later);
   };
-  if (isHls(list.text)) {
+  if (kind !== "DASH" && isHls(list.text)) {
     const { openHls } = await import("../hls/open-hls.ts");
     return openHls(list, withHeaders(context, url, headersOfHls(list.text)), signal, readAgain);
   }
   const shown = redactUrl(requestedUrl.href);
-  const entries = await readEntries(list.text, kind, shown, context, "remote");
+  const entries =
+    kind === "DASH"
+      ? await (await import("../dash/open-dash.ts")).openDash(list, context, signal, readAgain)
+      : await readEntries(list.text, kind, shown, context, "remote");
+  if (!Array.isArray(entries)) return entries;
   const freshUrl = async (target: string, later: AbortSignal): Promise<URL> => {
+    if (kind === "DASH") return entryUrl(target, url, locate);
     const fresh = await readAgain(later);
     const same = (await readEntries(fresh.text, kind, shown, context, "remote"))[
       entries.findIndex((entry) => entry.target === target)

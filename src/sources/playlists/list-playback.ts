@@ -4,7 +4,7 @@ import { MediumHang } from "../files/medium.ts";
 import type { Bookmark, Bookmarks, ProgrammeContext } from "../programme-context.ts";
 import type { Track } from "../track.ts";
 import { isTrack, type Listing, untilAborted } from "./listing.ts";
-import { openEntry } from "./open-entry.ts";
+import { openEntry, Pauses } from "./open-entry.ts";
 import { ancestry, bookmarkOf, type Item, Round } from "./round.ts";
 
 /** More than any list of mirrors. Beyond it the network is down, or the lists multiply without end. */
@@ -58,7 +58,13 @@ export class ListPlayback {
   private inner: { readonly item: Item; readonly bookmark: Bookmark } | null = null;
   private lastOffered: string | null = null;
 
-  constructor(private readonly context: ProgrammeContext) {}
+  private readonly pauses: Pauses;
+  /** The shortest pause that the entries which failed in this search have asked for. */
+  private retryAfterMs = Infinity;
+
+  constructor(private readonly context: ProgrammeContext) {
+    this.pauses = new Pauses(context.clock);
+  }
 
   async load(listing: Listing): Promise<void> {
     const round = new Round(listing, () => this.context.random(), this.last?.item.entry.target);
@@ -76,6 +82,7 @@ export class ListPlayback {
   async next(signal: AbortSignal, mayHaveChanged: boolean): Promise<Track | null | "stale"> {
     if (this.rejoins) this.rejoin();
     this.listsRead = 0;
+    this.retryAfterMs = Infinity;
     this.searchEndMs = this.context.clock.nowMs() + SEARCH_MS;
     for (let remoteTries = 0; this.round !== null; ) {
       const { round } = this;
@@ -194,7 +201,7 @@ export class ListPlayback {
     mayHaveChanged: boolean,
   ): Promise<Track | null> {
     try {
-      const opened = await openEntry(item, signal, this.hasTimeLeft);
+      const opened = await this.pauses.unlessPaused(item.entry.target, () => openEntry(item, signal, this.hasTimeLeft));
       if (isTrack(opened)) return this.begin(opened, { round, item, openedMs: this.context.clock.nowMs() });
       this.listsRead++;
       round.expand(item, opened);
@@ -219,6 +226,7 @@ export class ListPlayback {
     // A station is not resumed: those before it in the list are its betters.
     this.bookmarksOf(place.round)?.offer(track.location, this.rejoins ? null : bookmarkOf(place.item));
     this.lastOffered = track.location;
+    track.isOwnersEntry = place.item.listing.isLocal;
     return track;
   }
 
@@ -232,7 +240,10 @@ export class ListPlayback {
     round.pass(item);
     if (cause instanceof MediumHang) throw cause;
     const { line } = item.entry;
-    const fault = line === undefined ? cause : new Fault(cause.code, `${item.listing.shown}:${line}: ${cause.message}`);
+    const { code, message, retryAfterMs } = cause;
+    const fault =
+      line === undefined ? cause : new Fault(code, `${item.listing.shown}:${line}: ${message}`, retryAfterMs);
+    this.retryAfterMs = Math.min(this.retryAfterMs, retryAfterMs);
     this.tally.fault = fault;
     if (item === this.wanted) throw fault;
     if (round.items.length === 1 || ++this.warningsInARow > MAX_WARNINGS_IN_A_ROW) return;
@@ -260,6 +271,10 @@ export class ListPlayback {
     const { fault } = this.tally;
     if (fault !== null && items.length === 1) return fault;
     const reason = fault?.message ?? "it leads to too many other lists";
-    return new Fault(fault?.code ?? ErrorCode.playlist, `nothing in ${root.shown} can be played: ${reason}`);
+    return new Fault(
+      fault?.code ?? ErrorCode.playlist,
+      `nothing in ${root.shown} can be played: ${reason}`,
+      Number.isFinite(this.retryAfterMs) ? this.retryAfterMs : 0,
+    );
   }
 }

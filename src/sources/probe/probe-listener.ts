@@ -1,7 +1,7 @@
 import type { Clock } from "../../common/clock.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
-import { decodeStream } from "../../media/decode-stream.ts";
 import type { AudioFormat } from "../../media/decoded.ts";
+import { decodeTrack } from "../decode-track.ts";
 import type { Pace, Track } from "../track.ts";
 
 /** Without `--seconds`, a station is heard for this long: enough for its first title. */
@@ -95,7 +95,7 @@ export class ProbeListener {
       if (shownTitle !== undefined) showTitle();
     };
     track.onTitle = setTitle;
-    for await (const item of decodeStream(track.reader)) {
+    for await (const item of decodeTrack(track.reader)) {
       if (item.kind === "title") setTitle(item.title);
       else {
         if (shownTitle === undefined) this.tracks++;

@@ -3,12 +3,14 @@ import { createCipheriv } from "node:crypto";
 import fc from "fast-check";
 import { Fault } from "../../../src/common/fault.ts";
 import { type MasterList, parsePlaylist } from "../../../src/sources/hls/playlist.ts";
-import { firstStart } from "../../../src/sources/hls/start.ts";
-import { rankVariants } from "../../../src/sources/hls/variants.ts";
+import { rankVariants as rank } from "../../../src/sources/hls/variants.ts";
+import { firstStart } from "../../../src/sources/segments/start.ts";
 import { propertyRuns } from "../../support/property.ts";
 import { PatientClock } from "../http/patient-clock.ts";
 import { faultOf, head, readAll, serve, testContext, whole } from "../http/scripted-server.ts";
 import { list, tuneInHls } from "./hls-station.ts";
+
+const rankVariants = (master: MasterList) => rank(master).map(({ id }) => id);
 
 const BASE = new URL("http://127.0.0.1/");
 const variant = (uri: string, attributes: string) => `#EXT-X-STREAM-INF:${attributes}\n${uri}`;

@@ -1,4 +1,4 @@
-import type { MediaList, Segment } from "./playlist.ts";
+import type { MediaList, Segment } from "./presentation.ts";
 
 /** RFC 8216, 6.3.3 says three target durations, but many lists overstate theirs. */
 const EDGE_SEGMENTS = 3;

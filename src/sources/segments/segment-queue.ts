@@ -1,6 +1,7 @@
 import type { ByteReader } from "../../common/byte-reader.ts";
 import type { Fault } from "../../common/fault.ts";
 import { READ_AHEAD_BYTES } from "../../net/http/body.ts";
+import { markRestart, type Restart } from "../decode-track.ts";
 
 /** Small enough for the backlog to fall smoothly: two seconds at 64 kbit/s. */
 const READ_BYTES = 16_384;
@@ -9,7 +10,7 @@ const READ_BYTES = 16_384;
 export class SegmentQueue implements ByteReader {
   bytes = 0;
   /** A string is the title of what follows it. */
-  private items: (Uint8Array | string)[] = [];
+  private items: (Uint8Array | string | Restart)[] = [];
   private ending: Fault | null | undefined;
   private wake: (() => void) | null = null;
 
@@ -19,10 +20,10 @@ export class SegmentQueue implements ByteReader {
     return this.bytes >= READ_AHEAD_BYTES;
   }
 
-  push(item: Uint8Array | string): void {
-    if (item.length === 0 || this.ending !== undefined) return;
+  push(item: Uint8Array | string | Restart): void {
+    if (item === "" || (item instanceof Uint8Array && item.length === 0) || this.ending !== undefined) return;
     this.items.push(item);
-    if (typeof item !== "string") this.bytes += item.length;
+    if (item instanceof Uint8Array) this.bytes += item.length;
     this.wake?.();
   }
 
@@ -44,13 +45,18 @@ export class SegmentQueue implements ByteReader {
   async read(): Promise<Uint8Array | null> {
     await this.ready();
     let item = this.items.shift();
-    for (; typeof item === "string"; item = this.items.shift()) this.listener.onTitle(item);
+    let restart: Restart | undefined;
+    for (; item !== undefined && !(item instanceof Uint8Array); item = this.items.shift()) {
+      if (typeof item === "string") this.listener.onTitle(item);
+      else restart = item;
+    }
     if (!item) return null;
     if (item.length > READ_BYTES) this.items.unshift(item.subarray(READ_BYTES));
     const wasFull = this.isFull;
     this.bytes -= Math.min(item.length, READ_BYTES);
     if (wasFull && !this.isFull) this.listener.onRoom();
-    return item.subarray(0, READ_BYTES);
+    const chunk = item.subarray(0, READ_BYTES);
+    return restart ? markRestart(chunk, restart) : chunk;
   }
 
   close(): void {
