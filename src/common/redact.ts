@@ -50,10 +50,24 @@ export interface Secrecy {
   readonly userInfo?: "password" | "none" | undefined;
   /** The names of options to hide, in lower case. */
   readonly secrets?: readonly string[];
+  /** If given, every other option is hidden: it may be a secret under a mistyped name, or the rest of one with an `&`. */
+  readonly openOptions?: readonly string[];
+}
+
+function hideOtherOptions(text: string, { secrets = [], openOptions = [] }: Secrecy): string {
+  const [start = "", query] = text.split(/(?=[?&])(.*)/s);
+  const options = query?.replace(/(^\?|&)(([^&=]*)=[^&]*|[^&]+)/g, (all, lead: string, _, name = "") => {
+    const known = name.trim().toLowerCase();
+    if (!openOptions.includes(known)) return lead + (secrets.includes(known) ? `${name}=` : "") + HIDDEN;
+    return all.replace(/(.\?).+/s, `$1${HIDDEN}`);
+  });
+  return redactUrl(start) + (options ?? "");
 }
 
 /** A URL, well-formed or not, fit to be shown or logged. For a source's own, `shownUrl` knows the scheme. */
-export function redactUrl(text: string, { userInfo, secrets = [] }: Secrecy = {}): string {
+export function redactUrl(text: string, secrecy: Secrecy = {}): string {
+  const { userInfo, secrets = [] } = secrecy;
+  if (secrecy.openOptions) return hideOtherOptions(text, secrecy);
   const hideSecrets = (part: string): string =>
     part.replace(OPTION, (all, lead: string, name: string) =>
       secrets.includes(name.trim().toLowerCase()) ? lead + HIDDEN : all,

@@ -1,11 +1,11 @@
 import { ErrorCode, Fault } from "../common/fault.ts";
 import { Field, LiveCells, liveCellsMemory } from "../engine/inputs/live/live-cells.ts";
-import type { Condition, SourceHost, SourceReport } from "./source.ts";
+import type { Condition, PacketCounters, PathCounters, SourceHost, SourceReport } from "./source.ts";
 
 /** A card is filled far ahead for a moment when a low delay is first asked for. This is longer than that lasts. */
 const ADDED_DELAY_NOTICE_MS = 5000;
 
-/** The control thread's view of an RTP or line input. */
+/** The control thread's view of an RTP, SRT or line input. */
 export class LiveReport {
   readonly memory: SharedArrayBuffer = liveCellsMemory();
   readonly status: LiveCells = new LiveCells(this.memory);
@@ -32,6 +32,21 @@ export class LiveReport {
     this.hasWarned = true;
     const reason = `a buffer of ${bufferMs} ms is too short for this card, so the delay is ${addedMs} ms longer than was set`;
     host.warn(new Fault(ErrorCode.tooManyDropouts, reason));
+  }
+
+  packets(paths: readonly PathCounters[]): PacketCounters {
+    const count = (field: number): number => this.status.get(field);
+    return {
+      received: count(Field.received),
+      lost: count(Field.lost),
+      late: count(Field.late),
+      duplicate: count(Field.duplicate),
+      rejected: count(Field.rejected),
+      dropouts: count(Field.dropouts),
+      ...{ continuityGaps: count(Field.continuityGaps) },
+      meanBufferMs: Math.round(count(Field.meanBufferMs)),
+      paths,
+    };
   }
 
   report(): SourceReport {

@@ -3,19 +3,26 @@ import { FeedInput } from "./feed/feed-input.ts";
 import type { Input } from "./input.ts";
 import type { InputSpec } from "./input-spec.ts";
 
-let rtp: typeof import("./rtp/rtp-input.ts") | undefined;
-let line: typeof import("./line/line-input.ts") | undefined;
+type LiveKind = Exclude<InputSpec["kind"], "feed">;
+type Creator<Kind> = (spec: Extract<InputSpec, { kind: Kind }>) => Input;
 
-/** Loads the code that these inputs need. A kind that is not in use costs no memory. */
+/** A kind that is not in use costs no memory. */
+const LOADERS: { readonly [Kind in LiveKind]: () => Promise<Creator<Kind>> } = {
+  rtp: async () => (await import("./rtp/rtp-input.ts")).createRtpInput,
+  line: async () => (await import("./line/line-input.ts")).createLineInput,
+};
+const loaded = new Map<LiveKind, Creator<LiveKind>>();
+
+/** Loads the code that these inputs need. */
 export async function loadInputKinds(specs: readonly InputSpec[]): Promise<void> {
-  if (specs.some(({ kind }) => kind === "rtp")) rtp ??= await import("./rtp/rtp-input.ts");
-  if (specs.some(({ kind }) => kind === "line")) line ??= await import("./line/line-input.ts");
+  for (const { kind } of specs)
+    if (kind !== "feed" && !loaded.has(kind)) loaded.set(kind, (await LOADERS[kind]()) as Creator<LiveKind>);
 }
 
 /** The spec's kind must have been loaded. */
 export function createInput(spec: InputSpec): Input {
   if (spec.kind === "feed") return new FeedInput(new Feed(spec.memory));
-  const input = spec.kind === "rtp" ? rtp?.createRtpInput(spec) : line?.createLineInput(spec);
-  if (input === undefined) throw new Error(`the code for ${spec.kind} inputs is not loaded`);
-  return input;
+  const create = loaded.get(spec.kind);
+  if (create === undefined) throw new Error(`the code for ${spec.kind} inputs is not loaded`);
+  return create(spec);
 }

@@ -4,7 +4,7 @@ import { standardFormats } from "../../media/containers/rtp-format.ts";
 import { systemResolver } from "../../net/resolve-host.ts";
 import type { Location } from "../scheme.ts";
 import type { Source, SourceHost } from "../source.ts";
-import { ANY_ADDRESS, ANY_IPV4_ADDRESS, endpointName, isName, planOf, type RtpPlan } from "./rtp-plan.ts";
+import { ANY_ADDRESS, ANY_IPV4_ADDRESS, endpointName, ipv4First, isName, planOf, type RtpPlan } from "./rtp-plan.ts";
 import { type Planner, RtpSource } from "./rtp-source.ts";
 import type { RtpRequest } from "./rtp-url.ts";
 
@@ -16,11 +16,8 @@ function namePlanner(request: RtpRequest, host: SourceHost): Planner {
     const turn = request.password === null ? 0 : attempts++;
     const lookUps = request.endpoints.map(async (endpoint) => {
       if (!isName(endpoint.host)) return undefined;
-      const found = new Set(await systemResolver.resolve(endpoint.host, host.clock, signal));
-      const ipv4First = [...found].sort(
-        (a, b) => Number(a.includes(":")) - Number(b.includes(":")) || a.localeCompare(b),
-      );
-      return ipv4First[turn % ipv4First.length];
+      const found = ipv4First(await systemResolver.resolve(endpoint.host, host.clock, signal));
+      return found[turn % found.length];
     });
     return planOf(request, await Promise.all(lookUps), host.settings());
   };

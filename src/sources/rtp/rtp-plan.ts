@@ -29,6 +29,13 @@ export function isName(host: string): boolean {
   return host !== "" && parseAddress(host) === null;
 }
 
+/** In an order that does not depend on the name server's. */
+export function ipv4First(addresses: readonly string[]): string[] {
+  return [...new Set(addresses)].sort(
+    (a, b) => Number(a.includes(":")) - Number(b.includes(":")) || a.localeCompare(b),
+  );
+}
+
 function pathOf(endpoint: Endpoint, found: string | undefined, password: string | null): PathSpec {
   const { host, port, interfaceName } = endpoint;
   const address = host === "" ? ANY_ADDRESS : parseAddress(found ?? host);

@@ -71,21 +71,13 @@ export class RtpSource implements Source {
       ...report,
       condition: this.condition,
       fault: isUnplanned && report.condition !== "off" ? this.planFault : report.fault,
-      packets: {
-        received: count(Field.received),
-        lost: count(Field.lost),
-        late: count(Field.late),
-        duplicate: count(Field.duplicate),
-        rejected: count(Field.rejected),
-        dropouts: count(Field.dropouts),
-        ...(report.format && this.live.status.programmes() && { continuityGaps: count(Field.continuityGaps) }),
-        meanBufferMs: Math.round(count(Field.meanBufferMs)),
-        paths: this.plan.paths.map(({ name }, index) => ({
+      packets: this.live.packets(
+        this.plan.paths.map(({ name }, index) => ({
           address: name,
           received: count(Field.pathReceived + index),
           lost: count(Field.pathLost + index),
         })),
-      },
+      ),
     };
   }
 

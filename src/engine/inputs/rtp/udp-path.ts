@@ -23,7 +23,7 @@ const batch = new DatagramBatch();
 const packet = emptyPacket();
 packet.bytes = batch.bytes;
 
-function bindFault(name: string, error: unknown): Fault {
+export function bindFault(name: string, error: unknown): Fault {
   const errno = error instanceof SocketError ? error.errno : 0;
   const reasons: Record<number, string> = {
     [Errno.inUse]: "another program or source is using the port",
