@@ -43,13 +43,17 @@ export function copyBytes(target: Pointer, source: Pointer, lengthBytes: number)
   libc().memcpy(target, source, lengthBytes);
 }
 
-/** A path to these bytes that needs no writable or executable folder, and leaves nothing behind. */
-export function memoryFile(name: string, bytes: Uint8Array): string {
+/** A file of these bytes that needs no writable or executable folder, and leaves nothing behind. */
+export function memoryDescriptor(name: string, bytes: Uint8Array): number {
   const descriptor = libc().memfd_create(cString(name), MFD_CLOEXEC);
   if (descriptor < 0 || Number(libc().write(descriptor, bytes, bytes.length)) !== bytes.length) {
     throw new Error(`cannot hold ${name} in memory`);
   }
-  return `/proc/self/fd/${descriptor}`;
+  return descriptor;
+}
+
+export function memoryFile(name: string, bytes: Uint8Array): string {
+  return `/proc/self/fd/${memoryDescriptor(name, bytes)}`;
 }
 
 /** For the calling thread. False where the user may not have it. */

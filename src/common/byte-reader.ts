@@ -1,3 +1,10 @@
+/** What the bytes are said to be. It counts only where they do not show it themselves. */
+export interface Label {
+  readonly contentType?: string | undefined;
+  /** The file's name or path. */
+  readonly name?: string | undefined;
+}
+
 /** Encoded audio from a socket or a file. It is pulled, so a slow consumer holds the sender back. */
 export interface ByteReader {
   /**
@@ -7,6 +14,7 @@ export interface ByteReader {
   read(): Promise<Uint8Array | null>;
   /** Known for files and for downloads with a length. */
   readonly sizeBytes?: number | undefined;
+  readonly label?: Label | undefined;
   /** Present where the next read can be made to start anywhere. */
   readonly seek?: ((offsetBytes: number) => Promise<void>) | undefined;
   /** Frees everything and settles a pending read at once. May be called twice. */

@@ -20,6 +20,9 @@ const MIN_SEEK_BYTES = 512 * 1024;
 /** Holds a network chunk and the frame left over from the one before. */
 const FIRST_CAPACITY_BYTES = 16 * 1024;
 
+/** Room for headers with a picture in them. */
+const USUAL_HELD_BYTES = 8 * 1024 * 1024;
+
 /** The unread part of a stream, as `bytes` from `at` to `end`. Whatever yields may move all three. */
 export class ByteWindow {
   bytes: Uint8Array = new Uint8Array(0);
@@ -34,6 +37,7 @@ export class ByteWindow {
   readonly #reader: ByteReader | null;
   /** The stream offset of `bytes[0]`. */
   #origin = 0;
+  #held: { readonly position: number; readonly maxBytes: number } | null = null;
 
   /** With no reader, the window is filled by `append`. */
   constructor(
@@ -90,6 +94,24 @@ export class ByteWindow {
     this.end += chunk.length;
   }
 
+  /** Where the reader cannot seek, keeps the bytes from `position` on, until there are more than `maxBytes`. */
+  hold(maxBytes: number = USUAL_HELD_BYTES, position: number = this.position): void {
+    this.#held = this.canSeek || position < this.#origin ? null : { position, maxBytes };
+  }
+
+  /** Lets the bytes that are held grow to `maxBytes`, and holds from here if none are. */
+  holdMore(maxBytes: number): void {
+    this.hold(maxBytes, this.#held?.position);
+  }
+
+  release(): void {
+    this.#held = null;
+  }
+
+  canReturnTo(position: number): boolean {
+    return this.canSeek || position >= this.#origin;
+  }
+
   /** Ends the stream here, whatever is left of it. */
   abandon(): void {
     this.at = this.end;
@@ -126,7 +148,7 @@ export class ByteWindow {
     return taken.subarray(0, filled);
   }
 
-  /** Goes to a stream offset, or to the end if there is none such. Going back needs `canSeek`. */
+  /** Goes to a stream offset, or to the end if there is none such. Going back needs `canReturnTo`. */
   *moveTo(position: number, minSeekBytes: number = MIN_SEEK_BYTES): Steps {
     const aheadBytes = position - this.#origin - this.end;
     if (this.canSeek && (position < this.#origin || aheadBytes > minSeekBytes)) {
@@ -154,16 +176,22 @@ export class ByteWindow {
   }
 
   #makeRoom(extraBytes: number): void {
-    const keptBytes = this.available;
-    if (keptBytes + extraBytes > this.bytes.length) {
-      const grown = new Uint8Array(Math.max(FIRST_CAPACITY_BYTES, 2 * keptBytes + extraBytes));
-      grown.set(this.view());
-      this.bytes = grown;
+    if (this.#held && this.#origin + this.end - this.#held.position > this.#held.maxBytes) this.release();
+    const from = Math.min(this.at, (this.#held?.position ?? Infinity) - this.#origin);
+    const keptBytes = this.end - from;
+    const neededBytes = keptBytes + extraBytes;
+    const isOversized = this.bytes.length > USUAL_HELD_BYTES + 4 * neededBytes;
+    if (neededBytes > this.bytes.length || isOversized) {
+      const fitted = new Uint8Array(
+        Math.max(FIRST_CAPACITY_BYTES, neededBytes + Math.min(keptBytes, USUAL_HELD_BYTES)),
+      );
+      fitted.set(this.bytes.subarray(from, this.end));
+      this.bytes = fitted;
     } else {
-      this.bytes.copyWithin(0, this.at, this.end);
+      this.bytes.copyWithin(0, from, this.end);
     }
-    this.#origin += this.at;
-    this.at = 0;
+    this.#origin += from;
+    this.at -= from;
     this.end = keptBytes;
   }
 }

@@ -15,8 +15,9 @@ const MAX_BYTES_WITHOUT_AUDIO = 160 * 1024 * 1024;
 export async function* decodeStream(reader: ByteReader, options: DecodeOptions = {}): AsyncGenerator<Decoded> {
   const input = new ByteWindow(reader, MAX_BYTES_WITHOUT_AUDIO);
   const sink = new PacketSink();
-  const steps = new Detector(input, sink, options).play();
+  const steps = new Detector(input, sink, options, reader.label ?? {}).play();
   let failure: ByteWindow["failure"] = null;
+  let hasSounded = false;
   try {
     for (let done = false; !done; ) {
       let wait: (() => Promise<unknown>) | null = null;
@@ -29,7 +30,12 @@ export async function* decodeStream(reader: ByteReader, options: DecodeOptions =
         done = true;
       }
       for (let item = sink.next(); item; item = sink.next()) {
-        if (item.kind === "audio") input.bytesWithoutAudio = 0;
+        if (item.kind === "audio") {
+          // What was held in case FFmpeg would need it is needed no more.
+          if (!hasSounded) input.release();
+          hasSounded = true;
+          input.bytesWithoutAudio = 0;
+        }
         yield item;
       }
       if (wait) await wait();

@@ -24,7 +24,33 @@ export type Decoded =
   /** From tags: "Artist - Title", or whichever of the two is there. */
   | { readonly kind: "title"; readonly title: string };
 
+function cannotPlay(what: string): string {
+  return `cannot be played: it appears to be ${printable(what)}`;
+}
+
 /** `what` completes "this appears to be". */
 export function unsupported(what: string): Fault {
-  return new Fault(ErrorCode.format, `cannot be played: it appears to be ${printable(what)}`);
+  return new Fault(ErrorCode.format, cannotPlay(what));
+}
+
+export interface FfmpegAdvice {
+  /** It is known to be audio of a kind that FFmpeg plays, and not just something that we cannot. */
+  readonly isAudio: boolean;
+  /** The stream offset at which it starts, if junk came first. */
+  readonly start?: number;
+  readonly needsSeeking?: boolean;
+  /** FFmpeg's name for the format, where the bytes do not show it. */
+  readonly demuxer?: string | undefined;
+  /** Of the stream to play, in a transport stream. */
+  readonly pid?: number;
+}
+
+/** Not ours to decode. If nothing has played yet, FFmpeg gets the input from its start. Otherwise it is error 19. */
+export class ForFfmpeg extends Fault {
+  constructor(
+    readonly what: string,
+    readonly advice: FfmpegAdvice = { isAudio: true },
+  ) {
+    super(ErrorCode.format, cannotPlay(what));
+  }
 }

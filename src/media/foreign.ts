@@ -4,32 +4,21 @@ import { latin1 } from "./bytes.ts";
 
 type Kinds = readonly (readonly [RegExp, string])[];
 
-/** Too long to turn up by chance where a stream is joined. Several can hold MP3 frames, which must not be picked out. */
+/** Too long to turn up by chance where a stream is joined. Several can hold audio or its headers, which must stay in. */
 const CERTAIN: Kinds = [
   [/^\s*<(!doctype h|html)/i, "a web page"],
   [/^\x89PNG|^GIF8[79]a|^RIFF.{4}WEBP|^\xff\xd8\xff.{3}(JFIF|Exif)/s, "an image"],
   [/^%PDF-/, "a PDF document"],
   [/^PK\cC\cD/, "a zip archive"],
   [/^Rar!|^7z\xbc\xaf/, "an archive"],
-  [/^\cZE\xdf\xa3/, "Matroska or WebM"],
-  [/^RIFF.{4}AVI /s, "an AVI video"],
-  [/^FLV\cA/, "Flash video"],
-  [/^\0\0\cA\xba/, "an MPEG video"],
   [/^MThd\0/, "MIDI"],
-  [/^MAC /, "Monkey's Audio"],
-  [/^wvpk/, "WavPack"],
-  [/^MPCK/, "Musepack"],
-  [/^DSD |^FRM8/, "DSD audio"],
-  [/^caff/, "a Core Audio file"],
-  [/^\.snd/, "a Sun audio file"],
-  [/^#!AMR/, "AMR speech"],
-  [/^\.RMF|^\.ra\xfd/, "RealAudio"],
-  [/^\x7f\xfe\x80\cA/, "DTS audio"],
   [/^\0\cE\cV\cG/, "a macOS resource file"],
+  [/^OFR[ X]/, "OptimFROG"],
+  [/^.{4}\x57\x90\x75\x36/s, "an Audible book protected by DRM"],
 ];
 
 const LIKELY: Kinds = [
-  [/^\cKw/, "AC-3 audio"],
+  [/^MZ|^\x7fELF/, "a program"],
   [/^\xff\xd8\xff/, "an image"],
   [/^OggS/, "damaged Ogg"],
   [/^\0{16}/, "nothing but zeros"],

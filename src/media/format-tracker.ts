@@ -45,5 +45,5 @@ export class FormatTracker {
 }
 
 function kbps(decoder: Decoder, bytes: number, frames: number): number {
-  return decoder.nominalKbps || Math.round((bytes * decoder.rateHz) / frames / 125);
+  return decoder.nominalKbps ?? Math.round((bytes * decoder.rateHz) / frames / 125);
 }

@@ -1,5 +1,5 @@
 import type { Decoder } from "./codecs/decoder.ts";
-import { type AudioFormat, type Decoded, unsupported } from "./decoded.ts";
+import { type AudioFormat, type Decoded, ForFfmpeg, unsupported } from "./decoded.ts";
 import { FormatTracker } from "./format-tracker.ts";
 
 /** An item is a quarter of a second at most rates, so that the consumer's work for each is spread thin. */
@@ -93,7 +93,8 @@ export class PacketSink {
   /** The fault to give if the packets since the last good one are all there is, or null if none has failed. */
   undecodable(): Error | null {
     if (this.#failedPackets === 0) return null;
-    return unsupported(`${this.#decoder?.codec} that is damaged, encrypted or in an unsupported profile`);
+    const what = `${this.#decoder?.codec} that is damaged, encrypted or in an unsupported profile`;
+    return new ForFfmpeg(what, { isAudio: false });
   }
 
   title(title: string): void {

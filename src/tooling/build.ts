@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, renameSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import type { BunPlugin } from "bun";
-import { type Architecture, compileKernel, HOST } from "./compile-c.ts";
+import { type Architecture, compileNative, HOST } from "./compile-c.ts";
 import { ROOT } from "./steps.js";
 
 export const EXECUTABLE: string = `${ROOT}dist/steadycast`;
@@ -29,9 +29,13 @@ function foreignBun(target: Architecture): string {
   return path;
 }
 
-function kernelFor(target: Architecture): BunPlugin {
-  const path = compileKernel(target);
-  return { name: "kernel", setup: (build) => void build.onResolve({ filter: /\/kernel\.so$/ }, () => ({ path })) };
+function nativeFor(target: Architecture): BunPlugin {
+  const paths = compileNative(target);
+  return {
+    name: "native",
+    setup: (build) =>
+      void build.onResolve({ filter: /\.so$/ }, ({ path }) => ({ path: paths.get(basename(path)) ?? path })),
+  };
 }
 
 /** Writes the one executable, and returns its path. A copy that is running from there is not disturbed. */
@@ -42,7 +46,7 @@ export async function build({ target = HOST, output = EXECUTABLE }: BuildOptions
   await Bun.build({
     entrypoints: ENTRY_POINTS,
     root: `${ROOT}src`,
-    plugins: [kernelFor(target)],
+    plugins: [nativeFor(target)],
     format: "esm",
     bytecode: true,
     splitting: true,

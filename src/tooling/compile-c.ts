@@ -29,8 +29,21 @@ export function compileSharedLibrary({ source, output, libraries, architecture =
   return output;
 }
 
-/** The host's kernel is where native/kernel.ts imports it from. */
-export function compileKernel(architecture: Architecture = HOST): string {
-  const output = `${ROOT}native/build/${architecture === HOST ? "" : `${architecture}/`}kernel.so`;
-  return compileSharedLibrary({ source: `${ROOT}native/kernel.c`, output, libraries: ["m"], architecture });
+/** Each is `native/NAME.c`, with the libraries that it links. */
+const NATIVE_LIBRARIES = { kernel: ["m"], sandbox: ["pthread"] };
+
+/** The path of each by its file's name. The host's are where the modules in native/ import them from. */
+export function compileNative(architecture: Architecture = HOST): Map<string, string> {
+  const folder = `${ROOT}native/build/${architecture === HOST ? "" : `${architecture}/`}`;
+  return new Map(
+    Object.entries(NATIVE_LIBRARIES).map(([name, libraries]) => [
+      `${name}.so`,
+      compileSharedLibrary({
+        source: `${ROOT}native/${name}.c`,
+        output: `${folder}${name}.so`,
+        libraries,
+        architecture,
+      }),
+    ]),
+  );
 }

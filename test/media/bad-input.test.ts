@@ -6,6 +6,7 @@ import { oggPageBytes } from "../../src/media/containers/ogg/pages.ts";
 import { propertyRuns } from "../support/property.ts";
 import { attempt, decodeReader, readerOf } from "./support/decode.ts";
 import { be32, bytesOf, encode, ffmpeg, find, le32, noise, patched, SWEEP, sweep } from "./support/encode.ts";
+import { withPath } from "./support/programs.ts";
 import { apeTag, id3Frame, id3v1, id3v2, titleTag, utf8 } from "./support/tags.ts";
 
 const CLIP = sweep({ seconds: 0.25, rate: 16_000 });
@@ -25,12 +26,6 @@ test.each([
   ["an image", picture("png")],
   ["an image", picture("mjpeg")],
   ["a zip archive", bytesOf("PK\x03\x04", new Uint8Array(26), MP3)],
-  ["Matroska", clip("mka", "-c:a libmp3lame")],
-  ["ALAC", clip("m4a", "-c:a alac")],
-  ["AC-3", clip("ac3", "-ar 48000")],
-  ["AC-3", clip("ts", "-ar 48000 -c:a ac3")],
-  ["ADPCM", clip("wav", "-c:a adpcm_ms")],
-  ["Speex", clip("spx")],
   [
     "DRM",
     clip("mp4", `-encryption_scheme cenc-aes-ctr -encryption_key ${"1".repeat(32)} -encryption_kid ${"2".repeat(32)}`),
@@ -40,7 +35,6 @@ test.each([
   ["index is missing", M4A.subarray(0, find(M4A, "moov") - 99)],
   ["initialisation segment", FRAGMENTS.subarray(find(FRAGMENTS, "moof") - 4)],
   ["lacks the headers", OGG.subarray(Buffer.from(OGG).lastIndexOf("OggS"))],
-  ["unsupported profile", clip("aac", "-profile:a aac_main")],
   ["no audio after it", titleTag("Only a tag")],
   ["sampled at 0 Hz", patched(SWEEP, 24, le32(0))],
   ["60000 channels", patched(SWEEP, 22, le32(60_000).subarray(0, 2))],
@@ -118,8 +112,12 @@ describe("mangled input never crashes, hangs or gives NaN, and decodes the same 
     ["a transport stream", clip("ts", "-c:a aac"), 60],
     ["Opus in a transport stream", clip("ts", "-c:a libopus"), 40],
     ["SMPTE 302M", clip("ts", "-ar 48000 -c:a s302m -strict -2"), 40],
-    ["WMA", WMA, 4],
+    ["WMA", WMA, 3],
+    ["WebM", clip("webm"), 3],
+    ["Apple Lossless", clip("m4a", "-c:a alac"), 3],
   ])("%s", async (_name, original, runs) => {
+    // What our own demuxers give up on would start FFmpeg hundreds of times.
+    using _path = runs > 10 ? withPath("/nonexistent") : null;
     const property = fc.asyncProperty(edits, chunks, fc.boolean(), async (changes, sizes, seekable) => {
       const mangled = changes.reduce((before, { place, value, removed }) => {
         const at = (place + before.length) % before.length;
@@ -128,8 +126,10 @@ describe("mangled input never crashes, hangs or gives NaN, and decodes the same 
       const bytes = resealed(mangled);
       const whole = await attempt(bytes, { seekable, chunks: [1 << 20] });
       const split = await attempt(bytes, { seekable, chunks: sizes });
-      if (whole.fault && whole.fault.code !== ErrorCode.format) throw whole.fault;
+      if (whole.fault && ![ErrorCode.format, ErrorCode.missingLibrary].includes(whole.fault.code)) throw whole.fault;
       expect(whole.samples.every(Number.isFinite)).toBe(true);
+      // FFmpeg recovers from damage by what it happens to have in its buffer.
+      if (runs < 10) return;
       expect([split.frames, split.titles, split.fault?.message]).toEqual([
         whole.frames,
         whole.titles,

@@ -1,11 +1,10 @@
 import { expect, jest, test } from "bun:test";
-import { chmodSync, mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { ErrorCode } from "../../src/common/fault.ts";
 import { FORMATS, hasAudioName } from "../../src/media/formats.ts";
 import { PacketSink, UNTRIMMED } from "../../src/media/packet-sink.ts";
 import { attempt, decode, decodeReader, readerOf } from "./support/decode.ts";
-import { be32, bytesOf, ffmpeg, find, folder, le32, patched, riffChunk, SWEEP, sweep } from "./support/encode.ts";
+import { be32, bytesOf, ffmpeg, find, le32, patched, riffChunk, SWEEP, sweep } from "./support/encode.ts";
+import { withFfmpegScript } from "./support/programs.ts";
 import { id3v2 } from "./support/tags.ts";
 
 const PADDING = new Uint8Array(2 ** 20);
@@ -40,12 +39,7 @@ test("an MP4 ends where its edit list does, however much follows", async () => {
 
 test("an FFmpeg that hangs is one failed track", async () => {
   const wma = ffmpeg("wma");
-  const bin = join(folder, "hangs");
-  mkdirSync(bin);
-  writeFileSync(join(bin, "ffmpeg"), "#!/bin/sh\nexec sleep 60\n");
-  chmodSync(join(bin, "ffmpeg"), 0o755);
-  const { PATH } = process.env;
-  process.env.PATH = `${bin}:${PATH}`;
+  using _path = withFfmpegScript("exec sleep 60");
   jest.useFakeTimers();
   try {
     let result: Awaited<ReturnType<typeof attempt>> | undefined;
@@ -53,13 +47,12 @@ test("an FFmpeg that hangs is one failed track", async () => {
       result = outcome;
     });
     while (!result) {
-      await Bun.file(join(bin, "ffmpeg")).text();
+      await Bun.file(import.meta.path).text();
       jest.advanceTimersByTime(1000);
     }
-    expect(result.fault?.code).toBe(ErrorCode.format);
+    expect(result.fault).toMatchObject({ code: ErrorCode.format, message: "FFmpeg gave no audio for 15 s" });
   } finally {
     jest.useRealTimers();
-    process.env.PATH = PATH;
   }
 });
 

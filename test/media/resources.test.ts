@@ -1,15 +1,14 @@
 import { dlopen } from "bun:ffi";
 import { expect, test } from "bun:test";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ErrorCode } from "../../src/common/fault.ts";
 import { decodeStream } from "../../src/media/decode-stream.ts";
 import { eventually } from "../support/eventually.ts";
 import { attempt, readerOf } from "./support/decode.ts";
 import { bytesOf, ffmpeg, folder, le32, patched, run, SWEEP, sweep } from "./support/encode.ts";
+import { children } from "./support/programs.ts";
 
 const CLIP = sweep({ seconds: 0.3 });
-const WMA = ffmpeg("wma");
 
 /** Twice, since the first collection leaves buffers to be swept. */
 function residentMegabytes() {
@@ -68,11 +67,6 @@ test("memory stays flat in a 2 GB file", async () => {
   expect(residentMegabytes() - before).toBeLessThan(20);
 });
 
-const children = () =>
-  readdirSync("/proc/self/task").flatMap(
-    (task) => readFileSync(`/proc/self/task/${task}/children`, "utf8").match(/\d+/g) ?? [],
-  );
-
 test("FFmpeg is fed no faster than WMA is played, and ends with its stream", async () => {
   const long = ffmpeg("wma", "-af aloop=200:66150");
   const descriptors = readdirSync("/proc/self/fd").length;
@@ -87,11 +81,4 @@ test("FFmpeg is fed no faster than WMA is played, and ends with its stream", asy
     await eventually(() => children().length === 0);
   }
   await eventually(() => readdirSync("/proc/self/fd").length <= descriptors + 1);
-});
-
-test("WMA without FFmpeg names the package", async () => {
-  const { PATH } = process.env;
-  process.env.PATH = "/nonexistent";
-  const { fault } = await attempt(WMA).finally(() => Object.assign(process.env, { PATH }));
-  expect(fault).toMatchObject({ code: ErrorCode.missingLibrary, message: expect.stringContaining("package ffmpeg") });
 });

@@ -9,7 +9,7 @@ import {
 } from "../../../native/fdk-aac.ts";
 import type { CodecName } from "../codecs.ts";
 import { adtsBlocks } from "../containers/adts-header.ts";
-import { unsupported } from "../decoded.ts";
+import { ForFfmpeg } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
 
@@ -37,7 +37,7 @@ export class AacDecoder implements Decoder {
     this.#native = new FdkAac(typeof framing === "string" ? Transport[framing] : Transport.raw);
     if (typeof framing === "string" || this.#native.configure(framing)) return;
     this.close();
-    throw unsupported("AAC in a profile other than LC, HE or HE v2");
+    throw new ForFfmpeg("AAC in a profile other than LC, HE or HE v2");
   }
 
   decode(bytes: Uint8Array, start: number, end: number, out: Float32Array, at: number): number {

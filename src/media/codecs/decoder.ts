@@ -12,7 +12,7 @@ export interface Decoder {
   /** Before the mix to stereo. */
   readonly channels: number;
   /** Where the codec's own header states a bitrate. */
-  readonly nominalKbps?: number;
+  readonly nominalKbps?: number | undefined;
   readonly maxFrames: number;
   /** Decodes the packet from `start` to `end`. A corrupt one gives 0 frames, or the codec's own concealment. */
   decode(bytes: Uint8Array, start: number, end: number, out: Float32Array, at: number): number;

@@ -1,7 +1,7 @@
 import { addressOf } from "../../../native/address.ts";
 import { kernel } from "../../../native/kernel.ts";
 import type { CodecName } from "../codecs.ts";
-import { unsupported } from "../decoded.ts";
+import { ForFfmpeg } from "../decoded.ts";
 import type { Decoder } from "./decoder.ts";
 import { StereoMix, wavSpeakers } from "./stereo-mix.ts";
 
@@ -63,7 +63,8 @@ export class PcmDecoder implements Decoder {
 
   constructor(layout: PcmLayout) {
     const { encoding, channels, sampleBytes } = layout;
-    if (!isPlayable(layout)) throw unsupported(`${sampleBytes * 8}-bit ${encoding} PCM with ${channels} channels`);
+    if (!isPlayable(layout))
+      throw new ForFfmpeg(`${sampleBytes * 8}-bit ${encoding} PCM with ${channels} channels`, { isAudio: false });
     this.codec = encoding === "ulaw" || encoding === "alaw" ? encoding : "pcm";
     this.rateHz = layout.rateHz;
     this.channels = channels;

@@ -11,7 +11,7 @@ export class VorbisDecoder implements Decoder {
   readonly codec: CodecName = "vorbis";
   readonly rateHz: number;
   readonly channels: number;
-  readonly nominalKbps: number;
+  readonly nominalKbps: number | undefined;
   readonly maxFrames: number = MAX_PACKET_FRAMES;
   readonly #native: Libvorbis;
   readonly #mix: StereoMix;
@@ -23,7 +23,7 @@ export class VorbisDecoder implements Decoder {
     if (!this.#native.isOpen) throw unsupported("Vorbis with damaged headers");
     this.rateHz = this.#native.info("rate");
     this.channels = this.#native.info("channels");
-    this.nominalKbps = Math.max(0, Math.round(this.#native.info("nominalBitrate") / 1000));
+    this.nominalKbps = Math.max(0, Math.round(this.#native.info("nominalBitrate") / 1000)) || undefined;
     this.#mix = new StereoMix(vorbisSpeakers(this.channels));
     this.#planes = new Float32Array(MAX_PACKET_FRAMES * this.channels);
   }

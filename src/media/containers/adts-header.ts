@@ -13,9 +13,14 @@ export function adtsFrameBytes(bytes: Uint8Array, at: number): number {
   return length > ADTS_HEADER_BYTES ? length : 0;
 }
 
-/** Equal for frames of the same profile, rate and channels. */
+/** Equal for frames of the same profile and rate. The channels may change with any frame. */
 export function adtsStreamId(bytes: Uint8Array, at: number): number {
-  return ((u8(bytes, at + 2) & 0xfd) << 2) | (u8(bytes, at + 3) >> 6);
+  return u8(bytes, at + 2) & 0xfc;
+}
+
+/** HE-AAC too says LC here. The others are Main, SSR and LTP. */
+export function isAdtsLc(bytes: Uint8Array, at: number): boolean {
+  return u8(bytes, at + 2) >> 6 === 1;
 }
 
 /** How many blocks of audio the frame holds: nearly always one, and at most four. */

@@ -1,9 +1,10 @@
 import { type ByteWindow, type Steps, waitFor } from "../byte-window.ts";
 import type { Decoder } from "../codecs/decoder.ts";
 import { MpegDecoder } from "../codecs/mpeg.ts";
+import { ForFfmpeg } from "../decoded.ts";
 import type { PacketSink } from "../packet-sink.ts";
 import { startsTag, TAG_MAGIC_BYTES } from "../tags/tag-size.ts";
-import { ADTS_HEADER_BYTES, adtsFrameBytes, adtsStreamId, loasFrameBytes } from "./adts-header.ts";
+import { ADTS_HEADER_BYTES, adtsFrameBytes, adtsStreamId, isAdtsLc, loasFrameBytes } from "./adts-header.ts";
 import { mpegFrameBytes, mpegStreamId, parseMpegInfo } from "./mpeg-header.ts";
 
 /** Streams that are nothing but frames, each with a sync word and its own length: MPEG audio, ADTS and LOAS. */
@@ -50,7 +51,7 @@ export function audioEndsAt(input: ByteWindow, offset: number): boolean {
 }
 
 /** Whether a run of frames starts `offset` bytes ahead. */
-function* startsFrames(input: ByteWindow, sink: PacketSink, offset: number = 0): Steps<boolean> {
+export function* startsFrames(input: ByteWindow, sink: PacketSink, offset: number = 0): Steps<boolean> {
   const id = streamId(input.bytes, input.at + offset);
   const isPlaying = id === sink.key;
   const wanted = id === LOAS ? LOAS_HEADERS_TO_LOCK : isPlaying ? HEADERS_TO_RELOCK : HEADERS_TO_LOCK;
@@ -82,6 +83,8 @@ function* openDecoder(id: number): Steps<Decoder> {
 /** Plays from a frame that `startsFrames` has confirmed, until something other than a frame of that stream comes. */
 function* playFrames(input: ByteWindow, sink: PacketSink): Steps {
   const id = streamId(input.bytes, input.at);
+  if (id < 0 && sink.packets === 0 && !isAdtsLc(input.bytes, input.at))
+    throw new ForFfmpeg("AAC in a profile other than LC, HE or HE v2");
   if (id !== sink.key) sink.startTrack(yield* openDecoder(id), id);
   for (let length = lengthAt(input, 0, id); length > 0; ) {
     // Only the next header shows that a frame is whole, and one that is not would decode to a burst of noise.

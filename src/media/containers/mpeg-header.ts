@@ -47,10 +47,10 @@ export function mpegFrames(header: number): number {
   return layer === 1 ? 384 : layer === 2 || isMpeg1(header) ? 1152 : 576;
 }
 
-/** Whether a layer 3 header that states no bitrate, and so no length, is at `at`. */
+/** Whether a header that states no bitrate, and so no length, is at `at`. */
 export function isFreeFormat(bytes: Uint8Array, at: number): boolean {
   const header = mpegHeader(bytes, at);
-  return header >= 0 && mpegLayer(header) === 3 && ((header >> 12) & 15) === 0 && mpegRateHz(header) > 0;
+  return header >= 0 && mpegLayer(header) !== 4 && ((header >> 12) & 15) === 0 && mpegRateHz(header) > 0;
 }
 
 /** 1 if the frame at `at` is a slot longer than usual. A slot is a byte, or in layer 1 four. */
@@ -72,10 +72,10 @@ export function mpegFrameBytes(bytes: Uint8Array, at: number): number {
   return (slots + mpegPaddingSlots(bytes, at)) * slotBytes;
 }
 
-/** Equal for frames of the same version, layer, rate and number of channels. */
+/** Equal for frames of the same version, layer and rate. The channel mode may change with any frame. */
 export function mpegStreamId(bytes: Uint8Array, at: number): number {
   const header = mpegHeader(bytes, at);
-  return (header & 0x1e0c00) | mpegChannels(header);
+  return header & 0x1e0c00;
 }
 
 /** Positions in the decoded audio that follows an info frame: the track runs from `start` to `end`, padding to `total`. */

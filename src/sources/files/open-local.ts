@@ -64,7 +64,14 @@ async function sniff(reader: ByteReader, path: RawPath): Promise<PlaylistKind | 
 
 function fileTrack(reader: ByteReader, path: RawPath, context: SourceContext): Track {
   const name = withoutExtension(fromRaw(nameOf(path), context.options().titleCharset)).normalize("NFC");
-  return { reader, pace: "on-demand", isLocal: true, location: shownPath(path), name };
+  const location = shownPath(path);
+  return {
+    reader: Object.assign(reader, { label: { name: location } }),
+    pace: "on-demand",
+    isLocal: true,
+    location,
+    name,
+  };
 }
 
 /** A file of audio, a playlist or a folder. */

@@ -59,9 +59,10 @@ export function trackFromResponse(response: HttpResponse, context: SourceContext
   const { body, sizeBytes } = response;
   const name = stationName(response, context.options().titleCharset);
   const common = { isLocal: false, location: redactUrl(response.requestedUrl.href) };
+  const label = { contentType: response.headers.get("content-type") ?? undefined, name: response.url.pathname };
   if (sizeBytes !== undefined || isFileOfUnknownLength(response)) {
     const reader = sizeBytes === undefined ? unsizedDownload(body) : new Download(response, sizeBytes, context);
-    return { ...common, reader, pace: "on-demand", name: name ?? fileName(response) };
+    return { ...common, reader: Object.assign(reader, { label }), pace: "on-demand", name: name ?? fileName(response) };
   }
   let lastTitle: string | undefined;
   const announce = (bytes: Uint8Array): void => {
@@ -73,7 +74,7 @@ export function trackFromResponse(response: HttpResponse, context: SourceContext
   const reader = intervalBytes > 0 ? withoutMetadata(body, intervalBytes, announce) : body;
   const track: Track = {
     ...common,
-    reader,
+    reader: Object.assign(reader, { label }),
     pace: "live",
     mayBeFile: !callsItselfStation(response) && !/icecast/i.test(response.headers.get("server") ?? ""),
     name,

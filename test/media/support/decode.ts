@@ -4,12 +4,13 @@ import { decodeStream } from "../../../src/media/decode-stream.ts";
 import type { AudioFormat } from "../../../src/media/decoded.ts";
 
 /** A stream by default, or a file. `chunks` are the sizes of the reads, over and over. */
-export function readerOf(bytes: Uint8Array, { chunks = [4096], seekable = false } = {}) {
+export function readerOf(bytes: Uint8Array, { chunks = [4096], seekable = false, label = {} } = {}) {
   let at = 0;
   async function seek(offset: number) {
     at = offset;
   }
   const reader = {
+    label,
     reads: 0,
     bytesRead: 0,
     sizeBytes: seekable ? bytes.length : undefined,

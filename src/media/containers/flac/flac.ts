@@ -47,6 +47,8 @@ export class NativeFlac {
     const { input, sink } = this;
     if (bigEndian(input.bytes, input.at + 4, 4) % 2 ** 31 !== STREAM_INFO_BYTES) return;
     input.at += "fLaC".length;
+    // FFmpeg will not be needed, and a picture is not to be held for it.
+    input.release();
     for (let isLast = false; !isLast && (yield* input.need(FLAC_BLOCK_HEADER_BYTES)); ) {
       const type = u8(input.bytes, input.at) & 0x7f;
       if (type === FlacBlock.invalid) break;

@@ -75,7 +75,7 @@ export function parseMovie(moov: Uint8Array): Movie | null {
   const tracks = [...boxes(moov, "trak")]
     .filter((trak) => hasMagic(box(trak, "mdia", "hdlr"), 8, "soun"))
     .map((trak) => ({ trak, codec: parseMp4Codec(box(trak, "mdia", "minf", "stbl", "stsd")) }));
-  const track = tracks.find(({ codec }) => codec.kind !== "foreign") ?? tracks[0];
+  const track = tracks.find(({ codec }) => "config" in codec) ?? tracks[0];
   if (!track) return null;
   const { trak, codec } = track;
   const items = itemList(moov);

@@ -1,15 +1,13 @@
 import { bigEndian, u8 } from "../../bytes.ts";
-import { box, NO_BOX, parseBoxHeader } from "./box.ts";
+import { box, boxes, NO_BOX, parseBoxHeader } from "./box.ts";
 
 export type Mp4Codec =
   | { readonly kind: "aac" | "mpeg" | "opus" | "flac"; readonly config: Uint8Array }
-  | { readonly kind: "foreign"; readonly name: string };
+  | { readonly kind: "foreign"; readonly name: string }
+  | { readonly kind: "protected" };
 
-const DRM = "audio protected by DRM";
+const PROTECTED_TYPES = ["enca", "drms", "aavd"];
 const FOREIGN_NAMES: Readonly<Record<string, string>> = {
-  enca: DRM,
-  drms: DRM,
-  aavd: DRM,
   alac: "Apple Lossless (ALAC)",
   "ac-3": "AC-3 audio",
   "ec-3": "E-AC-3 audio",
@@ -48,6 +46,10 @@ function parseEsds(esds: Uint8Array): Mp4Codec {
 /** The codec of a sound track, from its stsd box. */
 export function parseMp4Codec(stsd: Uint8Array): Mp4Codec {
   const type = parseBoxHeader(stsd, 8)?.type ?? "";
+  if (PROTECTED_TYPES.includes(type)) return { kind: "protected" };
+  const entries = [...boxes(stsd.subarray(8), type)];
+  if (entries.some((other) => !Bun.deepEquals(other, entries[0])))
+    return { kind: "foreign", name: "MP4 whose sound track changes its format" };
   const entry = box(stsd.subarray(8), type);
   const extras = entry.subarray(DESCRIPTION_BYTES[bigEndian(entry, 8, 2)] ?? entry.length);
   if (type === "mp4a")

@@ -2,14 +2,17 @@ import { hasMagic, littleEndian, u8 } from "../../bytes.ts";
 import { FlacDecoder } from "../../codecs/flac.ts";
 import { OpusDecoder, opusLayout } from "../../codecs/opus.ts";
 import { VorbisDecoder } from "../../codecs/vorbis.ts";
+import { ForFfmpeg } from "../../decoded.ts";
 import { type PacketSink, UNTRIMMED } from "../../packet-sink.ts";
 import { vorbisCommentTitle } from "../../tags/vorbis-comment.ts";
 import { FLAC_BLOCK_HEADER_BYTES, FlacBlock, STREAM_INFO_BYTES } from "../flac/flac-header.ts";
 
+type TrackSink = Pick<PacketSink, "title" | "startTrack">;
+
 /** Deals with a packet if it is a header, and says whether it was. */
 export type HeaderReader = (packet: Uint8Array) => boolean;
 
-function startVorbis(first: Uint8Array, sink: PacketSink, key: string): HeaderReader {
+function startVorbis(first: Uint8Array, sink: TrackSink, key: string): HeaderReader {
   const identification = first.slice();
   return (packet) => {
     if (hasMagic(packet, 0, "\x03vorbis")) sink.title(vorbisCommentTitle(packet.subarray(7)));
@@ -19,7 +22,7 @@ function startVorbis(first: Uint8Array, sink: PacketSink, key: string): HeaderRe
 }
 
 /** RFC 7845, 5.1. */
-function startOpus(head: Uint8Array, sink: PacketSink, key: string): HeaderReader {
+function startOpus(head: Uint8Array, sink: TrackSink, key: string): HeaderReader {
   const layout = opusLayout(u8(head, 9), littleEndian(head, 16, 2), head.subarray(18));
   sink.startTrack(new OpusDecoder(layout), key, { ...UNTRIMMED, start: littleEndian(head, 10, 2) });
   return (packet) => {
@@ -30,7 +33,7 @@ function startOpus(head: Uint8Array, sink: PacketSink, key: string): HeaderReade
 }
 
 /** RFC 9639, 10.1. */
-function startFlac(first: Uint8Array, sink: PacketSink, key: string): HeaderReader {
+function startFlac(first: Uint8Array, sink: TrackSink, key: string): HeaderReader {
   sink.startTrack(new FlacDecoder(first.subarray(17, 17 + STREAM_INFO_BYTES)), key);
   return (packet) => {
     const isComment = (u8(packet, 0) & 0x7f) === FlacBlock.comment;
@@ -40,13 +43,14 @@ function startFlac(first: Uint8Array, sink: PacketSink, key: string): HeaderRead
 }
 
 /** Starts the track that this first packet opens, under `key`. Null for a stream that is not audio of ours. */
-export function startOggTrack(first: Uint8Array, sink: PacketSink, key: string): HeaderReader | null {
+export function startOggTrack(first: Uint8Array, sink: TrackSink, key: string): HeaderReader | null {
   if (hasMagic(first, 0, "\x01vorbis")) return startVorbis(first, sink, key);
   if (hasMagic(first, 0, "OpusHead")) return startOpus(first, sink, key);
   return hasMagic(first, 0, "\x7fFLAC") ? startFlac(first, sink, key) : null;
 }
 
-export function foreignOggKind(first: Uint8Array): string {
-  if (hasMagic(first, 0, "Speex")) return "Ogg Speex";
-  return hasMagic(first, 1, "theora") ? "a video with no sound" : "Ogg with no Vorbis, Opus or FLAC in it";
+export function foreignOggFault(first: Uint8Array): ForFfmpeg {
+  if (hasMagic(first, 0, "Speex")) return new ForFfmpeg("Ogg Speex");
+  const what = hasMagic(first, 1, "theora") ? "a video with no sound" : "Ogg with no audio of a known kind";
+  return new ForFfmpeg(what, { isAudio: false });
 }

@@ -1,8 +1,9 @@
 import type { ByteWindow, Steps } from "../../byte-window.ts";
+import { hasMagic } from "../../bytes.ts";
 import { unsupported } from "../../decoded.ts";
 import type { PacketSink } from "../../packet-sink.ts";
 import { MAX_COMMENT_BYTES } from "../../tags/vorbis-comment.ts";
-import { foreignOggKind, type HeaderReader, startOggTrack } from "./ogg-codecs.ts";
+import { foreignOggFault, type HeaderReader, startOggTrack } from "./ogg-codecs.ts";
 import { OGG_HEADER_BYTES, OggPackets, type OggPage, oggPageBytes, parseOggPage } from "./pages.ts";
 
 /** A stream joined without its headers can play from its next link. This covers a long song, or a large picture. */
@@ -25,7 +26,7 @@ export class Ogg {
   #links = 0;
   /** The first pages of a link's streams come together, before any other. */
   #isLinkOpening = false;
-  #foreignKind: string | null = null;
+  #foreign: Error | null = null;
   #unplayedBytes = 0;
 
   constructor(
@@ -36,14 +37,14 @@ export class Ogg {
   *play(): Steps {
     for (let page = yield* this.#readPage(); page; page = yield* this.#readPage()) {
       if (page.isFirst) this.#openStream(page);
-      else if (!this.#track && this.#foreignKind) throw unsupported(this.#foreignKind);
+      else if (!this.#track && this.#foreign) throw this.#foreign;
       else if (page.serial === this.#track?.serial) yield* this.#playPage(page, this.#track);
       this.#isLinkOpening = page.isFirst;
       if (this.#unplayedBytes > MAX_UNPLAYED_BYTES) throw unsupported(HEADERLESS);
       if (this.sink.isFull) yield null;
     }
     const isOver = this.input.ended && this.input.available === 0;
-    if (isOver && this.sink.packets === 0 && !this.#track) throw unsupported(this.#foreignKind ?? HEADERLESS);
+    if (isOver && this.sink.packets === 0 && !this.#track) throw this.#foreign ?? unsupported(HEADERLESS);
   }
 
   *#readPage(): Steps<OggPage | null> {
@@ -60,7 +61,7 @@ export class Ogg {
 
   #openStream(page: OggPage): void {
     const [first] = page.pieces;
-    if (!this.#isLinkOpening) this.#track = this.#foreignKind = null;
+    if (!this.#isLinkOpening) this.#track = this.#foreign = null;
     if (!first || (this.#track && this.#track.serial !== page.serial)) return;
     const key = `ogg ${++this.#links}`;
     const readHeader = startOggTrack(first, this.sink, key);
@@ -72,7 +73,7 @@ export class Ogg {
         readHeader,
         firstGranule: 0,
       };
-    else this.#foreignKind = foreignOggKind(first);
+    else if (!this.#foreign || hasMagic(first, 0, "Speex")) this.#foreign = foreignOggFault(first);
   }
 
   *#playPage(page: OggPage, track: Track): Steps {
@@ -84,6 +85,8 @@ export class Ogg {
       this.#unplayedBytes = 0;
       if (sink.isFull) yield null;
     }
+    // A live stream may go on after a page that claims to be its last.
+    if (page.isLast && sink.key === track.key) sink.trim = { ...sink.trim, end: Infinity };
     if (page.granule && sink.key === track.key) track.firstGranule = page.granule - sink.trackFrames;
   }
 

@@ -1,11 +1,13 @@
 import type { ByteWindow, Steps } from "../../byte-window.ts";
 import { bigEndian, latin1, littleEndian } from "../../bytes.ts";
 import { PcmDecoder } from "../../codecs/pcm.ts";
-import { unsupported } from "../../decoded.ts";
+import { ForFfmpeg } from "../../decoded.ts";
 import type { PacketSink } from "../../packet-sink.ts";
 import { readId3v2 } from "../../tags/id3v2.ts";
 import { fieldText, type Names, titleOf } from "../../tags/tag-text.ts";
+import { startsFrames } from "../frames.ts";
 import { parseAiffFormat } from "./aiff-header.ts";
+import { holdsFrames } from "./disguised.ts";
 import { playSamples } from "./pcm-samples.ts";
 import { parseRiffInfo, parseWavFormat, type SampleFormat } from "./wav-header.ts";
 
@@ -16,6 +18,13 @@ const MAX_CHUNK_BYTES = 64 * 1024;
 /** Writers to a pipe state 0 or, to mean "unknown", something near 2 or 4 GB. SoX's AIFF is the lowest. */
 const LEAST_UNKNOWN_BYTES = 0x7f00_0000;
 const CHUNK_ID = /^(?!RIF[FX]|RF64|FORM)[ -~]{4}$/;
+/** What may follow a file's samples: a chunk of under 16 MB in either byte order, a tag, or another file. */
+const AFTER_SAMPLES =
+  /^\0?([\w ]{4}(\0|.{3}\0)|RIF[FX]|RF64|FORM|OggS|fLaC|ID3|TAG|APETAGEX|\0.{3}ftyp|G.{187}G.{187}G)/s;
+/** Less than this after the stated end is taken for junk. */
+const MIN_OVERRUN_SECONDS = 0.25;
+/** A file inside another ends about where that does. This leaves room for padding and a tag. */
+const MAX_TRAILING_BYTES = 256;
 
 interface Chunk {
   readonly id: string;
@@ -40,11 +49,13 @@ class Chunks {
     this.#isBigEndian = ["FORM", "RIFX"].includes(latin1(header, 0, 4));
     this.#isAifc = latin1(header, 8, 4) === "AIFC";
     this.#end = input.position + CHUNK_HEADER_BYTES + this.#lengthIn(header);
-    input.at += FILE_HEADER_BYTES;
   }
 
-  *play(): Steps {
+  *play(followsJunk: boolean): Steps {
     const { input, sink } = this;
+    // Lossless formats keep the header of the file that they were made from, and nothing in PCM would show the mistake.
+    if (followsJunk && Math.abs((input.sizeBytes ?? Infinity) - this.#end) > MAX_TRAILING_BYTES) return;
+    input.at += FILE_HEADER_BYTES;
     const samples = yield* this.#readUntilSamples(Infinity);
     if (!samples) return;
     const end = this.#endOf(samples);
@@ -56,15 +67,29 @@ class Chunks {
       yield* input.jumpTo(position);
     }
     sink.title(titleOf(this.#names));
-    const format = this.#format ?? { foreign: "WAV or AIFF with no format before its samples" };
+    const format = this.#format;
+    if (!format)
+      throw new ForFfmpeg("WAV or AIFF with no format before its samples", { isAudio: false, needsSeeking: true });
     if (format === "frames") return;
-    if ("foreign" in format) throw unsupported(format.foreign);
+    if ("foreign" in format) throw new ForFfmpeg(format.foreign);
+    if (format.sampleBytes === 2 && format.channels === 2 && (yield* holdsFrames(input))) return;
     const decoder = new PcmDecoder(format);
     sink.startTrack(decoder, null);
     yield* playSamples(input, sink, decoder, end);
     if (end === Infinity) return;
+    if (yield* this.#outlasts(end, decoder)) return yield* playSamples(input, sink, decoder, Infinity);
     yield* this.#readTrailingChunks(end);
     sink.title(titleOf(this.#names));
+  }
+
+  /** Whether a live stream's samples go on past the end that its header states. */
+  *#outlasts(end: number, { frameBytes, rateHz }: PcmDecoder): Steps<boolean> {
+    const { input } = this;
+    const offset = end - input.position;
+    if (input.sizeBytes !== undefined || offset >= frameBytes) return false;
+    if (!(yield* input.need(offset + Math.ceil(frameBytes * rateHz * MIN_OVERRUN_SECONDS)))) return false;
+    if (AFTER_SAMPLES.test(latin1(input.view(), offset, 400))) return false;
+    return !(yield* startsFrames(input, this.sink, offset));
   }
 
   #lengthIn(header: Uint8Array): number {
@@ -121,7 +146,7 @@ export class PcmFile {
     private readonly sink: PacketSink,
   ) {}
 
-  play(): Steps {
-    return new Chunks(this.input, this.sink).play();
+  play(followsJunk: boolean): Steps {
+    return new Chunks(this.input, this.sink).play(followsJunk);
   }
 }

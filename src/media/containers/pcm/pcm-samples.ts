@@ -1,5 +1,5 @@
 import type { ByteWindow, Steps } from "../../byte-window.ts";
-import type { PcmDecoder } from "../../codecs/pcm.ts";
+import { PcmDecoder, type PcmLayout } from "../../codecs/pcm.ts";
 import type { PacketSink } from "../../packet-sink.ts";
 
 /** The start of another WAV file. A dot is any byte. */
@@ -37,4 +37,10 @@ export function* playSamples(
     input.at += length;
     if (sink.isFull) yield null;
   }
+}
+
+export function* playHeaderless(input: ByteWindow, sink: PacketSink, layout: PcmLayout): Steps {
+  const decoder = new PcmDecoder(layout);
+  sink.startTrack(decoder, null);
+  yield* playSamples(input, sink, decoder, Number.MAX_SAFE_INTEGER);
 }

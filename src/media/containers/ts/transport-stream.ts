@@ -1,5 +1,6 @@
+import type { Fault } from "../../../common/fault.ts";
 import { ByteWindow, type Steps, waitFor } from "../../byte-window.ts";
-import { unsupported } from "../../decoded.ts";
+import { ForFfmpeg } from "../../decoded.ts";
 import type { PacketSink } from "../../packet-sink.ts";
 import { readId3v2 } from "../../tags/id3v2.ts";
 import { id3v2Bytes } from "../../tags/tag-size.ts";
@@ -46,11 +47,20 @@ export class TransportStream {
     const { input, sink } = this;
     if (!(yield* this.#lock())) return;
     for (let payload = yield* this.#nextAudio(); payload; ) {
-      if (payload.stream.kind === "other") throw unsupported(`${payload.stream.label} in a transport stream`);
-      payload = yield* payload.stream.kind === "frames" ? this.#playFrames(payload) : this.#playUnits(payload);
+      const { kind, label, pid } = payload.stream;
+      if (kind === "other") throw new ForFfmpeg(`${label} in a transport stream`, { isAudio: true, pid });
+      payload = yield* kind === "frames" ? this.#playFrames(payload) : this.#playUnits(payload);
     }
     if (input.ended && input.available < TS_PACKET_BYTES && sink.packets === 0)
-      throw sink.undecodable() ?? this.#demuxer.whyNoAudio();
+      throw sink.undecodable() ?? this.#whyNoAudio();
+  }
+
+  /** FFmpeg looks into streams whose tables are wrong or missing. It must not choose for the user, nor play scrambled bytes. */
+  #whyNoAudio(): Fault {
+    const fault = this.#demuxer.whyNoAudio();
+    const { programme, pid } = this.options;
+    if (this.#demuxer.isEncrypted || programme !== undefined || pid !== undefined) return fault;
+    return Object.assign(new ForFfmpeg("a transport stream", { isAudio: false }), { message: fault.message });
   }
 
   /** One byte is too weak a sign, so it has to come again, and more often at the rarer distances. */
@@ -112,9 +122,9 @@ export class TransportStream {
       if (input.available < TS_PACKET_BYTES || input.bytes[input.at] !== TS_SYNC) return null;
       this.#bytesWithoutAudio += TS_PACKET_BYTES;
       if (this.#bytesWithoutAudio > MAX_BYTES_WITHOUT_AUDIO || this.#undecodedBytes > MAX_UNDECODED_BYTES)
-        throw this.#demuxer.whyNoAudio();
+        throw this.#whyNoAudio();
       const { changes } = programmes;
-      const payload = this.#demuxer.push(input.bytes, input.at);
+      const payload = this.#push();
       input.at += Math.min(this.#stride, input.available);
       if (programmes.changes !== changes) this.options.onProgrammes?.(programmes.list);
       if (payload?.stream.kind === "id3") {
@@ -123,6 +133,14 @@ export class TransportStream {
         this.#undecodedBytes += payload.bytes.length;
         return payload;
       }
+    }
+  }
+
+  #push(): TsPayload | null {
+    try {
+      return this.#demuxer.push(this.input.bytes, this.input.at);
+    } catch {
+      throw this.#whyNoAudio();
     }
   }
 

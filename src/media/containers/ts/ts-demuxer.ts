@@ -66,6 +66,10 @@ export class TsDemuxer {
     return this.#chosen?.stream ?? null;
   }
 
+  get isEncrypted(): boolean {
+    return this.#candidates.some(({ stream, scrambledPackets }) => scrambledPackets > 0 || stream.kind === "encrypted");
+  }
+
   /** Takes the packet at `at`. Gives the chosen audio and its timed ID3, and throws a Fault once there can be none. */
   push(bytes: Uint8Array, at: number): TsPayload | null {
     const isDamaged = u8(bytes, at + 1) & 0x80;
