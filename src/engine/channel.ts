@@ -27,10 +27,17 @@ export class Channel implements Candidate {
   }
 
   /**
-   * Adds the block to `mix`, and returns whether the mix is still empty. Fades keep the power constant, since two
-   * programmes are not alike.
+   * Adds the block to `mix`, and returns whether the mix is still empty. A fade keeps the power constant where two
+   * programmes are not alike, and the amplitude where they are coherent.
    */
-  play(mix: Float32Array, isEmpty: boolean, block: Block, isOnAir: boolean, fadeMs: number): boolean {
+  play(
+    mix: Float32Array,
+    isEmpty: boolean,
+    block: Block,
+    isOnAir: boolean,
+    fadeMs: number,
+    isCoherent: boolean,
+  ): boolean {
     if (this.isHeld) return isEmpty;
     this.fader.moveTo(isOnAir ? 1 : 0, fadeMs);
     const fadingFrames = this.fader.advance(blockMs(block)) * block.frames;
@@ -47,7 +54,8 @@ export class Channel implements Candidate {
     this.input.render(scratch, block);
     let index = 0;
     for (let frame = 0; frame < fadingFrames; frame++, index += 2) {
-      const gain = Math.sin((Math.PI / 2) * (from + ((value - from) * frame) / fadingFrames));
+      const share = from + ((value - from) * frame) / fadingFrames;
+      const gain = isCoherent ? share : Math.sin((Math.PI / 2) * share);
       mix[index] = (mix[index] as number) + (scratch[index] as number) * gain;
       mix[index + 1] = (mix[index + 1] as number) + (scratch[index + 1] as number) * gain;
     }
@@ -63,11 +71,12 @@ export function playChannels(
   fadeMs: number,
   mix: Float32Array,
   block: Block,
+  isCoherent: boolean = false,
 ): boolean {
   let isEmpty = true;
   for (let index = 0; index < channels.length; index++) {
     const channel = channels[index] as Channel;
-    isEmpty = channel.play(mix, isEmpty, block, channel === onAir, fadeMs);
+    isEmpty = channel.play(mix, isEmpty, block, channel === onAir, fadeMs, isCoherent);
   }
   return !isEmpty;
 }

@@ -41,14 +41,19 @@ export class ProgrammeBus {
 
   render(mix: Float32Array, block: Block): void {
     const { channels, selector } = this;
-    for (let index = 0; index < channels.length; index++) (channels[index] as Channel).input.poll(block);
+    for (let index = 0; index < channels.length; index++) {
+      const { input } = channels[index] as Channel;
+      input.follow?.(selector.current?.input ?? null);
+      input.poll(block);
+    }
     if (this.isPlaying) {
       const before = selector.current;
       selector.update(this.candidates, blockMs(block), this.crossfadeMs);
       if (selector.current !== before) this.fadeMs = selector.fadeMs;
       if (selector.current?.isRetired && !selector.isChoosing) this.takeOffAir();
     }
-    if (!playChannels(channels, selector.current, this.fadeMs, mix, block)) mix.fill(0, 0, block.frames * 2);
+    if (!playChannels(channels, selector.current, this.fadeMs, mix, block, selector.isCoherent))
+      mix.fill(0, 0, block.frames * 2);
     this.channels = dropRetired(channels);
     const shouldSound = this.isPlaying && this.candidates.length > 0;
     this.silentMs = shouldSound && !selector.current?.input.soundAheadMs ? this.silentMs + blockMs(block) : 0;

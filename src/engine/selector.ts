@@ -26,6 +26,8 @@ export class Selector<C extends Candidate> {
   current: C | null = null;
   /** How long the last change of `current` should take. */
   fadeMs: number = SHORTEST_FADE_MS;
+  /** That change is between two copies of one signal, which add up in amplitude and not in power. */
+  isCoherent = false;
   /** After a start or a change of sources: the best is waited for briefly, and needs no hold-off. */
   isChoosing = true;
   private highWaterMs = 0;
@@ -46,7 +48,10 @@ export class Selector<C extends Candidate> {
     const before = this.current;
     const next = this.decide(candidates, crossfadeMs);
     if (next !== before) {
-      this.fadeMs = Math.max(SHORTEST_FADE_MS, Math.min(crossfadeMs, before?.input.soundAheadMs ?? 0));
+      const leftMs = Math.min(crossfadeMs, before?.input.soundAheadMs ?? 0, before?.input.toJumpMs ?? Infinity);
+      // Opposite polarities would cancel in the middle of a long fade.
+      this.fadeMs = next?.input.mirror === "inverted" ? SHORTEST_FADE_MS : Math.max(SHORTEST_FADE_MS, leftMs);
+      this.isCoherent = next?.input.mirror === "in-step";
       this.current = next;
       this.highWaterMs = 0;
       this.lost = before;
@@ -64,11 +69,18 @@ export class Selector<C extends Candidate> {
       if (this.isChoosing && current === null) return null;
     }
     if (current === null || this.isEnding(current.input, crossfadeMs)) return this.rescue(candidates);
+    const toJumpMs = current.input.toJumpMs ?? Infinity;
+    const standIn =
+      toJumpMs > 0 && toJumpMs <= Math.max(crossfadeMs, LAST_MOMENT_MS) ? candidates.find(isReadyMirror) : undefined;
+    if (standIn) {
+      current.steadyMs = 0;
+      return standIn;
+    }
     if (current.input.holdMs > crossfadeMs) return current;
     for (let index = 0; index < candidates.length && candidates[index] !== current; index++) {
       const better = candidates[index] as C;
       const isTrusted = better.steadyMs >= RETURN_HOLD_OFF_MS || (better.input.isHealthy && better.input.isUntried);
-      if (better.input.isPrimed && isTrusted) return better;
+      if (better.input.isPrimed && isTrusted && better.input.mirror !== "waiting") return better;
     }
     return current;
   }
@@ -89,6 +101,7 @@ export class Selector<C extends Candidate> {
       const input = candidate.input;
       if (input.soundAheadMs === 0 && input.audioAheadMs > 0) silent ??= candidate;
       if (candidate === current) continue;
+      if (input.mirror === "waiting" && input.isHealthy && !isUrgent) return current;
       if (
         input.isPrimed ? input.isHealthy : current !== null && input.isAwaited && input.soundAheadMs >= NEARLY_READY_MS
       )
@@ -98,6 +111,10 @@ export class Selector<C extends Candidate> {
     }
     return primed ?? partial ?? (current && current.input.soundAheadMs > 0 ? current : silent);
   }
+}
+
+function isReadyMirror({ input }: Candidate): boolean {
+  return input.isHealthy && input.isPrimed && (input.mirror === "in-step" || input.mirror === "inverted");
 }
 
 function isPrimedOrAwaited(candidate: Candidate): boolean {

@@ -2,10 +2,11 @@ import { asFault, ErrorCode, Fault } from "../common/fault.ts";
 import { stereoSpanMs } from "../common/stereo-span.ts";
 import { Feed, FeedCell } from "../engine/inputs/feed/feed.ts";
 import type { NumberedInput } from "../engine/protocol.ts";
+import type { SourceHost } from "../sources/source.ts";
 import { FeedWriter } from "../sources/stream/feed-writer.ts";
 import type { Decode } from "../sources/stream/receiver.ts";
 import { Ticker } from "../sources/stream/ticker.ts";
-import type { Programme, SourceContext } from "../sources/track.ts";
+import type { Programme } from "../sources/track.ts";
 import type { MessageKind } from "./player.ts";
 import { newInputId } from "./slot.ts";
 
@@ -30,14 +31,14 @@ export class MessagePlayer {
   title = "";
   fault: Fault | null = null;
   private startFrame = 0;
-  private readonly writer = new FeedWriter(Feed.create(RING_MS));
+  private readonly writer = new FeedWriter(Feed.create(RING_MS), (fault) => this.context.warn(fault));
   private readonly ticker = new Ticker();
   private work: AbortController | null = null;
   private progressMs = 0;
 
   constructor(
     private readonly decode: Decode,
-    private readonly context: SourceContext,
+    private readonly context: SourceHost,
   ) {
     this.input = { id: newInputId(), spec: { kind: "feed", memory: this.writer.feed.memory } };
     this.writer.feed.set(FeedCell.startMs, START_MS);
@@ -102,6 +103,9 @@ export class MessagePlayer {
     this.work = new AbortController();
     this.progressMs = this.context.clock.nowMs();
     this.writer.feed.set(FeedCell.isEnded, false);
+    this.writer.leveller.beginItem();
+    // The test tone has a level of its own.
+    this.writer.leveller.setTarget(kind === "clip" ? 0 : this.context.settings().loudness_target);
     pour(this.work.signal)
       .catch((error) => {
         this.fault = asFault(error);

@@ -66,7 +66,11 @@ export class RunningPlayer implements Player {
   ) {
     const emit = (event: PlayerEvent): void => this.emit(event);
     this.newest = config;
-    this.sources = new SourceList((url, slot) => world.kinds.createSource(url, this.sourceHost(slot)), emit);
+    this.sources = new SourceList(
+      (url, slot) => world.kinds.createSource(url, this.sourceHost(slot)),
+      emit,
+      this.host(() => {}),
+    );
     this.messages = new Messages(
       world.kinds,
       this.host((fault) => emit({ type: "skipped", source: 0, fault })),
@@ -126,7 +130,7 @@ export class RunningPlayer implements Player {
   }
 
   retryNow(): void {
-    for (const slot of this.sources.slots) slot.source?.retryNow?.();
+    this.sources.retryNow();
   }
 
   playMessage(entry: number | "next"): boolean {

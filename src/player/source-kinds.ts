@@ -4,7 +4,8 @@ import { parseBufferedLocation, parseLocation, schemeOf } from "../sources/locat
 import { createProgramme } from "../sources/playlists/programme.ts";
 import type { Source, SourceHost } from "../sources/source.ts";
 import { StreamSource } from "../sources/stream/stream-source.ts";
-import type { Programme } from "../sources/track.ts";
+import { createTrial } from "../sources/stream/trial.ts";
+import type { Programme, SourceContext } from "../sources/track.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig } from "./player.ts";
 
@@ -45,7 +46,8 @@ function createSource(url: string, host: SourceHost): Source {
   const location = parseLocation(url);
   const { scheme } = location;
   if (scheme.timing === "fixed-delay") return codeOf(scheme).createSource(location, host);
-  return new StreamSource(createProgramme({ ...location, scheme }, host), decodeTrack, host);
+  const create = (context: SourceContext): Programme => createProgramme({ ...location, scheme }, context);
+  return new StreamSource(create(host), decodeTrack, host, createTrial(create, decodeTrack, host));
 }
 
 export const SOURCE_KINDS: SourceKinds = {

@@ -1,13 +1,18 @@
 import { printable } from "../common/printable.ts";
 import { shownUrl } from "../sources/location.ts";
-import type { Source, SourceReport } from "../sources/source.ts";
+import type { Demand, Source, SourceReport } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
+import type { CheckHost } from "./reserve-check.ts";
 import { SourceSlot } from "./slot.ts";
 import { StandbyPolicy } from "./standby-policy.ts";
 
 /** A source that is no longer needed stays connected this long, to finish its fade and ride out a relapse. */
 const LINGER_MS = 3000;
+/** Longer than the swing of any buffer, which would otherwise connect and drop a slow source at each turn. */
+const SLOW_LINGER_MS = 30_000;
+/** The source on air has filled its buffer by then. */
+const CHECKS_AFTER_MS = 2000;
 
 /** The configured sources in order of priority. It decides which of them are connected. */
 export class SourceList {
@@ -15,12 +20,15 @@ export class SourceList {
   onAir: SourceSlot | null = null;
   /** What the transport keys act on, also during a pause. */
   lastOnAir: SourceSlot | null = null;
+  /** When the source on air was last anything but healthy. */
+  private unsettledMs = 0;
   private toldNumber = 0;
   private toldTitle = "";
 
   constructor(
     private readonly createSource: (url: string, slot: SourceSlot) => Source,
     private readonly emit: (event: PlayerEvent) => void,
+    private readonly checkHost: CheckHost,
   ) {}
 
   /** Keeps each source whose URL is still there, even in another place. */
@@ -31,13 +39,13 @@ export class SourceList {
       const url = expandVariables(given, settings);
       const key = [url, settings.buffer_ms, url.includes("://") ? "" : settings.media_dir].join("\n");
       const slot =
-        [...spare].find((old) => old.key === key) ??
-        new SourceSlot(key, printable(shownUrl(url.trim())), (made) => this.createSource(url, made));
+        [...spare].find((old) => old.key === key && !old.source?.isOutgrown) ??
+        new SourceSlot(key, printable(shownUrl(url.trim())), (made) => this.createSource(url, made), this.checkHost);
       spare.delete(slot);
       slot.number = index + 1;
       return [slot];
     });
-    for (const slot of spare) slot.source?.close();
+    for (const slot of spare) slot.close();
   }
 
   private slotOf(inputId: number): SourceSlot | null {
@@ -47,24 +55,50 @@ export class SourceList {
   /** Everything better than the source on air is tried. A lesser one is connected only while it may be needed. */
   tick(nowMs: number, onAirId: number, config: PlayerConfig): void {
     this.noteOnAir(this.slotOf(onAirId), onAirId);
-    const standby = new StandbyPolicy(this.onAir ? this.slots.indexOf(this.onAir) : -1, config.settings.hot_standby);
+    const onAirIndex = this.onAir ? this.slots.indexOf(this.onAir) : -1;
+    const standby = new StandbyPolicy(onAirIndex, config.settings.hot_standby);
     let mayFinishTrack = true;
-    for (const slot of this.slots) {
+    for (const [index, slot] of this.slots.entries()) {
       if (config.transport === "stop") slot.wantedUntilMs = nowMs;
-      else if (standby.isNextNeeded) slot.wantedUntilMs = nowMs + LINGER_MS;
-      standby.pass(slot, this.tickSlot(slot, nowMs < slot.wantedUntilMs, mayFinishTrack));
+      else if (standby.isNextNeeded) {
+        const lingerMs = standby.reason === "slow-to-start" ? SLOW_LINGER_MS : LINGER_MS;
+        slot.wantedUntilMs = Math.max(slot.wantedUntilMs, nowMs + lingerMs);
+        slot.standbyReason = onAirIndex >= 0 && index > onAirIndex ? standby.reason : null;
+      }
+      const backup = this.slots.find((lesser, at) => at > index && !lesser.isDead);
+      const demand = { isWanted: nowMs < slot.wantedUntilMs, mayFinishTrack, hasBackup: backup !== undefined };
+      standby.pass(slot, this.tickSlot(slot, demand), backup?.check?.leadMs ?? 0);
       mayFinishTrack &&= slot.hasHadItsChance;
+    }
+    this.beginCheck(nowMs);
+  }
+
+  /** One a tick, and only while the source on air can spare the line. */
+  private beginCheck(nowMs: number): void {
+    if (this.onAir?.condition !== "sound") this.unsettledMs = nowMs;
+    if (nowMs - this.unsettledMs < CHECKS_AFTER_MS) return;
+    this.slots.some(
+      ({ condition, standbyReason, check }) =>
+        (condition === "off" || standbyReason === "slow-to-start") && check?.beginIfDue(),
+    );
+  }
+
+  /** Tries the failed sources at once, and checks the dead ones in reserve again. */
+  retryNow(): void {
+    for (const { source, check } of this.slots) {
+      source?.retryNow?.();
+      if (check?.fault) check.cancel();
     }
   }
 
   close(): void {
-    for (const slot of this.slots) slot.source?.close();
+    for (const slot of this.slots) slot.close();
   }
 
-  private tickSlot(slot: SourceSlot, isWanted: boolean, mayFinishTrack: boolean): SourceReport {
+  private tickSlot(slot: SourceSlot, demand: Omit<Demand, "isOnAir">): SourceReport {
     const isOnAir = slot === this.onAir;
     const wasHealthy = slot.condition === "sound";
-    const report = slot.tick({ isWanted, isOnAir, mayFinishTrack }, this.emit);
+    const report = slot.tick({ ...demand, isOnAir, leader: isOnAir ? null : (this.onAir?.source ?? null) }, this.emit);
     if (isOnAir) this.noteTitle(slot.number, report.title);
     if (isOnAir && wasHealthy && report.condition === "trouble") this.retryFailed();
     return report;

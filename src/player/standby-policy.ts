@@ -1,5 +1,5 @@
 import { ErrorCode } from "../common/fault.ts";
-import type { SourceReport } from "../sources/source.ts";
+import type { SourceReport, StandbyReason } from "../sources/source.ts";
 import type { SourceSlot } from "./slot.ts";
 
 /** With less than this left, there is no time to try the others one by one. */
@@ -14,7 +14,8 @@ function isAboutToEnd({ condition, bufferMs, fault }: SourceReport): boolean {
 
 /** Walks down the sources, best first. Each is needed until one, at or below the one on air, can be relied on. */
 export class StandbyPolicy {
-  private isUnmet = true;
+  /** Why the next source is needed, where it is a lesser one than that on air. */
+  reason: StandbyReason | null = "trouble";
   private isUrgent = false;
   private failures = 0;
   private index = 0;
@@ -26,15 +27,16 @@ export class StandbyPolicy {
   ) {}
 
   get isNextNeeded(): boolean {
-    return this.isUnmet || this.index <= this.onAirIndex;
+    return this.reason !== null || this.index <= this.onAirIndex;
   }
 
-  pass(slot: SourceSlot, report: SourceReport): void {
+  /** `leadMs` is how long the first good source after this one takes to get ready. */
+  pass(slot: SourceSlot, report: SourceReport, leadMs: number): void {
     const isNeeded = this.isNextNeeded;
     const isOnAir = this.index === this.onAirIndex;
     if (isOnAir) this.isUrgent = isAboutToEnd(report);
     else if (isNeeded && this.index > this.onAirIndex && report.fault) this.noteFailure();
-    this.isUnmet = isNeeded && (this.isUnreliable(slot) || (isOnAir && this.hasHotStandby));
+    this.reason = isNeeded ? this.reasonAfter(slot, isOnAir, leadMs) : null;
     this.index++;
   }
 
@@ -42,8 +44,16 @@ export class StandbyPolicy {
     if (++this.failures >= FAILURES_BEFORE_ALL) this.isUrgent = true;
   }
 
-  private isUnreliable({ condition, source }: SourceSlot): boolean {
-    if (source?.needsStandby) return true;
-    return condition === "trouble" || condition === "ended" || (condition === "starting" && this.isUrgent);
+  private reasonAfter(
+    { condition, source, isDead }: SourceSlot,
+    isOnAir: boolean,
+    leadMs: number,
+  ): StandbyReason | null {
+    const isDoubtful = condition === "starting" && (this.isUrgent || isDead);
+    if (condition === "trouble" || condition === "ended" || isDoubtful) return "trouble";
+    if (isOnAir && this.hasHotStandby) return "hot-standby";
+    if (source?.needsStandby) return "short-buffer";
+    if (isOnAir && source?.isInLongPause) return "pause";
+    return isOnAir && (source?.soundAheadMs ?? Infinity) < leadMs ? "slow-to-start" : null;
   }
 }

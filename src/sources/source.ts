@@ -3,6 +3,8 @@ import type { InputSpec } from "../engine/inputs/input-spec.ts";
 import type { AudioFormat } from "../media/decoded.ts";
 import type { Settings } from "../settings/table.ts";
 import type { Wait } from "./stream/connection.ts";
+import type { CoverReport } from "./stream/delay-target.ts";
+import type { LoudnessReport } from "./stream/leveller.ts";
 import type { SourceContext } from "./track.ts";
 
 /**
@@ -64,6 +66,15 @@ export interface Finding {
   readonly burstMs: number | null;
 }
 
+/** What was last learnt of a source while it was in reserve. */
+export interface CheckReport extends Omit<Finding, "fault"> {
+  /** Wall-clock time. */
+  readonly timeMs: number;
+  readonly ageMs: number;
+  /** 0 if it had sound. */
+  readonly errorCode: number;
+}
+
 export interface SourceReport {
   readonly condition: Condition;
   /** What is at the listener's ear, or empty. */
@@ -72,11 +83,18 @@ export interface SourceReport {
   readonly bufferMs: number;
   /** How much faster than nominal it is played, to follow the sender's clock. */
   readonly driftPpm: number;
-  /** What is wrong now; null once it delivers again. */
+  /** What is wrong now; null once it delivers again. While it is `off`, what its last check found. */
   readonly fault: Fault | null;
   readonly reconnects: number;
   readonly receivedBytes: number;
   readonly packets: PacketCounters | null;
+  /** Only while `cover_silence` applies to it. */
+  readonly cover?: CoverReport | null;
+  readonly loudness?: LoudnessReport | null;
+  /** It is off air, has the programme that is on air, and would take over at the same sample. */
+  readonly isInStep?: boolean;
+  readonly check?: CheckReport | null;
+  readonly standbyReason?: StandbyReason | null;
   readonly track?: TrackReport | null;
   /** What a stream's newest connection is waiting for, and for how much longer. */
   readonly connection?: { readonly state: Wait; readonly remainingMs: number } | null;

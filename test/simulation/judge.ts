@@ -47,7 +47,8 @@ export class Judge {
 
   constructor(private readonly rig: Rig) {
     this.watches = rig.sources.map((model) => watchSource(model, rig));
-    rig.onFrame = (hz, isSilent) => this.watches[rig.sources.findIndex((model) => model.hz === hz)].noteFrame(isSilent);
+    rig.onFrame = (hz, isSilent) =>
+      this.watches[rig.sources.findIndex((model) => model.hz === hz)]?.noteFrame(isSilent);
   }
 
   noteOnAir(source: number) {

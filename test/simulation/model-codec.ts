@@ -1,5 +1,6 @@
 // A codec that costs nothing, so that a week can be played. Like MP3 at 128 kbit/s, it is frames that never repeat.
 import type { ByteReader } from "../../src/common/byte-reader.ts";
+import { music } from "./model-music.ts";
 
 export const FRAME_MS = 20;
 export const FRAME_BYTES = 320;
@@ -9,14 +10,22 @@ const FRAME_SAMPLES = (2 * RATE * FRAME_MS) / 1000;
 const SYNC = 0xfedcba98;
 const FORMAT = { codec: "mp3", rateHz: RATE, channels: 2, bitrateKbps: 128 } as const;
 
-/** `hz` is a multiple of 10. `isOn` says whether there is sound at the start of a frame; a change fades over it. */
-export function encodeFrames(from: number, to: number, hz: number, isOn = (_: number) => true) {
+/** `hz` is a multiple of 10. `isOn` says whether there is sound at the start of a frame; a change fades over it. With a `musicSeed`, `hz` is only a name. */
+export function encodeFrames(
+  from: number,
+  to: number,
+  hz: number,
+  isOn = (_: number) => true,
+  { musicSeed = 0, gain = 1 } = {},
+) {
   const view = new DataView(new ArrayBuffer((to - from) * FRAME_BYTES));
   for (let frame = from; frame < to; frame++) {
     const at = (frame - from) * FRAME_BYTES;
     view.setUint32(at, SYNC);
     view.setUint32(at + 4, frame);
     view.setUint16(at + 8, hz);
+    view.setUint8(at + 12, musicSeed);
+    view.setFloat32(at + 16, gain);
     view.setUint8(at + 10, Number(isOn(frame)));
     view.setUint8(at + 11, Number(isOn(frame + 1)));
   }
@@ -52,8 +61,14 @@ export function modelDecoder(onFrame: (hz: number, frame: number, isSilent: bool
         }
         const [frame, hz] = [bytes.readUInt32BE(at + 4), bytes.readUInt16BE(at + 8)];
         const start = (frame % 5) * FRAME_SAMPLES;
-        samples.set(toneCycle(hz).subarray(start, start + FRAME_SAMPLES), count);
-        fade(samples.subarray(count, count + FRAME_SAMPLES), bytes[at + 10], bytes[at + 11]);
+        if (bytes[at + 12] === 0) samples.set(toneCycle(hz).subarray(start, start + FRAME_SAMPLES), count);
+        else {
+          const table = music(bytes[at + 12]);
+          const first = ((frame * FRAME_SAMPLES) / 2) % table.length;
+          for (let n = 0; n < FRAME_SAMPLES; n++) samples[count + n] = table[first + (n >> 1)];
+        }
+        const gain = bytes.readFloatBE(at + 16);
+        fade(samples.subarray(count, count + FRAME_SAMPLES), gain * bytes[at + 10], gain * bytes[at + 11]);
         onFrame(hz, frame, bytes[at + 10] + bytes[at + 11] < 2);
         [at, count] = [at + FRAME_BYTES, count + FRAME_SAMPLES];
         if (count < samples.length) continue;

@@ -29,6 +29,7 @@ export class ModelStick {
 
   programme(context) {
     const { trackMs = TRACK_MS, tracks = Infinity } = this.options;
+    if (context.isTrial) return this.trial();
     const open = async () => {
       this.needMedium();
       if (this.nextTrack > tracks && !context.options().repeat) return null;
@@ -59,6 +60,15 @@ export class ModelStick {
       this.nextTrack = entry || 1;
     };
     return { open, step, jump, finished() {} };
+  }
+
+  private trial() {
+    const open = async () => {
+      if (this.state !== "up") throw new Fault(ErrorCode.noMedium, "there is no stick");
+      const reader = { read: async () => encodeFrames(0, 10, this.hz), close() {} };
+      return { reader, pace: "on-demand", isLocal: true, location: this.url };
+    };
+    return { open };
   }
 
   private needMedium() {

@@ -6,19 +6,17 @@ import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
 import { parseLocation } from "../../src/sources/location.ts";
 import { createRtpSource } from "../../src/sources/rtp/open-rtp.ts";
 import { StreamSource } from "../../src/sources/stream/stream-source.ts";
+import { createTrial } from "../../src/sources/stream/trial.ts";
 import { Heard } from "../support/heard.ts";
 import { VirtualClock } from "../support/virtual-clock.ts";
 import { ModelCard } from "./model-card.ts";
 import { modelDecoder } from "./model-codec.ts";
 import { ModelLink } from "./model-link.ts";
+import { seeded } from "./seeded.ts";
 
 const STEP_MS = 40;
 
-/** Uniform numbers in [0, 1) from a seed, by hashing a counter. */
-export function seeded(seed: number) {
-  let count = 0;
-  return () => Bun.hash.xxHash32(String(count++), seed) / 2 ** 32;
-}
+export { seeded };
 
 /** The real player and engine, on a virtual clock, between models of the senders and of the card. */
 export class Rig {
@@ -51,10 +49,16 @@ export class Rig {
       this.onFrame(hz, isSilent);
     });
     const createProgramme = (url, host) => this.models.find((model) => model.url === url).programme(host);
+    const trialOf = (url, host) =>
+      createTrial(
+        (context) => createProgramme(url, context),
+        modelDecoder(() => {}),
+        host,
+      );
     const createSource = (url, host) =>
       url.startsWith("rtp:")
         ? createRtpSource(parseLocation(url), host)
-        : new StreamSource(createProgramme(url, host), decode, host);
+        : new StreamSource(createProgramme(url, host), decode, host, trialOf(url, host));
     const kinds = { decode, createProgramme, createSource, load: () => null };
     this.config = {
       urls: sources.map(({ url }) => url),

@@ -35,6 +35,13 @@ const report = {
   format,
   fault: orNull(problem),
   ...all(number, "bufferMs", "driftPpm", "reconnects", "receivedBytes"),
+  cover: t.Optional(orNull(t.Object(all(number, "coveredMs", "wantedMs")))),
+  loudness: t.Optional(orNull(t.Object({ lufs: orNull(number), gainDb: number, problem: orNull(text) }))),
+  isInStep: t.Optional(flag),
+  check: t.Optional(
+    orNull(t.Object({ ...all(number, "timeMs", "ageMs", "errorCode"), ...all(orNull(number), "firstAudioMs", "burstMs") })),
+  ),
+  standbyReason: t.Optional(orNull(oneOf(["trouble", "hot-standby", "short-buffer", "slow-to-start", "pause", "check"]))),
   track: t.Optional(
     orNull(t.Object({ serial: number, location: text, ...all(flag, "isLocal", "isCutIn"), endsInMs: orNull(number) })),
   ),

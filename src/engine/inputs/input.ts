@@ -1,6 +1,9 @@
 /** The engine renders at most this much at once, so that every buffer can be made beforehand. */
 export const MAX_BLOCK_FRAMES = 2048;
 
+/** `waiting`: the input on air has yet to reach this one's audio. `inverted`: in step, with opposite polarity. */
+export type Mirror = "none" | "waiting" | "in-step" | "inverted";
+
 /** What the selector knows of an input. */
 export interface InputState {
   /** How long it can go on sounding if nothing more arrives: concealment counts, and dead air does not. */
@@ -19,6 +22,10 @@ export interface InputState {
   readonly hasEnded?: boolean;
   /** How long it should stay on air although a better input is back: the rest of a track, or 0. */
   readonly holdMs: number;
+  /** How it stands to the input on air, where it has the same programme. */
+  readonly mirror?: Mirror;
+  /** How long until its audio jumps, where a reconnect did not join on. */
+  readonly toJumpMs?: number;
 }
 
 /** The moment and the conditions of one block. The engine reuses the object. */
@@ -48,6 +55,8 @@ export interface Input extends InputState {
    * filled without making the next audio late. Otherwise it returns 0.
    */
   idleLeadMs?(nowMs: number): number;
+  /** Called before `poll`. A mirror of the input on air moves to the same place in the programme. */
+  follow?(onAir: Input | null): void;
   poll(block: Block): void;
   /** Overwrites the start of `out` with the block as interleaved stereo, fading out by itself if its audio ends. */
   render(out: Float32Array, block: Block): void;

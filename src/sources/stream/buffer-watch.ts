@@ -1,7 +1,7 @@
 import { ENGINE_TAKE_MS } from "./profile.ts";
 import { RecentMax } from "./recent-max.ts";
 
-/** With this much in hand there is no hurry, however much there was before. */
+/** With this much of a file or of HLS in hand there is no hurry, however much there was before. */
 const COMFORTABLE_MS = 5000;
 /** A 4 s buffer is in trouble at 2.6 s, which leaves even a server with no burst time to fill the next. */
 const TROUBLE_SHARE = 0.65;
@@ -27,6 +27,10 @@ export class BufferWatch {
 
   get usualLevelMs(): number {
     return this.peakMs.value;
+  }
+
+  get usualGapMs(): number {
+    return this.gapMs.value;
   }
 
   /** A gap that is longer than this is not usual. */
@@ -58,16 +62,21 @@ export class BufferWatch {
     this.gapMs.note(gapMs, nowMs);
   }
 
+  restartLevel(levelMs: number, nowMs: number): void {
+    this.forgetLevel();
+    this.noteLevel(levelMs, nowMs);
+  }
+
   forgetLevel(): void {
     this.peakMs.clear();
   }
 
-  isLow(levelMs: number): boolean {
+  isLow(levelMs: number, sagMs: number): boolean {
     const peakMs = this.peakMs.value;
     const usualLowMs = Math.max(
       BURSTY_TROUBLE_SHARE * peakMs,
       peakMs - GAP_TOLERANCE * this.gapMs.value - ENGINE_TAKE_MS,
     );
-    return levelMs < Math.min(COMFORTABLE_MS, TROUBLE_SHARE * peakMs, usualLowMs);
+    return levelMs < Math.min(usualLowMs, Math.max(peakMs - sagMs, Math.min(COMFORTABLE_MS, TROUBLE_SHARE * peakMs)));
   }
 }

@@ -29,12 +29,16 @@ export interface Connected {
   readonly link: Link;
   readonly track: Track;
   readonly heldBytes: number;
+  /** It has an end. */
+  readonly isRecording: boolean;
 }
 
 export interface ConnectorHost {
   readonly programme: Programme;
   readonly retry: RetryPolicy;
   moment(): Moment;
+  /** Why it should not be played after all, or null. */
+  refusal(track: Track, isRecording: boolean): Fault | null;
   /** A try has failed, with a track if it got that far. */
   failed(track: Track | null, fault: Fault): void;
 }
@@ -60,6 +64,8 @@ export class Connector {
       signal.removeEventListener("abort", cancel);
       if (this.link === link) this.link = null;
       signal.throwIfAborted();
+      const refusal = connected && this.host.refusal(connected.track, connected.isRecording);
+      if (refusal) link.close(refusal);
       if (!link.fault) return connected;
       this.host.retry.noteRetryAfter(link.fault.retryAfterMs);
       this.host.failed(link.track, link.fault);
@@ -80,7 +86,8 @@ export class Connector {
     if (!track) return null;
     this.openedLocation = track.location;
     if (broken && track.pace === "live") return rejoin(link, track, broken, canSplice);
-    return { join: broken && track.pace === "segmented" ? "jump" : "whole", link, track, heldBytes: 0 };
+    const join = broken && track.pace === "segmented" ? "jump" : "whole";
+    return { join, link, track, heldBytes: 0, isRecording: track.pace === "on-demand" };
   }
 
   private open(link: Link, broken: Break | null): void {
@@ -103,9 +110,15 @@ async function rejoin(link: Link, track: Track, broken: Break, canSplice: boolea
   await link.whileIn(...SEARCHING);
   const isSplice = canSplice && link.state === "streaming";
   link.reader = held.release(isSplice ? held.joinByte : 0);
-  if (isSplice) return { join: "splice", link, track, heldBytes: 0 };
+  if (isSplice) return { join: "splice", link, track, heldBytes: 0, isRecording: false };
   const isFile = broken.wasClean && track.mayBeFile && (held.isComplete || held.lengthBytes >= FILE_PROOF_BYTES);
-  return { join: isFile ? "whole" : "jump", link, track, heldBytes: held.isComplete ? 0 : held.lengthBytes };
+  return {
+    join: isFile ? "whole" : "jump",
+    link,
+    track,
+    heldBytes: held.isComplete ? 0 : held.lengthBytes,
+    isRecording: held.isComplete && track.mayBeFile === true,
+  };
 }
 
 async function gather(link: Link, track: Track, held: HeldBurst): Promise<void> {

@@ -43,7 +43,8 @@ export class CueSheet {
     return this.streamUrls.length > 0 || this.cues.some((cue) => cue.trigger !== undefined);
   }
 
-  beginTrack(track: Track): void {
+  /** Returns whether it is the same station as before. */
+  beginTrack(track: Track): boolean {
     const isSameStation =
       track.pace !== "on-demand" && this.newest?.pace === track.pace && nameOf(this.newest) === nameOf(track);
     this.newest = track;
@@ -51,6 +52,7 @@ export class CueSheet {
     if (isCutIn) this.cutTo = track;
     if (!isSameStation) this.streamTitle = null;
     this.pending = isSameStation ? { ...this.pending, track, isCutIn } : { track, isCutIn, title: nameOf(track) };
+    return isSameStation;
   }
 
   /** From tags or from in-band metadata. */

@@ -5,6 +5,8 @@ import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
 const WARNING_MS = 2500;
 /** Anything shorter is a breath between words. */
 const SHORTEST_PAUSE_MS = 300;
+/** Rare in a programme, and short enough that a mirror's burst still reaches back to where it began. */
+const LONG_PAUSE_MS = 2000;
 
 interface Span {
   readonly fromFrame: number;
@@ -26,13 +28,20 @@ export class DeadAir {
     return this.timeoutMs > 0 && this.detector.silentMs >= this.timeoutMs;
   }
 
-  /** Dead air lies ahead of the listener, or will do soon unless sound comes back. */
-  get isThreatening(): boolean {
-    if (this.spans.length > 0) return true;
+  get isInLongPause(): boolean {
+    return this.timeoutMs > 0 && this.detector.silentMs >= LONG_PAUSE_MS;
+  }
+
+  /** How long until the source has to give way, unless sound comes back. Infinity while it is not silent. */
+  get toSwitchMs(): number {
     const { silentMs } = this.detector;
-    const toSilenceMs = this.feed.toMs(this.soundEndFrame - this.feed.get(FeedCell.readFrame));
-    const toSwitchMs = Math.max(this.timeoutMs - silentMs, toSilenceMs);
-    return this.timeoutMs > 0 && silentMs >= SHORTEST_PAUSE_MS && toSwitchMs < WARNING_MS;
+    if (this.timeoutMs === 0 || silentMs < SHORTEST_PAUSE_MS) return Infinity;
+    return Math.max(this.timeoutMs - silentMs, this.feed.toMs(this.soundEndFrame - this.feed.get(FeedCell.readFrame)));
+  }
+
+  /** Dead air lies ahead of the listener, or will do soon. */
+  get isThreatening(): boolean {
+    return this.spans.length > 0 || this.toSwitchMs < WARNING_MS;
   }
 
   /** Forgets the past. A source that starts from nothing must show sound before it is chosen. */

@@ -12,12 +12,28 @@ const GROW_PPM = 300;
 const SAFE_MS = 2000;
 const URGENT_GROW_PPM = 2000;
 
+/** Four and a half cents, which gains or loses 9 s in an hour. */
+const DELAY_PPM = 2600;
+/** That speed tapers off over the last tenth of a second. */
+const TAPER_PPM_PER_MS = 26;
+
+/** Where a buffer's peaks should lie. */
+export interface LevelRange {
+  /** One that is well short of this is grown gently. */
+  readonly targetMs: number;
+  /** Below this, and above the next, the delay is changed as fast as cannot be heard. */
+  readonly coverMs: number;
+  readonly ceilingMs: number;
+}
+
 /** No clock moves the level by this share of the time that has passed. */
 const JUMP_SHARE = 0.2;
 
-function growthPpm(setpointMs: number, targetMs: number): number {
-  if (setpointMs >= NEAR_ENOUGH * targetMs) return 0;
-  return setpointMs < NEAR_ENOUGH * SAFE_MS ? URGENT_GROW_PPM : GROW_PPM;
+function growthPpm(levelMs: number, { targetMs, coverMs, ceilingMs }: LevelRange): number {
+  if (levelMs > ceilingMs) return -Math.min(DELAY_PPM, TAPER_PPM_PER_MS * (levelMs - ceilingMs));
+  if (levelMs < coverMs) return Math.min(DELAY_PPM, TAPER_PPM_PER_MS * (coverMs - levelMs));
+  if (levelMs >= NEAR_ENOUGH * targetMs) return 0;
+  return levelMs < NEAR_ENOUGH * SAFE_MS ? URGENT_GROW_PPM : GROW_PPM;
 }
 
 /**
@@ -49,14 +65,14 @@ export class DriftControl {
     this.peakMs.note(levelMs, nowMs);
   }
 
-  update(elapsedMs: number, targetMs: number): void {
+  update(elapsedMs: number, range: LevelRange): void {
     this.watchedMs += elapsedMs;
     const levelMs = this.peakMs.value;
     if (this.watchedMs >= this.windowMs) this.closeWindow(levelMs);
     if (this.setpointMs === null) return;
     // What a short buffer has gained by other means is kept.
-    this.setpointMs = Math.max(this.setpointMs, Math.min(levelMs, NEAR_ENOUGH * Math.min(targetMs, SAFE_MS)));
-    const growPpm = growthPpm(this.setpointMs, targetMs);
+    this.setpointMs = Math.max(this.setpointMs, Math.min(levelMs, NEAR_ENOUGH * Math.min(range.targetMs, SAFE_MS)));
+    const growPpm = growthPpm(this.setpointMs, range);
     this.setpointMs += (elapsedMs * growPpm) / 1e6;
     const timeConstantMs = Math.max(SHORTEST_TIME_CONSTANT_MS, TIME_CONSTANT_BUFFERS * this.setpointMs);
     const correctionPpm = (1e6 * (levelMs - this.setpointMs)) / timeConstantMs;

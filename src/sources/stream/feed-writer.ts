@@ -1,6 +1,8 @@
+import type { Fault } from "../../common/fault.ts";
 import { RateConverter } from "../../engine/dsp/rate-converter.ts";
 import { type Feed, FeedCell, MAX_FEED_RATE_HZ } from "../../engine/inputs/feed/feed.ts";
 import { DeadAir } from "./dead-air.ts";
+import { Leveller } from "./leveller.ts";
 import { ENGINE_WAKE_MS } from "./profile.ts";
 
 /** The cross-fade between two runs of audio that do not belong together. */
@@ -8,16 +10,30 @@ const BLEND_MS = 30;
 /** What the rate converter may still hold. */
 const CONVERTER_MARGIN_MS = 50;
 
+/** Audio with no jump in it. The ring still holds it from `heldFromFrame` on, although it may have been played. */
+export interface Run {
+  readonly fromFrame: number;
+  readonly heldFromFrame: number;
+  readonly toFrame: number;
+}
+
 /** The control thread's end of a feed. */
 export class FeedWriter {
   readonly deadAir: DeadAir;
+  readonly leveller: Leveller;
   private writeFrame = 0;
+  /** Where each run starts, from the one at the listener's ear on. */
+  private runStarts: number[] = [0];
   private converter: RateConverter | null = null;
   private join: "plain" | "blend" | "cut" = "plain";
   private blendFromFrame = 0;
   private blendToFrame = 0;
 
-  constructor(readonly feed: Feed) {
+  constructor(
+    readonly feed: Feed,
+    warn: (fault: Fault) => void = () => {},
+  ) {
+    this.leveller = new Leveller(feed, warn);
     this.deadAir = new DeadAir(feed);
   }
 
@@ -40,9 +56,28 @@ export class FeedWriter {
     this.join = "cut";
   }
 
-  /** The audio thread passes over all that is there, as soon as it is off air. */
-  discard(): void {
-    this.feed.set(FeedCell.skipToFrame, this.writeFrame);
+  /** The audio thread passes over all that is before this frame, as soon as it is off air. */
+  discard(toFrame: number = this.writeFrame): void {
+    const { feed } = this;
+    feed.set(FeedCell.skipToFrame, Math.min(this.writeFrame, Math.max(toFrame, feed.get(FeedCell.skipToFrame))));
+  }
+
+  runAt(frame: number): Run {
+    const index = Math.max(
+      0,
+      this.runStarts.findLastIndex((start) => start <= frame),
+    );
+    const fromFrame = this.runStarts[index] ?? 0;
+    const heldFromFrame = Math.max(fromFrame, this.writeFrame - this.feed.capacityFrames);
+    return { fromFrame, heldFromFrame, toFrame: this.runStarts[index + 1] ?? this.writeFrame };
+  }
+
+  /** Brings up to date what the audio thread knows of the audio ahead of it. */
+  publish(): void {
+    const { feed, runStarts } = this;
+    while ((runStarts[1] ?? Infinity) <= feed.get(FeedCell.readFrame)) runStarts.shift();
+    feed.set(FeedCell.jumpFrame, (runStarts[1] ?? Infinity) - feed.toFrames(BLEND_MS));
+    this.deadAir.publish();
   }
 
   /** Drops all but the next `spanMs`, which must be well above ENGINE_WAKE_MS. */
@@ -89,6 +124,7 @@ export class FeedWriter {
     this.feed.set(FeedCell.rateHz, ringRateHz);
     this.writeFrame = this.feed.get(FeedCell.readFrame);
     this.blendToFrame = 0;
+    this.runStarts = [this.writeFrame];
     this.deadAir.restart(this.writeFrame, true);
   }
 
@@ -99,6 +135,8 @@ export class FeedWriter {
     this.blendToFrame = Math.min(this.writeFrame, cutFrame);
     this.blendFromFrame = Math.max(readFrame, this.blendToFrame - feed.toFrames(BLEND_MS));
     this.writeFrame = this.blendFromFrame;
+    this.runStarts = [...this.runStarts.filter((start) => start < this.blendToFrame), this.blendToFrame];
+    this.publish();
     this.converter = null;
     if (this.join !== "cut") return;
     this.deadAir.restart(this.writeFrame, false);
@@ -123,6 +161,7 @@ export class FeedWriter {
     );
     if (wrapFrame < frames) samples.set(stereo.subarray(wrapFrame * 2), 0);
     this.deadAir.push(stereo, this.writeFrame);
+    this.leveller.push(stereo, this.writeFrame);
     this.writeFrame += frames;
     this.feed.publish(this.writeFrame);
   }

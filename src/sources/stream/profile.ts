@@ -44,6 +44,8 @@ const LIVE = {
   startShare: 0.9,
   /** Above this, half a second more or less makes no difference, and the stream is read only once a tick. */
   comfortableMs: 2800,
+  /** A deep buffer that has sunk by this much is at risk. A mirror's burst then still reaches back to its end. */
+  sagMs: 1500,
   /** A stream joined in the middle starts with frames that lack their bit reservoir. */
   joinSkipMs: 100,
   /** What is assumed to pass between two deliveries, until it has been seen. */
@@ -62,9 +64,16 @@ export type StreamProfile = Readonly<typeof LIVE>;
 export const PROFILES: Readonly<Record<Pace, StreamProfile>> = {
   live: LIVE,
   /** Audio comes a segment at a time, and the reader retries by itself. */
-  segmented: { ...LIVE, giveUpMs: 30_000, firstGapMs: 3000, slowestFill: Infinity, driftWindowMs: 40_000 },
+  segmented: {
+    ...LIVE,
+    giveUpMs: 30_000,
+    sagMs: Infinity,
+    firstGapMs: 3000,
+    slowestFill: Infinity,
+    driftWindowMs: 40_000,
+  },
   /** A disk may have to spin up, and a download resumes by itself. */
-  "on-demand": { ...LIVE, giveUpMs: 30_000, slowestFill: Infinity },
+  "on-demand": { ...LIVE, giveUpMs: 30_000, sagMs: Infinity, slowestFill: Infinity },
 };
 
 /** Until a track is open, the strictest applies. */

@@ -2,9 +2,11 @@ import type { ByteReader } from "../../common/byte-reader.ts";
 import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { stereoSpanMs } from "../../common/stereo-span.ts";
 import type { Decoded } from "../../media/decoded.ts";
-import type { Programme, SourceContext, Track } from "../track.ts";
+import type { SourceHost } from "../source.ts";
+import type { Programme, Track } from "../track.ts";
 import { CLOSED, type Connection, STALE, STARVED } from "./connection.ts";
 import { type Break, type Connected, Connector } from "./connector.ts";
+import { IntroMemory } from "./intro.ts";
 import type { RetryPolicy } from "./retry-policy.ts";
 import { type SplicingHost, SplicingReader } from "./splicing-reader.ts";
 import type { StreamBuffer } from "./stream-buffer.ts";
@@ -12,15 +14,25 @@ import { Ticker } from "./ticker.ts";
 
 export type Decode = (reader: ByteReader) => AsyncIterable<Decoded>;
 
+export interface ReceiverHost extends SourceHost {
+  /** Another source can be played in this one's place. */
+  hasAlternative(): boolean;
+}
+
 /** One run of a decoder: a file, or a live stream for as long as its connections can be spliced. */
 interface Run {
   connected: Connected;
   readonly splicer: SplicingReader | null;
+  readonly startedMs: number;
   audioMs: number;
 }
 
 /** A stream that is still in the buffer, but whose bytes cannot be recognised. */
 const UNMARKED: Break = { mark: null, wasClean: false, usualBurstMs: Infinity };
+/** An intro that comes no faster than it plays is better than silence. */
+const INTRO_IN_SILENCE_MS = 1500;
+
+const NOW_A_RECORDING = new Fault(ErrorCode.playlist, "the station is gone, and a recording is offered in its place");
 
 /** Decodes a programme's tracks into a buffer, one after another, and retries for ever. */
 export class StreamReceiver {
@@ -29,6 +41,9 @@ export class StreamReceiver {
   fault: Fault | null = null;
   reconnects = 0;
   receivedBytes = 0;
+  /** Where it last found a station. */
+  station: string | null = null;
+  private readonly intro = new IntroMemory();
   private run: Run | null = null;
   private session = new AbortController();
   /** Where the last live stream was given up. It keeps a stale server's old burst from being played again. */
@@ -44,12 +59,13 @@ export class StreamReceiver {
     private readonly retry: RetryPolicy,
     private readonly decode: Decode,
     private readonly buffer: StreamBuffer,
-    private readonly context: SourceContext,
+    private readonly context: ReceiverHost,
   ) {
     this.connector = new Connector({
       programme,
       retry,
       moment: () => ({ nowMs: context.clock.nowMs(), bufferMs: buffer.bufferMs() }),
+      refusal: (track, isRecording) => (context.hasAlternative() ? this.refusal(track, isRecording) : null),
       failed: (track, fault) => {
         if (track) programme.finished(track, { hadAudio: false, fault });
         this.fault = fault;
@@ -94,6 +110,17 @@ export class StreamReceiver {
   /** No reconnect has led to another mirror. */
   get isAtSamePlace(): boolean {
     return this.connector.openedLocation === this.track?.location;
+  }
+
+  /** A station that has turned into a recording is in trouble, unless the owner's own list leads on to it. */
+  refusal(track: Track, isRecording: boolean): Fault | null {
+    const isOwners = track.isLocal || (track.isOwnersEntry === true && track.location !== this.station);
+    return isRecording && this.station !== null && !isOwners ? NOW_A_RECORDING : null;
+  }
+
+  /** Notes a track that has had sound. */
+  noteStation(track: Track): void {
+    if (track.pace !== "on-demand" && !track.mayBeFile) this.station = track.location;
   }
 
   start(): void {
@@ -170,12 +197,15 @@ export class StreamReceiver {
   private async play(connected: Connected, signal: AbortSignal): Promise<Connected | null | undefined> {
     const { track, join, heldBytes } = connected;
     const splicer = track.pace === "live" ? new SplicingReader(connected, this.splicing) : null;
-    const run: Run = { connected, splicer, audioMs: 0 };
+    const run: Run = { connected, splicer, startedMs: this.context.clock.nowMs(), audioMs: 0 };
     if (join === "jump" || (this.fault && !track.isLocal)) this.reconnects++;
     this.run = run;
     this.adopt(track);
     this.buffer.beginTrack(track, join === "jump" ? heldBytes : null);
-    const fault = await this.pour(run, splicer ?? track.reader, signal).then(() => null, asFault);
+    const fault = await this.pour(run, splicer ? this.intro.watch(splicer) : track.reader, signal).then(
+      () => null,
+      asFault,
+    );
     const successor = splicer?.successor;
     if (signal.aborted) successor?.link.close();
     signal.throwIfAborted();
@@ -193,17 +223,28 @@ export class StreamReceiver {
         continue;
       }
       const spanMs = stereoSpanMs(item.samples, item.format.rateHz);
+      if (this.isIntroAgain(run)) {
+        buffer.dropRepeat(spanMs);
+        this.noteProgress(run);
+        continue;
+      }
       while (!buffer.writer.hasRoomFor(spanMs)) {
         this.noteProgress(run);
         await this.ticker.next();
         signal.throwIfAborted();
       }
       this.fault = null;
+      if (run.audioMs === 0) this.noteStation(run.connected.track);
       run.audioMs += spanMs;
       this.retry.noteAudio(spanMs);
       buffer.audio(item.samples, item.format);
       this.noteProgress(run);
     }
+  }
+
+  private isIntroAgain({ splicer, connected, startedMs, audioMs }: Run): boolean {
+    if (!splicer || !this.intro.isRepeating || connected.join !== "jump" || audioMs > 0) return false;
+    return !this.context.isOutputSilent() || this.context.clock.nowMs() - startedMs < INTRO_IN_SILENCE_MS;
   }
 
   private noteProgress(run: Run): void {

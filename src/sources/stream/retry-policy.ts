@@ -1,6 +1,5 @@
 import type { SourceContext } from "../track.ts";
 
-const FIRST_WAIT_MS = 1000;
 const GROWTH = 1.5;
 /** Spreads a fleet's retries, so that a server that comes back is not hit by all at once. */
 const JITTER = 0.25;
@@ -18,6 +17,7 @@ export interface Urgency {
   /** How long it can stay on air from its buffer; 0 off air. */
   readonly bridgeMs: number;
   readonly isOutputSilent: boolean;
+  readonly firstWaitMs: number;
   readonly longestWaitMs: number;
 }
 
@@ -54,7 +54,7 @@ export class RetryPolicy {
   noteTry(): void {
     const urgency = this.urgency();
     const grownMs = urgency.bridgeMs > 0 ? this.waitMs : this.waitMs * GROWTH;
-    this.waitMs = Math.min(urgency.longestWaitMs, Math.max(FIRST_WAIT_MS, grownMs));
+    this.waitMs = Math.min(urgency.longestWaitMs, Math.max(urgency.firstWaitMs, grownMs));
     this.share = 1 - JITTER * this.context.random();
     this.fromMs = this.context.clock.nowMs();
     this.audioMs = 0;

@@ -5,8 +5,8 @@ import type { AudioFormat } from "../../media/decoded.ts";
 import type { SourceHost } from "../source.ts";
 import type { Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
-import { ClockFollower } from "./clock-follower.ts";
 import { CueSheet } from "./cue-sheet.ts";
+import { DelayTarget } from "./delay-target.ts";
 import type { FeedWriter } from "./feed-writer.ts";
 import type { Vitals } from "./health.ts";
 import { ENGINE_TAKE_MS, profileOf, type StreamProfile } from "./profile.ts";
@@ -19,22 +19,22 @@ const RUNNING_OUT_MS = ENGINE_TAKE_MS + 200;
 const SAFE_SEGMENTS = 1.5;
 /** What a fresh start has in hand. */
 const USUAL_SEGMENTS = 3;
-const BYTES_BY_BUFFER_SIZE: Readonly<Record<number, number>> = { 14: 16_384, 15: 32_768 };
-const DEFAULT_BUFFER_BYTES = 65_536;
 
 /** A source's decoded audio on its way to the listener, with what is known about it. */
 export class StreamBuffer {
   readonly cues = new CueSheet();
   readonly watch = new BufferWatch();
+  readonly delay = new DelayTarget();
+  /** Counts the jumps of the level that were not the clock's doing. */
+  levelJumps = 0;
   /** Of the audio that is being written. */
+  track: Track | null = null;
   format: AudioFormat | null = null;
   /** `filling` until it has held enough to start, since it was last empty. */
   phase: "filling" | "playing" = "filling";
   /** Called when audio is found to come more slowly than it plays. */
   onTrickle: () => void = () => {};
   private readonly feed: Feed;
-  private readonly follower = new ClockFollower();
-  private track: Track | null = null;
   /** The track that the last audio came from, and when. */
   private last: { track: Track | null; atMs: number } = { track: null, atMs: -Infinity };
   private seenDryCount = 0;
@@ -77,12 +77,15 @@ export class StreamBuffer {
   /** `heldBytes` is given when a live stream goes on from another place. */
   beginTrack(track: Track, heldBytes: number | null): void {
     this.track = track;
-    this.cues.beginTrack(track);
+    if (!this.cues.beginTrack(track)) this.writer.leveller.beginItem();
     this.feed.set(FeedCell.isEnded, false);
     this.feed.set(FeedCell.isLive, track.pace !== "on-demand");
     this.updateStart();
     this.skipMs = 0;
-    if (heldBytes === null) return;
+    if (heldBytes === null) {
+      this.delay.restart();
+      return;
+    }
     // The oldest of the burst is dropped, or the delay would grow with every reconnect.
     this.skipMs = Math.max(this.profile.joinSkipMs, this.surplusMs(track.backlog?.(), heldBytes));
     this.writer.blendNext();
@@ -104,6 +107,7 @@ export class StreamBuffer {
     if (skippedFrames * 2 === stereo.length) return;
     const frame = this.writer.write(skippedFrames > 0 ? stereo.subarray(skippedFrames * 2) : stereo, format.rateHz);
     this.cues.noteAudio(frame, format);
+    this.delay.noteAudio(stereoSpanMs(stereo, format.rateHz), nowMs);
     this.watch.noteLevel(this.bufferMs(), nowMs);
     if (this.phase === "filling") this.updateStart();
     if (isTrickle) this.onTrickle();
@@ -118,12 +122,21 @@ export class StreamBuffer {
     if (this.bufferMs() >= startMs) this.phase = "playing";
   }
 
-  /** Sets the playing speed that holds the buffer at its level. */
-  followClock(nowMs: number, isHealthy: boolean): void {
-    const backlog = this.track?.backlog?.();
-    const pace = this.track?.pace ?? "on-demand";
-    const lead = { pace, backlog, inHandMs: this.inHandMs(backlog), targetMs: this.targetMs };
-    this.feed.set(FeedCell.speedPpm, this.follower.follow(nowMs, isHealthy, lead));
+  /** Audio that has been heard before, and is dropped. It is no part of a burst's surplus. */
+  dropRepeat(spanMs: number): void {
+    this.skipMs = Math.max(this.profile.joinSkipMs, this.skipMs - spanMs);
+  }
+
+  /** Drops this much of the oldest audio. It takes effect only off air. */
+  trim(spanMs: number): void {
+    this.writer.discard(this.feed.get(FeedCell.readFrame) + this.feed.toFrames(Math.min(spanMs, this.bufferMs() / 2)));
+    this.forgetLevel();
+  }
+
+  /** The level has jumped, or is about to, for a reason that says nothing of the sender. */
+  forgetLevel(): void {
+    this.watch.forgetLevel();
+    this.levelJumps++;
   }
 
   /** What anything from the network must hold before it starts. */
@@ -133,19 +146,13 @@ export class StreamBuffer {
     return buffer_ms === 0 ? automaticStartMs : Math.max(shortestStartMs, buffer_ms * startShare);
   }
 
-  private get targetMs(): number {
-    const { buffer_ms, buffer_size } = this.host.settings();
-    const bytes = BYTES_BY_BUFFER_SIZE[buffer_size] ?? DEFAULT_BUFFER_BYTES;
-    return buffer_ms || Math.max(this.profile.automaticStartMs, this.spanOfBytesMs(bytes));
-  }
-
   /** How long these bytes of the present stream last. */
   private spanOfBytesMs(bytes: number): number {
     return this.format?.bitrateKbps ? (bytes * 8) / this.format.bitrateKbps : 0;
   }
 
   /** All that could be played if the sender made no more. */
-  private inHandMs(backlog: Backlog | undefined): number {
+  inHandMs(backlog: Backlog | undefined): number {
     return this.bufferMs() + this.spanOfBytesMs(backlog?.bytes ?? 0) + (backlog?.listedMs ?? 0);
   }
 
@@ -181,10 +188,5 @@ export class StreamBuffer {
     if (track?.pace !== "on-demand") return this.feed.get(FeedCell.dryCount) !== this.seenDryCount;
     // A download is faded out before it is dry, and then fills up again, so it has to be caught on the way down.
     return this.bufferMs() < RUNNING_OUT_MS && this.watch.usualLevelMs >= this.streamStartMs;
-  }
-
-  private forgetLevel(): void {
-    this.watch.forgetLevel();
-    this.follower.rebase();
   }
 }

@@ -1,22 +1,26 @@
 import { ErrorCode, Fault } from "../../common/fault.ts";
 import { FeedCell } from "../../engine/inputs/feed/feed.ts";
 import type { FeedSpec } from "../../engine/inputs/input-spec.ts";
-import type { Condition, Demand, Source, SourceHost, SourceReport, TrackReport } from "../source.ts";
+import type { Condition, Demand, Finding, Source, SourceHost, SourceReport } from "../source.ts";
 import type { Programme } from "../track.ts";
 import { STARVED } from "./connection.ts";
+import { CueCaller } from "./cue-caller.ts";
+import { coverConflict, ringMs } from "./delay-target.ts";
+import { FloodWatch } from "./flood-watch.ts";
 import { CONDITIONS, faultOf, type Health, type HealthEvent, isAwaited, judge, TRICKLING } from "./health.ts";
+import { MirrorJoin } from "./mirror-join.ts";
 import type { Decode } from "./receiver.ts";
 import { createPipeline, type Pipeline } from "./socket-to-ring.ts";
+import type { Trial } from "./trial.ts";
 
 /** How often a list of mirrors that are all silent or mute is stepped through. */
 const MIRROR_PERIOD_MS = 20_000;
 /** What is still played of a stick that has been pulled: time enough to connect the next source. */
 const AFTER_PULL_MS = 3000;
-/** Keeps the end of a track in view until the audio thread has had its chance to switch there. */
-const TRACK_END_WINDOW_MS = 300;
-/** Longer than a tick. With the card's delay, no timer need be longer than the second figure. */
-const TIMER_LEAD_MS = 500;
-const LONGEST_TIMER_MS = 1500;
+/** A check closes a connection that is this far ahead, to save traffic. More makes no source readier. */
+const CHECKED_BURST_MS = 8000;
+/** The audio thread may take this long to bring a mirror into step, which moves its level. */
+const STEPPING_IN_MS = 600;
 
 const SILENT = new Fault(ErrorCode.silence, "the programme has been silent for longer than silence_timeout");
 
@@ -24,6 +28,12 @@ const SILENT = new Fault(ErrorCode.silence, "the programme has been silent for l
 export class StreamSource implements Source {
   readonly input: FeedSpec;
   private readonly pipeline: Pipeline;
+  private readonly cueCaller: CueCaller;
+  private readonly mirror: MirrorJoin;
+  private readonly flood: FloodWatch;
+  private readonly ringMs: number;
+  private outOfStepMs = 0;
+  private toldConflict = "";
   private health: Health = { state: "off" };
   private demand: Demand = { isWanted: false, isOnAir: false, mayFinishTrack: false };
   private owedSteps = 0;
@@ -33,11 +43,16 @@ export class StreamSource implements Source {
     private readonly programme: Programme,
     decode: Decode,
     private readonly host: SourceHost,
+    private readonly trial: Trial,
   ) {
-    this.pipeline = createPipeline(programme, decode, host, () => this.demand.isOnAir);
+    this.pipeline = createPipeline(programme, decode, host, () => this.demand);
     const { feed, buffer, receiver } = this.pipeline;
     feed.set(FeedCell.isAwaited, true);
     this.input = { kind: "feed", memory: feed.memory };
+    this.ringMs = ringMs(host.settings());
+    this.cueCaller = new CueCaller(buffer.cues, feed, host);
+    this.mirror = new MirrorJoin(buffer.writer);
+    this.flood = new FloodWatch(trial, host.clock, () => this.cutIn());
     buffer.onTrickle = () => {
       this.note({ type: "trickled" });
       // A fresh connection starts at the live edge, with a burst.
@@ -50,8 +65,20 @@ export class StreamSource implements Source {
   }
 
   get needsStandby(): boolean {
-    const { feed, buffer } = this.pipeline;
-    return this.condition === "sound" && feed.is(FeedCell.isLive) && buffer.watch.isTooShortToSwitch;
+    return this.condition === "sound" && this.isLive && this.pipeline.buffer.watch.isTooShortToSwitch;
+  }
+
+  get soundAheadMs(): number {
+    const { buffer } = this.pipeline;
+    return Math.min(buffer.bufferMs(), buffer.writer.deadAir.toSwitchMs);
+  }
+
+  get isInLongPause(): boolean {
+    return this.isLive && this.pipeline.buffer.writer.deadAir.isInLongPause;
+  }
+
+  get isOutgrown(): boolean {
+    return this.pipeline.delay.cover !== null && ringMs(this.host.settings()) > this.ringMs;
   }
 
   get isCalm(): boolean {
@@ -69,20 +96,22 @@ export class StreamSource implements Source {
     if (demand.isOnAir) buffer.phase = "playing";
     buffer.updateStart();
     buffer.writer.deadAir.timeoutMs = settings.silence_timeout * 1000;
-    buffer.writer.deadAir.publish();
+    buffer.writer.leveller.setTarget(settings.loudness_target);
+    buffer.writer.publish();
     this.followDemand();
     this.takeStep();
     receiver.tick();
-    this.fireCues(nowMs);
+    this.cueCaller.tick(demand.isOnAir);
     this.examine();
     this.actOnFault(nowMs);
+    this.joinMirror(nowMs);
     this.publishHealth(nowMs);
-    buffer.followClock(nowMs, this.health.state === "healthy");
-    this.holdForTrack(demand.mayFinishTrack && !settings.usb_backup_switch_immediately);
+    this.keepDelay(nowMs);
+    this.cueCaller.holdForTrack(demand.mayFinishTrack && !settings.usb_backup_switch_immediately);
   }
 
   report(): SourceReport {
-    const { buffer, feed, receiver } = this.pipeline;
+    const { buffer, delay, feed, receiver } = this.pipeline;
     const { connection } = receiver;
     return {
       condition: this.condition,
@@ -94,12 +123,23 @@ export class StreamSource implements Source {
       reconnects: receiver.reconnects,
       receivedBytes: receiver.receivedBytes,
       packets: null,
-      track: this.trackReport(),
+      track: this.cueCaller.trackReport(),
+      cover: this.demand.isWanted ? delay.cover : null,
+      loudness: buffer.writer.leveller.report(),
+      isInStep: this.mirror.isInStep,
       connection:
         connection && connection.state !== "closed"
           ? { state: connection.state, remainingMs: Math.max(0, connection.deadlineMs - this.host.clock.nowMs()) }
           : null,
     };
+  }
+
+  async check(signal: AbortSignal): Promise<Finding> {
+    const { receiver } = this.pipeline;
+    const { track, ...finding } = await this.trial({ enoughMs: CHECKED_BURST_MS, isThorough: false }, signal);
+    if (!track) return finding;
+    receiver.noteStation(track);
+    return { ...finding, fault: receiver.refusal(track, track.pace === "on-demand") };
   }
 
   step(by: 1 | -1): void {
@@ -117,7 +157,13 @@ export class StreamSource implements Source {
 
   close(): void {
     this.stop();
+    this.flood.tick(null, 0);
+    this.pipeline.buffer.writer.leveller.beginItem();
     this.pipeline.feed.set(FeedCell.isHealthy, false);
+  }
+
+  private get isLive(): boolean {
+    return this.pipeline.feed.is(FeedCell.isLive) && this.pipeline.receiver.state === "running";
   }
 
   private note(event: HealthEvent): void {
@@ -134,6 +180,7 @@ export class StreamSource implements Source {
 
   private stop(): void {
     this.pipeline.receiver.stop();
+    this.cueCaller.forget();
     this.note({ type: "stopped" });
   }
 
@@ -152,43 +199,16 @@ export class StreamSource implements Source {
   /** A step counts from the track that the step before it led to, and so waits until that is known. */
   private takeStep(): void {
     const { buffer, receiver } = this.pipeline;
-    const { cues, writer } = buffer;
+    const { cues } = buffer;
     if (this.owedSteps === 0 || (cues.cutTo === "pending" && !receiver.fault && receiver.state !== "ended")) return;
     const by = this.owedSteps > 0 ? 1 : -1;
     const from = cues.cutTo === "pending" ? cues.track : (cues.cutTo ?? cues.track);
     const hasMoved = from !== null && this.programme.step(from, by);
     this.owedSteps = hasMoved ? this.owedSteps - by : 0;
     if (!hasMoved) return;
-    this.stop();
-    writer.cutToNext();
+    receiver.station = null;
     cues.cutTo = "pending";
-    this.start();
-  }
-
-  private fireCues(nowMs: number): void {
-    const { buffer, feed } = this.pipeline;
-    const { host, demand } = this;
-    const readFrame = feed.get(FeedCell.readFrame);
-    const trigger = buffer.cues.advance(readFrame);
-    if (trigger !== undefined && demand.isOnAir) host.trigger(trigger);
-    // A relay is timed more finely than a tick, so those that may be heard before the next one get timers.
-    for (const { text, frame } of buffer.cues.takeStreamUrls(
-      readFrame + (demand.isOnAir ? feed.toFrames(TIMER_LEAD_MS) : 0),
-    )) {
-      const fire = (): void => void (this.demand.isOnAir && host.streamUrl?.(text));
-      if (demand.isOnAir) host.clock.after(Math.min(feed.presentationMs(frame) - nowMs, LONGEST_TIMER_MS), fire);
-    }
-  }
-
-  private trackReport(): TrackReport | null {
-    const { buffer, feed } = this.pipeline;
-    const { track, serial, isCutIn, trackEndFrame } = buffer.cues;
-    if (!track) return null;
-    const leftMs = this.demand.isOnAir
-      ? feed.presentationMs(trackEndFrame) - this.host.clock.nowMs()
-      : feed.toMs(trackEndFrame - feed.get(FeedCell.readFrame));
-    const endsInMs = leftMs < Infinity ? Math.max(0, leftMs) : null;
-    return { serial, location: track.location, isLocal: track.isLocal, endsInMs, isCutIn };
+    this.cutIn();
   }
 
   private examine(): void {
@@ -203,7 +223,7 @@ export class StreamSource implements Source {
       fault: receiver.fault ?? (isStarved ? receiver.idleFault : deadAir.hasTimedOut ? SILENT : null),
       filling: buffer.filling,
       bufferMs,
-      isBufferLow: buffer.watch.isLow(bufferMs),
+      isBufferLow: buffer.watch.isLow(bufferMs, buffer.profile.sagMs),
       isDeadAirAhead: deadAir.isThreatening,
     };
     this.note({ type: "tick", vitals });
@@ -243,11 +263,36 @@ export class StreamSource implements Source {
     if (this.demand.isOnAir || faultOf(health)) feed.set(FeedCell.isUntried, false);
   }
 
-  private holdForTrack(mayHold: boolean): void {
-    const { feed, buffer } = this.pipeline;
-    const heldToFrame = feed.get(FeedCell.holdToFrame);
-    const pastMs = feed.toMs(feed.get(FeedCell.readFrame) - heldToFrame);
-    if (heldToFrame > 0 && pastMs >= 0 && pastMs < TRACK_END_WINDOW_MS) return;
-    feed.set(FeedCell.holdToFrame, mayHold && buffer.cues.track?.isLocal ? buffer.cues.trackEndFrame : 0);
+  private joinMirror(nowMs: number): void {
+    const { buffer } = this.pipeline;
+    const { leader } = this.demand;
+    const isComparable = leader instanceof StreamSource && leader.isLive && this.isLive && buffer.bufferMs() > 0;
+    const circumstance = isComparable ? `${leader.condition} ${this.condition} ${leader.isInLongPause}` : "";
+    if (!this.mirror.isInStep) this.outOfStepMs = nowMs;
+    else if (nowMs - this.outOfStepMs < STEPPING_IN_MS) buffer.watch.restartLevel(buffer.bufferMs(), nowMs);
+    this.mirror.tick(nowMs, isComparable ? leader.pipeline.buffer.writer : null, circumstance);
+  }
+
+  private keepDelay(nowMs: number): void {
+    const { buffer, delay, receiver } = this.pipeline;
+    const { isOnAir, hasBackup = false } = this.demand;
+    delay.tick(nowMs, {
+      isOnAir,
+      hasBackup,
+      isHealthy: this.health.state === "healthy",
+      isInStep: this.mirror.isInStep,
+    });
+    const { track } = receiver;
+    this.flood.tick(delay.isFlooded && track?.pace === "live" && !track.mayBeFile ? track : null, buffer.delay.burstMs);
+    const conflict = isOnAir && hasBackup && this.isLive ? coverConflict(this.host.settings()) : null;
+    if (conflict && conflict.message !== this.toldConflict) this.host.warn(conflict);
+    this.toldConflict = conflict?.message ?? this.toldConflict;
+  }
+
+  /** The next track replaces what is in the buffer, which plays on until then. */
+  private cutIn(): void {
+    this.stop();
+    this.pipeline.buffer.writer.cutToNext();
+    this.start();
   }
 }

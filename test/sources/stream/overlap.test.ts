@@ -23,6 +23,7 @@ async function follow(broken, bytes: Uint8Array, pieceBytes = 4000) {
   const connector = new Connector({
     programme: { open: async () => ({ pace: "live", mayBeFile: true, reader: { read, close() {} } }) },
     retry: { dueMs: () => 0, noteTry() {} },
+    refusal: () => null,
     moment: () => ({ nowMs: 0, bufferMs: 4000 }),
   });
   const { join, link } = await connector.connect({ ...broken, usualBurstMs: 0 }, true, new AbortController().signal);

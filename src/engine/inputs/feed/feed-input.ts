@@ -1,12 +1,17 @@
 import { kernel } from "../../../../native/kernel.ts";
 import { Resampler } from "../../dsp/resampler.ts";
-import type { Block, Input } from "../input.ts";
+import { type Block, blockMs, type Input, type Mirror } from "../input.ts";
 import { type Feed, FeedCell } from "./feed.ts";
+import { FeedGain } from "./feed-gain.ts";
 
 /** The fade at a ring's last frames when it runs dry. */
 const DRY_FADE_MS = 20;
 /** The same where the audio ends by design: just enough not to click. */
 const END_FADE_MS = 2;
+/** The speed glides, so that two mirrors stay in step through a fade, and no change of pitch is a step. */
+const GLIDE_PPM_PER_MS = 1;
+/** A mirror that is in step has no choice of how much it holds. */
+const MIRROR_START_MS = 200;
 
 /** The audio thread's end of a feed. */
 export class FeedInput implements Input {
@@ -19,6 +24,10 @@ export class FeedInput implements Input {
   isUntried = false;
   hasEnded = false;
   holdMs = 0;
+  mirror: Mirror = "none";
+  toJumpMs = Infinity;
+  private readonly gain: FeedGain;
+  private speedPpm = 0;
   private resampler: Resampler | null = null;
   private wasOnAir = false;
   /** It has started, and moves on in real time until it is empty. */
@@ -26,7 +35,21 @@ export class FeedInput implements Input {
   private idleRemainderFrames = 0;
   private edgeGain = 1;
 
-  constructor(private readonly feed: Feed) {}
+  constructor(private readonly feed: Feed) {
+    this.gain = new FeedGain(feed);
+  }
+
+  follow(onAir: Input | null): void {
+    const feed = this.feed;
+    this.mirror = "none";
+    if (this.wasOnAir || !(onAir instanceof FeedInput) || !onAir.wasOnAir) return;
+    if (feed.get(FeedCell.mirrorOfId) !== onAir.feed.get(FeedCell.id)) return;
+    const frame = feed.toFrames(onAir.positionMs + feed.get(FeedCell.mirrorOffsetMs));
+    this.advance(Math.max(frame, feed.get(FeedCell.skipToFrame)) - feed.get(FeedCell.readFrame));
+    this.speedPpm = onAir.speedPpm;
+    if (frame < feed.get(FeedCell.readFrame)) this.mirror = "waiting";
+    else if (feed.depthFrames > 0) this.mirror = feed.is(FeedCell.isMirrorInverted) ? "inverted" : "in-step";
+  }
 
   poll(): void {
     const feed = this.feed;
@@ -36,7 +59,7 @@ export class FeedInput implements Input {
     const toDeadAirFrames =
       readFrame < feed.get(FeedCell.deadToFrame) ? feed.get(FeedCell.deadFromFrame) - readFrame : depthFrames;
     this.hasEnded = feed.is(FeedCell.isEnded);
-    const startMs = this.hasEnded ? 0 : feed.get(FeedCell.startMs);
+    const startMs = this.hasEnded ? 0 : this.mirror !== "none" ? MIRROR_START_MS : feed.get(FeedCell.startMs);
     const depthMs = feed.toMs(depthFrames);
     const isFull = depthFrames > 0 && depthMs >= startMs;
     if (depthFrames === 0 && this.isRunning) feed.set(FeedCell.dryCount, feed.get(FeedCell.dryCount) + 1);
@@ -50,6 +73,7 @@ export class FeedInput implements Input {
     const neededMs = this.isRunning && this.isHealthy ? startMs / 2 : startMs;
     this.isPrimed = this.soundAheadMs > 0 && this.soundAheadMs >= neededMs;
     this.isAwaited = feed.is(FeedCell.isAwaited);
+    this.toJumpMs = feed.toMs(feed.get(FeedCell.jumpFrame) - readFrame);
     this.isUntried = feed.is(FeedCell.isUntried);
     this.holdMs = feed.toMs(Math.max(0, feed.get(FeedCell.holdToFrame) - readFrame));
   }
@@ -64,7 +88,9 @@ export class FeedInput implements Input {
     }
     feed.notePresentation(block.presentationMs);
     const resampler = this.resamplerFor(block.rateHz);
-    resampler.steer(feed.get(FeedCell.speedPpm));
+    const reachPpm = this.wasOnAir || this.mirror !== "none" ? GLIDE_PPM_PER_MS * blockMs(block) : Infinity;
+    this.speedPpm += Math.max(-reachPpm, Math.min(reachPpm, feed.get(FeedCell.speedPpm) - this.speedPpm));
+    resampler.steer(this.speedPpm);
     // What the resampler still holds is not counted: it is never played once the ring is empty.
     const aheadFrames = (depthFrames * block.rateHz) / resampler.inputRateHz;
     const neededFrames = resampler.framesNeeded(block.frames);
@@ -76,6 +102,7 @@ export class FeedInput implements Input {
     resampler.pushSilence(neededFrames - frames);
     resampler.pull(out, block.frames);
     this.advance(frames);
+    this.gain.apply(out, block, !this.wasOnAir);
     this.fadeEdge(out, block, aheadFrames);
     // Whatever comes after the padding has to fade in anew.
     this.wasOnAir = frames === neededFrames;
@@ -89,6 +116,9 @@ export class FeedInput implements Input {
     const hasDeadAir = readFrame < deadToFrame && feed.get(FeedCell.deadFromFrame) < Number.POSITIVE_INFINITY;
     const isInDeadAir = hasDeadAir && readFrame >= feed.get(FeedCell.deadFromFrame);
     this.wasOnAir = false;
+    // Time gained off air is not heard, so this is where a buffer grows at no cost.
+    const isGaining = !hasDeadAir && this.isHealthy && feed.toMs(feed.depthFrames) < feed.get(FeedCell.floorMs);
+    if (this.mirror !== "none" || isGaining) return;
     // A running stream keeps its place behind the live edge; anything else may jump to where the sound begins.
     if (isInDeadAir && deadToFrame < Number.POSITIVE_INFINITY && !(isLive && this.isRunning)) {
       this.advance(deadToFrame - readFrame);
@@ -103,6 +133,11 @@ export class FeedInput implements Input {
   /** The ring is freed only once both threads have collected it, and this one hardly ever collects. */
   close(): void {
     kernel.release_pages(this.feed.samples, this.feed.samples.byteLength);
+  }
+
+  /** Of the next frame that will be rendered. */
+  private get positionMs(): number {
+    return this.feed.toMs(this.feed.get(FeedCell.readFrame) - (this.resampler?.pendingFrames ?? 0));
   }
 
   private advance(frames: number): void {

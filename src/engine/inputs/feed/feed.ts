@@ -31,14 +31,30 @@ export const FeedCell = {
   isFilling: 15,
   /** The audio thread's: when frame 0 would have been heard, on the clock that the threads share. */
   frameZeroMs: 16,
+  /** Off air, a live stream stands still until it holds this much. */
+  floorMs: 17,
+  /** The gain that levels the audio from that frame on, and the same for the next track. */
+  gainDb: 18,
+  gainFromFrame: 19,
+  nextGainDb: 20,
+  nextGainFromFrame: 21,
+  /** The next place where a live stream jumps, or Infinity. */
+  jumpFrame: 22,
+  id: 23,
+  /** The feed that has the same programme, or 0. That one's audio lies `mirrorOffsetMs` later in this one. */
+  mirrorOfId: 24,
+  mirrorOffsetMs: 25,
+  isMirrorInverted: 26,
 } as const;
 
 type Cell = (typeof FeedCell)[keyof typeof FeedCell];
 
-const COUNTER_OFFSET_BYTES = 184;
-const HEADER_BYTES = 192;
+const COUNTER_OFFSET_BYTES = 248;
+const HEADER_BYTES = 256;
 const FRAME_BYTES = 8;
 export const MAX_FEED_RATE_HZ = 48_000;
+
+let lastId = 0;
 
 /** A ring of decoded stereo in shared memory, which the control thread writes and the audio thread reads. */
 export class Feed {
@@ -61,6 +77,9 @@ export class Feed {
     feed.set(FeedCell.rateHz, MAX_FEED_RATE_HZ);
     feed.set(FeedCell.deadFromFrame, Number.POSITIVE_INFINITY);
     feed.set(FeedCell.deadToFrame, Number.POSITIVE_INFINITY);
+    feed.set(FeedCell.nextGainFromFrame, Infinity);
+    feed.set(FeedCell.jumpFrame, Infinity);
+    feed.set(FeedCell.id, ++lastId);
     return feed;
   }
 

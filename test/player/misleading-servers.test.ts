@@ -1,0 +1,90 @@
+import { expect, test } from "bun:test";
+import { ModelStation, OTHER_HZ } from "../simulation/model-station.ts";
+import { Rig } from "../simulation/rig.ts";
+
+const [MAIN, BACKUP] = [210, 330];
+const pitchAt = (rig: Rig, seconds: number) => Math.round(rig.heard(seconds - 0.5, seconds).pitch() / 10) * 10;
+const pitches = (rig: Rig, from: number, to: number) => [
+  ...new Set(Array.from({ length: 2 * (to - from) }, (_, n) => pitchAt(rig, from + (n + 1) / 2))),
+];
+
+for (const outageSeconds of [8, 60]) {
+  test(`the programme is back within 8 s of a fallback file that was poured out for ${outageSeconds} s`, async () => {
+    const main = new ModelStation(MAIN);
+    const rig = new Rig([main], { recordSeconds: 90, settings: { silence_timeout: 10 } });
+    await rig.runTo(10);
+    main.set("flooding");
+    await rig.runTo(10 + outageSeconds);
+    expect(pitchAt(rig, 9.5 + outageSeconds)).toBe(OTHER_HZ);
+    main.set("up");
+    await rig.runTo(25 + outageSeconds);
+    expect(pitches(rig, 18 + outageSeconds, 25 + outageSeconds)).toEqual([MAIN]);
+    expect([rig.heard(2).longestSilenceMs(), rig.player.status().sources[0].bufferMs < 4200]).toEqual([0, true]);
+  });
+}
+
+test("a server that never keeps to the clock loses nothing, and is tried ever less often", async () => {
+  const main = new ModelStation(MAIN);
+  main.set("flooding");
+  const rig = new Rig([main]);
+  await rig.runTo(400);
+  expect([main.connects, rig.decoded.get(OTHER_HZ).jumps, main.trials < 50]).toEqual([1, 0, true]);
+});
+
+test("a connect burst of 90 s loses nothing", async () => {
+  const main = new ModelStation(MAIN, { burstMs: 90_000, lagMs: -60_000 });
+  const rig = new Rig([main]);
+  await rig.runTo(60);
+  expect([main.connects, rig.decoded.get(MAIN).jumps]).toEqual([1, 0]);
+});
+
+test("a station that has become a notice gives way to the backup, and is taken back when it is live", async () => {
+  const main = new ModelStation(MAIN);
+  const rig = new Rig([main, new ModelStation(BACKUP)], { recordSeconds: 60 });
+  await rig.runTo(10);
+  main.set("a notice");
+  await rig.runTo(25);
+  expect(rig.player.status().sources[0].fault.message).toContain("a recording");
+  main.set("up");
+  await rig.runTo(55);
+  expect([rig.aired, rig.decoded.has(OTHER_HZ), rig.heard(2).longestSilenceMs()]).toEqual([[1, 2, 1], false, 0]);
+});
+
+test("with nothing else to play the notice is heard, and so is a clip that was one from the start", async () => {
+  const [alone, clip] = [new ModelStation(MAIN), new ModelStation(MAIN)];
+  clip.set("a notice");
+  const rigs = [[alone], [clip, new ModelStation(BACKUP)]].map((sources) => new Rig(sources, { recordSeconds: 20 }));
+  await rigs[0].runTo(5);
+  alone.set("a notice");
+  for (const rig of rigs) {
+    await rig.runTo(20);
+    expect([rig.aired, pitchAt(rig, 19.5)]).toEqual([[1], OTHER_HZ]);
+  }
+});
+
+test("a backup that has become a notice fails its check", async () => {
+  const backup = new ModelStation(BACKUP);
+  const rig = new Rig([new ModelStation(MAIN), backup], { settings: { backup_check_minutes: 1 } });
+  await rig.runTo(10);
+  backup.set("a notice");
+  await rig.runTo(70);
+  expect(rig.player.status().sources[1].fault.message).toContain("a recording");
+});
+
+for (const [burstMs, outageSeconds] of [
+  [0, 0.3],
+  [4000, 0.3],
+  [4000, 15],
+]) {
+  test(`with a burst of ${burstMs} ms, the advert is heard once, and not after ${outageSeconds} s away`, async () => {
+    const main = new ModelStation(MAIN, { burstMs, introMs: 5000 });
+    const rig = new Rig([main], { recordSeconds: 45 });
+    await rig.runTo(10);
+    main.set("down");
+    await rig.runTo(10 + outageSeconds);
+    main.set("up");
+    await rig.runTo(45);
+    expect([pitchAt(rig, 4), pitchAt(rig, 44)]).toEqual([OTHER_HZ, MAIN]);
+    expect(pitches(rig, 7, 44)).not.toContain(OTHER_HZ);
+  });
+}
