@@ -45,7 +45,7 @@ export class ModelCard {
     return silentMs;
   }
 
-  open = (device: string) => {
+  open = ({ device }) => {
     this.needPlug();
     const card = this;
     [this.quietFrames, this.skipFrames] = [0, 2];
