@@ -33,3 +33,12 @@ groups:
           severity: warning
         annotations:
           summary: "{{ $labels.feature }} has a problem on {{ $labels.instance }}"
+
+      # On a box with no stick, empty url3, or this fires for it.
+      - alert: SteadycastDeadBackup
+        expr: steadycast_source_check_ok == 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Source {{ $labels.source }} of {{ $labels.instance }} would not play"

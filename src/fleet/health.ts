@@ -31,11 +31,20 @@ export function healthOf(device: Device, status: Status): Health {
   return status.silentMs < SILENT_MS ? "ok" : "silent";
 }
 
+/** The sources in reserve that had no sound when they were last checked. They are a warning, and no fault of the box. */
+export function deadBackups({ sources }: Status): Status["sources"] {
+  return sources.filter(({ condition, fault }) => condition === "off" && fault);
+}
+
 export function isMeantToSound(health: Health): boolean {
   return !["standby", "stopped", "muted"].includes(health);
 }
 
 export function healthResponse(device: Device): Response {
-  const health = healthOf(device, device.status());
-  return Response.json({ healthy: health === "ok", health }, { status: health === "ok" ? 200 : 503 });
+  const status = device.status();
+  const health = healthOf(device, status);
+  return Response.json(
+    { healthy: health === "ok", health, deadBackups: deadBackups(status).map(({ number }) => number) },
+    { status: health === "ok" ? 200 : 503 },
+  );
 }

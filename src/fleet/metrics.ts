@@ -50,6 +50,21 @@ function sourceMetrics(status: Status): Metric[] {
     ["source_up", "1 while it delivers; 0 also while it is not needed.", each((it) => it.condition === "sound")],
     ["source_error_code", "What is wrong with it now, or 0.", each((it) => it.fault?.code ?? 0)],
     ["source_buffer_seconds", "Audio in hand.", each((it) => it.bufferMs / 1000)],
+    [
+      "source_check_ok",
+      "1 if it had sound when it was last checked.",
+      each((it) => (it.check ? it.check.errorCode === 0 : undefined)),
+    ],
+    [
+      "source_check_age_seconds",
+      "How long ago that was.",
+      each((it) => (it.check ? it.check.ageMs / 1000 : undefined)),
+    ],
+    [
+      "source_covered_seconds",
+      "Dead air that would be cut out unheard.",
+      each((it) => (it.cover ? it.cover.coveredMs / 1000 : undefined)),
+    ],
     ["source_drift_ratio", "How much faster than nominal it is played.", each((it) => it.driftPpm / 1e6)],
     ["source_reconnects_total", "Connections after the first.", each((it) => it.reconnects)],
     ["source_received_bytes_total", "Encoded audio received.", each((it) => it.receivedBytes)],

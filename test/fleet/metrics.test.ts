@@ -12,7 +12,8 @@ const features = FLEET_FEATURES;
 test("promtool accepts the metrics, which need the password and name no URL", async () => {
   await using box = await startTestBox({ features, settings: { url1: "http://me:hunter2@radio.example/" } });
   const packets = { received: 9, lost: 1, duplicate: 2, late: 3, dropouts: 4, rejected: 0, meanBufferMs: 0, paths: [] };
-  box.player.reportedSource = { packets, title: 'a"\nb 1' };
+  const check = { timeMs: 0, ageMs: 90_000, errorCode: 404, firstAudioMs: null, burstMs: null };
+  box.player.reportedSource = { packets, check, title: 'a"\nb 1' };
   box.player.reported = { onAir: 3 };
   expect((await box.get("/metrics")).status).toBe(401);
   const text = await (await box.get("/metrics", basic())).text();
@@ -20,6 +21,8 @@ test("promtool accepts the metrics, which need the password and name no URL", as
   expect([checked.exitCode, String(checked.stderr)]).toEqual([0, ""]);
   expect(text).toContain('\nsteadycast_source_packets_total{source="1",fate="lost"} 1\n');
   expect(text).toContain("\nsteadycast_on_backup 1\n");
+  expect(text).toContain('\nsteadycast_source_check_ok{source="1"} 0\n');
+  expect(text).toContain('\nsteadycast_source_check_age_seconds{source="1"} 90\n');
   expect(text).not.toMatch(/hunter2|radio\.example/);
   for (const [name] of (await Bun.file(RULES).text()).matchAll(/steadycast_\w+/g)) expect(text).toContain(`\n${name}`);
 

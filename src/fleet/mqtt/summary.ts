@@ -16,6 +16,8 @@ export interface Summary extends Pick<Status, Copied | "version"> {
   readonly updateVersion: number;
   readonly lastError: Problem | null;
   readonly problems: readonly string[];
+  /** The sources in reserve that have been checked. */
+  readonly backups: readonly { readonly number: number; readonly checkedAt: string; readonly fault: Problem | null }[];
 }
 
 export function summaryOf(device: Device): Summary {
@@ -33,6 +35,9 @@ export function summaryOf(device: Device): Summary {
     ...{ state, onAir, url, title, message, volume, isMuted, isStandby, channel },
     updateVersion: device.settings().update_version,
     lastError: lastError && { code: lastError.code, message: lastError.message },
+    backups: status.sources.flatMap(({ number, condition, check, fault }) =>
+      condition === "off" && check ? [{ number, checkedAt: new Date(check.timeMs).toISOString(), fault }] : [],
+    ),
     problems: status.features.filter((it) => it.state === "failed").map(({ name, detail }) => `${name}: ${detail}`),
   };
 }

@@ -1,7 +1,7 @@
 import type { Varbind } from "net-snmp";
 import type { Device } from "../../device/device.ts";
 import { isOnBackup, type Status } from "../../device/status/status.ts";
-import { healthOf } from "../health.ts";
+import { deadBackups, healthOf } from "../health.ts";
 import { type StreamNumber, streamFacts } from "../stream-facts.ts";
 import { counter, gauge, integer, objectsAt, text, ticks, type Value } from "./values.ts";
 
@@ -37,6 +37,10 @@ export function streamObjects(device: Device, status: Status): Varbind[] {
     "3.6": integer(status.lastError?.code ?? 0),
     "3.7": ticks(status.lastError?.uptimeSeconds ?? 0),
   };
+  const dead = deadBackups(status);
+  const checkAgesMs = status.sources.flatMap(({ condition, check }) =>
+    condition === "off" && check ? [check.ageMs] : [],
+  );
   const own = {
     1: truth(healthOf(device, status) === "ok"),
     2: truth(isOnBackup(status)),
@@ -48,6 +52,9 @@ export function streamObjects(device: Device, status: Status): Varbind[] {
     8: counter(status.output.underruns),
     9: text(status.lastError?.message ?? ""),
     10: gauge(device.settings().update_version),
+    11: gauge(dead.length),
+    12: text(dead.map(({ number, fault }) => `source ${number}: ${fault?.message}`).join("; ")),
+    13: gauge(Math.max(0, ...checkAgesMs) / 1000),
   };
   return [
     ...objectsAt(STREAMING_CLIENT, barix),

@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Status, WithProblem } from "../../device/status/status.ts";
-import type { Condition, SourceReport } from "../../sources/source.ts";
+import type { Condition, SourceReport, StandbyReason } from "../../sources/source.ts";
 import type { Wait } from "../../sources/stream/connection.ts";
 import { log } from "../box/link.ts";
 import { Card } from "../parts/card.tsx";
@@ -28,16 +28,39 @@ const WAITS: Readonly<Record<Wait, string>> = {
   stalled: "Stalled",
 };
 
+const STANDBY_REASONS: Readonly<Record<StandbyReason, string>> = {
+  trouble: "Connected because a better source is in trouble",
+  "hot-standby": "Connected as a hot standby",
+  "short-buffer": "Connected because the buffer on air is short",
+  "slow-to-start": "Connected because it is slow to start",
+  pause: "Connected because the programme has paused",
+  check: "Being checked",
+};
+
+function describeCover({ coveredMs, wantedMs }: NonNullable<Report["cover"]>): string {
+  return `Dead air covered: ${Math.floor(coveredMs / 1000)} of ${Math.floor(wantedMs / 1000)} s`;
+}
+
+function describeLoudness({ lufs, gainDb, problem }: NonNullable<Report["loudness"]>): string | null {
+  return problem ?? (lufs === null ? null : `${lufs.toFixed(0)} LUFS, levelled by ${gainDb.toFixed(1)} dB`);
+}
+
 function describeWait({ state, remainingMs }: NonNullable<Report["connection"]>): string {
   return state === "backing-off" ? `${WAITS[state]} ${Math.ceil(remainingMs / 1000)} s` : WAITS[state];
 }
 
-function factsOf({ condition, bufferMs, format, reconnects, packets, fault, connection }: Report): string {
+function factsOf(report: Report): string {
+  const { condition, bufferMs, format, reconnects, packets, fault, connection, check, cover, loudness } = report;
   const hasAudio = condition !== "off" && bufferMs > 0;
   return [
     fault && `Error ${fault.code}`,
     connection && describeWait(connection),
     hasAudio && `Buffer ${describeBuffer(bufferMs)}`,
+    hasAudio && cover && describeCover(cover),
+    hasAudio && loudness && describeLoudness(loudness),
+    report.standbyReason && STANDBY_REASONS[report.standbyReason],
+    report.isInStep && "In step with the source on air",
+    condition === "off" && check && `Checked at ${timeOf(check.timeMs)}${fault ? "" : ": it has sound"}`,
     hasAudio && format && describeFormat(format),
     reconnects > 0 && counted(reconnects, "reconnect"),
     packets?.received && `${counted(packets.received, "packet")}, ${packets.lost} lost, ${packets.late} late`,
@@ -71,7 +94,11 @@ function Row({ mark, name, subject, report, state: [word, tone] }: RowProps): VN
       <span class={`badge ${tone}`}>{word}</span>
       <div class="details">
         <p class="muted">{factsOf(report)}</p>
-        {fault ? <p class="problem">{sentence(fault.message)}</p> : <p class="muted">{lastError(subject)}</p>}
+        {fault ? (
+          <p class={report.condition === "off" ? "muted" : "problem"}>{sentence(fault.message)}</p>
+        ) : (
+          <p class="muted">{lastError(subject)}</p>
+        )}
       </div>
     </li>
   );
@@ -79,6 +106,7 @@ function Row({ mark, name, subject, report, state: [word, tone] }: RowProps): VN
 
 function stateOf(source: Status["sources"][number], { onAir, transport }: Status): State {
   if (transport === "stop") return ["Stopped", "quiet"];
+  if (source.condition === "off" && source.fault) return ["Would not play", "warning"];
   if (source.number !== onAir) return STATES[source.condition];
   return transport === "pause" ? ["Paused", "quiet"] : ["On air", source.fault ? "warning" : "good"];
 }

@@ -38,7 +38,7 @@ function whyHalted({ isStandby, transport, sources, state }: Status): Verdict | 
 
 function whyNothingOnAir({ sources }: Status): Verdict {
   const starting = sources.find((source) => source.condition === "starting" && !source.fault);
-  const failed = sources.find((source) => source.fault);
+  const failed = sources.find((source) => source.fault && source.condition !== "off");
   if (failed && !starting) {
     const reason = `${trouble(failed)}${sources.length > 1 ? " No other source delivers." : ""} The box keeps trying.`;
     return { tone: "bad", headline: "Not playing", reason, needsSource: true };
