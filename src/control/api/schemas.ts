@@ -39,9 +39,13 @@ const report = {
   loudness: t.Optional(orNull(t.Object({ lufs: orNull(number), gainDb: number, problem: orNull(text) }))),
   isInStep: t.Optional(flag),
   check: t.Optional(
-    orNull(t.Object({ ...all(number, "timeMs", "ageMs", "errorCode"), ...all(orNull(number), "firstAudioMs", "burstMs") })),
+    orNull(
+      t.Object({ ...all(number, "timeMs", "ageMs", "errorCode"), ...all(orNull(number), "firstAudioMs", "burstMs") }),
+    ),
   ),
-  standbyReason: t.Optional(orNull(oneOf(["trouble", "hot-standby", "short-buffer", "slow-to-start", "pause", "check"]))),
+  standbyReason: t.Optional(
+    orNull(oneOf(["trouble", "hot-standby", "short-buffer", "slow-to-start", "pause", "check"])),
+  ),
   track: t.Optional(
     orNull(t.Object({ serial: number, location: text, ...all(flag, "isLocal", "isCutIn"), endsInMs: orNull(number) })),
   ),

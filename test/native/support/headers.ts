@@ -2,7 +2,7 @@ const HEADERS =
   `stddef.h dlfcn.h errno.h fcntl.h poll.h sched.h string.h time.h unistd.h net/if.h netinet/in.h sys/ioctl.h
   sys/mman.h sys/socket.h asm/termbits.h linux/filter.h linux/gpio.h linux/i2c-dev.h linux/lirc.h linux/rtnetlink.h
   linux/sock_diag.h linux/tcp.h alsa/asoundlib.h fdk-aac/aacdecoder_lib.h FLAC/stream_decoder.h libusb-1.0/libusb.h mpg123.h
-  opus/opus_multistream.h spandsp/telephony.h spandsp/g722.h srt/srt.h vorbis/codec.h`.split(/\s+/);
+  opus/opus_multistream.h spandsp/telephony.h spandsp/g722.h srt/srt.h vorbis/codec.h ebur128.h`.split(/\s+/);
 
 /**
  * Compiles these lines after every header that a binding relies on, and returns the compiler's complaints.
