@@ -1,8 +1,10 @@
-import { watch } from "node:fs";
+import { type FSWatcher, watch } from "node:fs";
+import { join } from "node:path";
 import { messageOf } from "../common/fault.ts";
 import { CommandError } from "../device/commands/command.ts";
 import type { FeatureContext } from "../device/features/feature.ts";
 import type { Route } from "../device/features/route.ts";
+import { placesOf, readOwnerFile, WEB_FOLDER } from "../device/store/owner-files.ts";
 import { readText, TextError } from "../text/encoding.ts";
 import type { Problems } from "./problems.ts";
 
@@ -21,7 +23,17 @@ export function describeFileFault(name: string, thrown: unknown): string {
   return thrown instanceof TextError ? thrown.at(name) : `${name}: ${messageOf(thrown)}`;
 }
 
-/** Calls back a moment after one of these files of the state folder was saved or deleted. */
+/** Null with no folder to watch. The files are still read at each start and each upload. */
+function watchFolder(path: string, onChange: (name: string) => void): FSWatcher | null {
+  try {
+    const watcher = watch(path, { persistent: false }, (_, name) => name && onChange(name));
+    return watcher.on("error", () => watcher.close());
+  } catch {
+    return null;
+  }
+}
+
+/** Calls back a moment after one of these files of the state folder or its skin was saved or deleted. */
 export function watchStateFiles(
   context: FeatureContext,
   isWatched: (name: string) => boolean,
@@ -29,23 +41,28 @@ export function watchStateFiles(
 ): void {
   const { clock, files } = context.device;
   let cancel: (() => void) | undefined;
-  try {
-    const watcher = watch(files.directory, { persistent: false }, (_, name) => {
-      if (!name || !isWatched(name)) return;
-      cancel?.();
-      cancel = clock.after(SETTLE_MS, () => reload().catch((thrown) => context.fail(thrown)));
-    });
-    watcher.on("error", () => watcher.close());
-    context.onStop(() => {
-      watcher.close();
-      cancel?.();
-    });
-  } catch {
-    // With no folder to watch, the files are still read at each start and each upload.
-  }
+  const reloadSoon = (): void => {
+    cancel?.();
+    cancel = clock.after(SETTLE_MS, () => reload().catch((thrown) => context.fail(thrown)));
+  };
+  const watchSkin = (): FSWatcher | null =>
+    watchFolder(join(files.directory, WEB_FOLDER), (name) => isWatched(name) && reloadSoon());
+  let skin = watchSkin();
+  const state = watchFolder(files.directory, (name) => {
+    if (name === WEB_FOLDER) {
+      skin?.close();
+      skin = watchSkin();
+    }
+    if (name === WEB_FOLDER || isWatched(name)) reloadSoon();
+  });
+  context.onStop(() => {
+    state?.close();
+    skin?.close();
+    cancel?.();
+  });
 }
 
-/** A file that the owner can put in the state folder. While it is missing or broken, the built-in one is in use. */
+/** A file that the owner can put in the state folder or its skin. While it is missing or broken, the built-in one is in use. */
 export class OwnerFile<Content> {
   /** The file in use. */
   bytes: Uint8Array;
@@ -93,11 +110,11 @@ export class OwnerFile<Content> {
 
   /** The owner's, even if it is broken, or else the built-in one. */
   async text(): Promise<string> {
-    return readText((await this.context.device.files.read(this.spec.name)) ?? this.builtIn);
+    return readText((await readOwnerFile(this.context.device.files, this.spec.name)) ?? this.builtIn);
   }
 
   async remove(origin: string): Promise<void> {
-    await this.context.device.files.remove(this.spec.name);
+    for (const place of placesOf(this.spec.name)) await this.context.device.files.remove(place);
     await this.changedBy(origin);
   }
 
@@ -116,7 +133,7 @@ export class OwnerFile<Content> {
   private async load(): Promise<void> {
     const { name } = this.spec;
     try {
-      this.use(await this.context.device.files.read(name));
+      this.use(await readOwnerFile(this.context.device.files, name));
       this.problem = null;
     } catch (thrown) {
       this.use(null);

@@ -93,6 +93,13 @@ export const CONTROL_SETTINGS = {
     barixCodes: [0x4c, 0x5c, 0x7c, 0xcc, 0xdc, 0xfc, 0x48, 0x58, 0x78, 0xc8, 0xd8, 0xf8],
     help: "Data bits, parity (none, odd or even) and stop bits of the serial port.",
   },
+  reboot_page: {
+    type: "text",
+    default: "",
+    advanced: true,
+    barix: "S480",
+    help: "The page to which rebooting.html leads, once a Barix form has been saved. Empty is the first page.",
+  },
   sleep_minutes: {
     type: "integer",
     min: 1,

@@ -1,9 +1,7 @@
-import type { Status } from "../../device/status/status.ts";
-import type { Settings } from "../../settings/table.ts";
 import { formatC } from "./c-format.ts";
 import { type Protector, protectorFor } from "./protect-text.ts";
 import { setupValue } from "./setup-values.ts";
-import { stateValue } from "./state-values.ts";
+import { type Facts, isStateParameter, stateValue } from "./state-values.ts";
 
 export const DYNAMIC_WINDOW_BYTES = 500;
 const DYNAMIC_MARK = /&L\(0,\s*"\*"(?:,\s*(\d+|0x[\da-fA-F]+))?\);/;
@@ -14,11 +12,6 @@ const HEAD = /^\s*HTTP\/\d\.\d +([2-5]\d\d)[^\r\n]*((?:\r?\n[^\r\n]+)*)(?:\r?\n)
 const FRAMING_HEADER = /^(content-length|transfer-encoding|connection)$/i;
 /** As much of the page before a mark as it takes to tell what the mark stands in. */
 const CONTEXT_LENGTH = 4096;
-
-export interface Facts {
-  readonly status: Status;
-  readonly settings: Settings;
-}
 
 export interface Page {
   readonly status: number;
@@ -36,13 +29,22 @@ function unescaped(text: string): string {
   return text.replace(/\\(.)/g, (_, letter: string) => ({ n: "\n", r: "\r", t: "\t" })[letter] ?? letter);
 }
 
+function argumentsOf(inner: string): string[] {
+  return [...inner.matchAll(ARGUMENT)].map(([word, quoted]) => (quoted === undefined ? word : unescaped(quoted)));
+}
+
+/** The numbers of the `&LState` marks in a file that we have no value for. */
+export function unknownStateMarks(text: string): number[] {
+  const marks = [...text.matchAll(MARK)].filter(([, kind]) => kind === "State");
+  const numbers = marks.map(([, , inner = ""]) => argumentsOf(inner)).map(([id, , number]) => Number(number ?? id));
+  return [...new Set(numbers)].filter((number) => !isStateParameter(number));
+}
+
 function expandMark(kind: string, inner: string, facts: Facts, protect: (text: string) => string): string {
-  const [id, format = "", ...args] = [...inner.matchAll(ARGUMENT)].map(([word, quoted]) =>
-    quoted === undefined ? word : unescaped(quoted),
-  );
+  const [id, format = "", ...args] = argumentsOf(inner);
   if (kind === "") return "";
   const value =
-    kind === "State" ? stateValue(facts.status, Number(args[0] ?? id)) : setupValue(facts.settings, Number(id), args);
+    kind === "State" ? stateValue(facts, Number(args[0] ?? id)) : setupValue(facts.settings, Number(id), args);
   if (typeof value !== "object") return formatC(format, value, protect);
   return value.own && formatC(format, value.own);
 }

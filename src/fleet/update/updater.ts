@@ -2,6 +2,7 @@ import { messageOf } from "../../common/fault.ts";
 import type { Command } from "../../device/commands/command.ts";
 import type { Device } from "../../device/device.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
+import { readOwnerFile } from "../../device/store/owner-files.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
 import { TextError } from "../../text/encoding.ts";
 import { BackOff } from "../timing.ts";
@@ -25,7 +26,7 @@ export class UpdateRefused extends Error {}
 
 async function readFieldNames(device: Device): Promise<FieldNames> {
   try {
-    return parseUpdateIni((await device.files.read(UPDATE_INI)) ?? new Uint8Array());
+    return parseUpdateIni((await readOwnerFile(device.files, UPDATE_INI)) ?? new Uint8Array());
   } catch (error) {
     throw new UpdateRefused(error instanceof TextError ? error.at(UPDATE_INI) : messageOf(error));
   }

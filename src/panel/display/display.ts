@@ -1,4 +1,5 @@
 import type { FeatureContext } from "../../device/features/feature.ts";
+import { readOwnerFile } from "../../device/store/owner-files.ts";
 import { withPresetNames } from "../../settings/presets.ts";
 import type { Program, Variables } from "../dill/language.ts";
 import { readChannelNames, readNames, readProgram } from "../file-kinds.ts";
@@ -100,7 +101,7 @@ export class Display {
     let problem: string | null = null;
     for (const name of program.files) {
       try {
-        const bytes = (await device.files.read(name)) ?? new Uint8Array();
+        const bytes = (await readOwnerFile(device.files, name)) ?? new Uint8Array();
         const read = name === "channels.ini" ? readChannelNames : readNames;
         files.set(name, read(bytes, device.settings().title_charset));
       } catch (thrown) {
