@@ -1,3 +1,4 @@
+import { holdsFieldLines, isWebPage } from "../control/barix/move/saved-form.ts";
 import { isSettingName } from "../settings/table.ts";
 import { hasPlaylistName, playlistKind } from "../sources/playlist-kind.ts";
 
@@ -54,6 +55,17 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     label: "update.ini",
     names: /update.*\.ini$/i,
     load: async () => (await import("../fleet/update/checkers.ts")).checkUpdateIni,
+  },
+  {
+    label: "mimetype.ini",
+    names: /mimetype.*\.ini$/i,
+    load: async () => (await import("./check-barix.ts")).checkMimeTypes,
+  },
+  {
+    label: "a saved Barix form",
+    names: /\.form$/i,
+    holds: (text) => holdsFieldLines(text) || (isWebPage(text) && /setup\.cgi/i.test(text)),
+    load: async () => (await import("./check-barix.ts")).checkSavedForm,
   },
   {
     label: "steadycast.ini",

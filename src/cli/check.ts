@@ -15,8 +15,7 @@ function readFile(path: string): Uint8Array {
       path.includes("://") ? "check reads local files: use probe for a URL" : "no such file: check the name",
     );
   }
-  if (!stats.isFile())
-    throw new Error(`this is ${stats.isDirectory() ? "a folder" : "a pipe or a device"}: name a file`);
+  if (!stats.isFile()) throw new Error("this is a pipe or a device: name a file");
   if (stats.size > MAX_LIST_FILE_BYTES) {
     throw new Error(`this is larger than the limit of ${MAX_LIST_FILE_BYTES} bytes: for audio, use probe`);
   }
@@ -34,13 +33,19 @@ function kindOf(path: string, bytes: Uint8Array): CheckKind {
   throw new Error(`this is no kind of file that check knows: ${CHECK_KINDS.map(({ label }) => label).join(", ")}`);
 }
 
+async function reportOn(path: string): Promise<{ readonly lines: string[]; readonly isGood: boolean }> {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    return (await import("./check-barix.ts")).checkFolder(path);
+  const bytes = readFile(path);
+  const check = await kindOf(path, bytes).load();
+  return { lines: check(bytes, path), isGood: true };
+}
+
 async function checkFile(path: string): Promise<boolean> {
   try {
-    const bytes = readFile(path);
-    const check = await kindOf(path, bytes).load();
-    const lines = check(bytes, path).map(printable);
-    await Bun.write(Bun.stdout, `${lines.join("\n") || "It holds nothing"}\n`);
-    return true;
+    const { lines, isGood } = await reportOn(path);
+    await Bun.write(Bun.stdout, `${lines.map(printable).join("\n") || "It holds nothing"}\n`);
+    return isGood;
   } catch (error) {
     const shown = shownUrl(path);
     console.error(printable(error instanceof TextError ? error.at(shown) : `${shown}: ${messageOf(error)}`));
@@ -48,12 +53,12 @@ async function checkFile(path: string): Promise<boolean> {
   }
 }
 
-/** `steadycast check FILE`. Returns the exit code. */
+/** `steadycast check FILE`, or `FOLDER`. Returns the exit code. */
 export async function runCheck(args: readonly string[]): Promise<number> {
   const { positionals } = parseArguments(args, []);
   const [path] = positionals;
   if (path === undefined || positionals.length > 1) {
-    throw new UsageError("check takes one file; put quotes around a name that holds spaces");
+    throw new UsageError("check takes one file or folder; put quotes around a name that holds spaces");
   }
   return (await checkFile(path)) ? 0 : 1;
 }

@@ -10,7 +10,7 @@ Usage:
   steadycast play URL [URL…] [--device NAME] [--buffer MS] [--set NAME=VALUE]…
   steadycast serve --state DIR [--set NAME=VALUE]…
   steadycast probe URL [--wav FILE] [--seconds N]
-  steadycast check FILE
+  steadycast check FILE|FOLDER
   steadycast discover [ADDRESS…] [--port N] [--seconds N]
   steadycast doctor [--state DIR] [--format json]
   steadycast demo [--device NAME] [--set NAME=VALUE]…
@@ -18,7 +18,7 @@ Usage:
   play       Plays the first URL that works, and fails over to the next unheard
   serve      Runs the appliance: stored settings, web UI, commands, panel, monitoring
   probe      Decodes a source as fast as it arrives, and prints what it is as JSON
-  check      Prints what it reads in a playlist or another text file, or the line at fault
+  check      Prints what it reads in a playlist, another text file or a folder of Barix files, or the line at fault
   discover   Lists the boxes on the local network
   doctor     Checks the board, and says what to do about each finding
   demo       Runs the appliance with a built-in station that fails on cue
@@ -78,9 +78,11 @@ Runs the appliance on this machine alone, with a built-in station that fails on 
   --device NAME      The ALSA device, such as hw:CARD=DAC
 ${SET}`,
   check: `Usage: steadycast check FILE
+       steadycast check FOLDER
 
-Prints what it reads in a playlist, SDP file, remote.ini, channels.ini, .ddf, update file, steadycast.ini or
-settings file, or the line at fault.`,
+Prints what it reads in a playlist, SDP file, remote.ini, channels.ini, .ddf, update file, steadycast.ini,
+saved Barix form or settings file, or the line at fault. For a folder of a Barix unit's files, it prints what an upload
+would apply, and what it would skip and why.`,
 });
 
 function settingsHelp(): string {

@@ -1,3 +1,4 @@
+import { MoveView } from "./barix/move-view.tsx";
 import type { View } from "./navigation/view.ts";
 import { PanelView } from "./panel/panel-view.tsx";
 import { SettingsView } from "./settings/settings-view.tsx";
@@ -12,4 +13,10 @@ export const VIEWS: readonly [View, ...View[]] = [
   { id: "panel", title: "Panel", about: "The display, the remote and their files", live: PanelView },
   { id: "system", title: "System", about: "Passwords, a copy of the settings, firmware and reboot", live: SystemView },
   { id: "doctor", title: "Doctor", about: "A check of the power, the sound card and the network", still: DoctorView },
+  {
+    id: "barix",
+    title: "Move from Barix",
+    about: "Take over a unit's skin, display files and saved form",
+    still: MoveView,
+  },
 ];

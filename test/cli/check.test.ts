@@ -38,7 +38,7 @@ test("a file that may be empty is said to be", async () => {
   expect(await check("channels.ini", "\n")).toMatchObject({ code: 0, stdout: "It holds nothing\n" });
 });
 
-test("a missing file and a folder are named as such", async () => {
+test("a missing file and a folder with nothing to take over are named as such", async () => {
   expect((await check("a.m3u", "", "b.m3u")).stderr).toContain("b.m3u: no such file");
-  expect((await check("a.m3u", "", ".")).stderr).toContain("a folder");
+  expect((await check("a.m3u", "", ".")).stdout).toContain("problem: the folder: it holds no skin");
 });

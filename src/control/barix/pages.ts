@@ -6,6 +6,7 @@ import { percentDecode } from "../../text/url-text.ts";
 import { HTML } from "../http/answers.ts";
 import type { Gate } from "../http/gate.ts";
 import type { Page } from "./marks.ts";
+import { moveRoutes } from "./move/routes.ts";
 import { MAX_SEQUENCE_BYTES, runSequence } from "./sequence.ts";
 import { findWebFile } from "./web-files.ts";
 
@@ -48,6 +49,7 @@ export function pageRoutes(device: Device, gate: Gate): Route[] {
     },
   });
   return [
+    ...moveRoutes(device),
     route(["GET", "POST"], "/rc.cgi", runCgi),
     route(["GET", "POST"], "/setup.cgi", runSetup),
     route("ALL", "/*", serveFile),

@@ -6,11 +6,8 @@ import { isSettingName, type Settings } from "../../settings/table.ts";
 import type { Gate } from "../http/gate.ts";
 import { ownerChange } from "../owner-change.ts";
 import type { Page } from "./marks.ts";
-import { type Form, readForm } from "./setup-form.ts";
+import { type Form, readForm, SPECIAL_FIELD } from "./setup-form.ts";
 import { findWebFile } from "./web-files.ts";
-
-/** Fields that set nothing themselves, or set a password. */
-const SPECIAL_FIELD = /^(L|a|P\d(\.1)?)$/;
 
 function changeOf(
   form: Form,

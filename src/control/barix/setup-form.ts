@@ -4,7 +4,9 @@ import { decodeLoose } from "../../text/encoding.ts";
 import { percentDecode } from "../../text/url-text.ts";
 
 /** More than Barix's whole setup has bytes. */
-const MAX_FIELDS = 1024;
+export const MAX_FIELDS = 1024;
+/** Fields that set nothing themselves, or set a password. */
+export const SPECIAL_FIELD: RegExp = /^(L|a|P\d(\.1)?)$/;
 
 export type Form = readonly (readonly [name: string, value: string])[];
 
