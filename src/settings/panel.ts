@@ -91,6 +91,12 @@ export const PANEL_SETTINGS = {
     default: true,
     help: "Speak the IP address at start, for as long as no password and no URL has been set.",
   },
+  sonic_ip_always: {
+    type: "switch",
+    default: false,
+    advanced: true,
+    help: "With sonic_ip, a configured box speaks its address at start too, as a Barix unit does.",
+  },
   lcd: {
     ...DISPLAY,
     type: "choice",

@@ -81,3 +81,11 @@ test("asked during a message, it speaks after it", async () => {
   box.player.reported = {};
   expect(await box.spoken(1)).toEqual(["no address"]);
 });
+
+test("with sonic_ip_always a configured box speaks once at start, and not when its address changes", async () => {
+  await using box = await startSpeaker({ url1: STATION, password: PASSWORD_HASH, sonic_ip_always: true });
+  box.network.address = "10.0.0.7";
+  expect(await box.spoken(1)).toHaveLength(1);
+  box.network.address = "10.0.0.8";
+  expect(await box.spoken(1)).toHaveLength(1);
+});

@@ -8,6 +8,8 @@ import { CLIP_RATE_HZ } from "./words.ts";
 const LOOK_MS = 1_000;
 /** Whoever asked during a longer message has gone by its end. */
 const REQUEST_KEPT_MS = 30_000;
+/** Time for DHCP to give an address. Later, a box on air keeps quiet. */
+const START_MS = 120_000;
 
 /** A box with a URL may be on air, whether or not it has a password. */
 function isUnconfigured(settings: Settings): boolean {
@@ -16,9 +18,14 @@ function isUnconfigured(settings: Settings): boolean {
 
 export async function startSonicIp(context: FeatureContext): Promise<void> {
   const { device } = context;
-  const mayVolunteer = (): boolean => device.settings().sonic_ip && isUnconfigured(device.settings());
+  const startMs = device.clock.nowMs();
   let askedUntilMs = 0;
   let lastTold = "";
+  const isStarting = (): boolean => lastTold === "" && device.clock.nowMs() - startMs < START_MS;
+  const mayVolunteer = (): boolean => {
+    const settings = device.settings();
+    return settings.sonic_ip && (isUnconfigured(settings) || (settings.sonic_ip_always && isStarting()));
+  };
   const isAsked = (): boolean => device.clock.nowMs() < askedUntilMs;
 
   const speakIfDue = async (): Promise<void> => {
