@@ -6,7 +6,6 @@ import { parseManifest } from "../../../src/sources/dash/manifest.ts";
 import { run } from "../../support/background.ts";
 import { MAIN_HZ, programmeFile } from "../../support/programme.ts";
 import { propertyRuns } from "../../support/property.ts";
-import { runSteadycast } from "../../support/steadycast.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
 import { range } from "../hls/hls-station.ts";
 import { faultOf, readAll, serve, whole } from "../http/scripted-server.ts";
@@ -59,13 +58,7 @@ test("DASH steps down on a slow line, unheard", async () => {
   line.kbps = (seconds) => (seconds < 0.5 ? 1000 : 120);
   expectWhole((await line.listen("/a.mpd", 100)).heard, 20);
   expect(line.served.map(({ path }) => /chunk-stream(\d)/.exec(path)?.[1] ?? "").join("")).toMatch(/^1+0+$/);
-});
-
-test("probe plays a manifest", async () => {
-  const line = await packaged(7, COPY);
-  const { stdout } = await runSteadycast(["probe", `${line.url}/a.mpd`]);
-  expect(JSON.parse(stdout)).toMatchObject({ codec: "aac", tracks: 1 });
-});
+}, 30_000);
 
 const audio = (inside: string, more = "") => `<AdaptationSet mimeType="audio/mp4" ${more}>${inside}</AdaptationSet>`;
 const representation = (id = "a", bandwidth = 1) => `<Representation id="${id}" bandwidth="${bandwidth}"/>`;

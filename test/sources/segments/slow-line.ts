@@ -3,6 +3,7 @@ import { decodeTrack } from "../../../src/sources/decode-track.ts";
 // Loaded ahead, so that virtual time does not run on while they load.
 import "../../../src/sources/dash/open-dash.ts";
 import "../../../src/sources/hls/open-hls.ts";
+import "../../../src/sources/http/remote-list.ts";
 import "../../../src/sources/segments/seam.ts";
 import { open } from "../../../src/sources/http/open-remote.ts";
 import { locateEntry, parseLocation } from "../../../src/sources/location.ts";
@@ -43,7 +44,7 @@ export class SlowLine {
       if (content === undefined) return void socket.write(head("404 Not Found", "Content-Length: 0"));
       const body = bytes(content);
       socket.setNoDelay().write(head("200 OK", `Content-Length: ${body.length}`, ...headers));
-      for (let at = 0; at < body.length && socket.writable; ) {
+      for (let at = 0; at < body.length; ) {
         const piece = body.subarray(at, at + (this.kbps(this.seconds) * PIECE_MS) / 8);
         await Bun.sleep(1);
         if (!socket.writable) return;

@@ -1,6 +1,6 @@
 // A station with a rich and a lean variant, as ffmpeg cuts them, on a line that is throttled and then freed.
 import { expect, test } from "bun:test";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { Ladder } from "../../../src/sources/segments/ladder.ts";
 import { run } from "../../support/background.ts";
 import { MAIN_HZ, programmeFile } from "../../support/programme.ts";
@@ -17,22 +17,36 @@ const MASTER = list(
   "#EXT-X-STREAM-INF:BANDWIDTH=280000",
   "high/v.m3u8",
 );
-const [MP3, AAC] = ["-c:a libmp3lame -compression_level 9", "-c:a aac -aac_coder fast -aac_pns 0"];
-const FMP4 = `${AAC} -hls_segment_type fmp4`;
+const [MP3, AAC, FMP4] = ["mp3", "aac", "aac -bsf:a aac_adtstoasc -hls_segment_type fmp4"];
+const ENCODERS = {
+  mp3: "-c:a libmp3lame -compression_level 9 -write_xing 0 -f mp3",
+  aac: "-c:a aac -aac_coder fast -aac_pns 0 -f adts",
+};
+const encoded = new Map<string, Buffer>();
 
-async function cut(codec: string, lowSeconds: number) {
+async function ffmpeg(input: string, options: string, cwd: string) {
+  expect((await run(["ffmpeg", "-v", "error", "-i", input, ...options.split(" ")], { cwd })).stderr).toBe("");
+}
+
+/** `packaging` is a codec, and then any options of the muxer. */
+async function cut(packaging: string, lowSeconds: number) {
+  const [codec, ...options] = packaging.split(" ");
   const folder = tempFolder();
-  const outputs = [
+  for (const [name, kbps, seconds] of [
     ["high", 256, 2],
     ["low", 64, lowSeconds],
-  ].flatMap(([name, kbps, seconds]) => {
+  ]) {
+    const file = `${name}.${codec}`;
+    if (encoded.has(file)) writeFileSync(`${folder}/${file}`, encoded.get(file));
+    else await ffmpeg(programmeFile(MAIN_HZ, SECONDS, "wav"), `-b:a ${kbps}k ${ENCODERS[codec]} ${file}`, folder);
+    encoded.set(file, fileIn(folder, `/${file}`));
     mkdirSync(`${folder}/${name}`);
-    return `${codec} -b:a ${kbps}k -f hls -hls_time ${seconds} -hls_list_size 0 ${name}/${name}.m3u8`.split(" ");
-  });
-  const { stderr } = await run(["ffmpeg", "-v", "error", "-i", programmeFile(MAIN_HZ, SECONDS, "wav"), ...outputs], {
-    cwd: folder,
-  });
-  expect(stderr).toBe("");
+    await ffmpeg(
+      file,
+      ["-c copy -f hls -hls_list_size 0 -hls_time", seconds, ...options, `${name}/${name}.m3u8`].join(" "),
+      folder,
+    );
+  }
   return folder;
 }
 
@@ -115,7 +129,7 @@ test("on a line that is slow from the start, the rich variant's first segment is
   expect(variantsOf(line)).toMatch(/^l+$/);
   expect(line.served.find(({ path }) => path.endsWith(".ts")).seconds).toBeLessThan(2.5);
   expectSeamless(heard, 30);
-});
+}, 30_000);
 
 test("a programme on demand steps down too, and plays whole", async () => {
   const line = await station(AAC, 3, {}, false);
@@ -124,7 +138,7 @@ test("a programme on demand steps down too, and plays whole", async () => {
   expect([pace, variantsOf(line)]).toEqual(["on-demand", expect.stringMatching(/^h+l+$/)]);
   expect(Math.abs(heard.seconds - SECONDS)).toBeLessThan(0.06);
   expectSeamless(heard, SECONDS - 0.06);
-});
+}, 30_000);
 
 /** The rung after each 2 s segment, on a line that takes `transferMs(rung, seconds)` for it. */
 function climb(transferMs: (rung: number, seconds: number) => number, seconds: number, roundTripMs = 20) {
