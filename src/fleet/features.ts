@@ -1,6 +1,7 @@
 import type { Device } from "../device/device.ts";
 import type { Feature } from "../device/features/feature.ts";
 import { SETTING_NAMES, type SettingName, type Settings } from "../settings/table.ts";
+import { ALERT_FEATURES } from "./alerts/features.ts";
 
 function namesLike(pattern: RegExp): SettingName[] {
   return SETTING_NAMES.filter((name) => pattern.test(name));
@@ -45,6 +46,7 @@ export const FLEET_FEATURES: readonly Feature[] = [
     start: async (context) => (await import("./update/poll.ts")).startUpdates(context),
   },
   METRICS,
+  ...ALERT_FEATURES,
   {
     name: "SNMP",
     restartsOn: ["bind_address", ...namesLike(/^snmp_(community|port|user|auth|privacy)/)],

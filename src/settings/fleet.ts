@@ -10,7 +10,7 @@ const PORT = { type: "integer", min: 0, max: 65_535, default: 0 } as const;
 const MINUTES = { type: "decimal", min: 0.01, max: 10_080, unit: "min" } as const;
 
 /** A URL in which the scheme may have been left out. Null unless it has a host and one of the schemes. */
-function serverUrl(text: string, ...schemes: readonly string[]): URL | null {
+export function serverUrl(text: string, ...schemes: readonly string[]): URL | null {
   const url = URL.parse(text.includes("://") ? text : `${schemes[0]}://${text}`);
   const isHost = url !== null && /^(?:[\w$.-]+|\[.*\])$/.test(url.hostname) && url.port !== "0";
   // Else `http:/host` would be read as the host "http".

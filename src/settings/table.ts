@@ -1,3 +1,4 @@
+import { ALERT_SETTINGS } from "./alerts.ts";
 import { AUDIO_SETTINGS } from "./audio.ts";
 import { ACCESS_SETTINGS, CONTROL_SETTINGS } from "./control.ts";
 import type { SettingGroup, ValueOf } from "./definition.ts";
@@ -19,6 +20,7 @@ export const SETTINGS = {
   ...AUDIO_SETTINGS,
   ...PAGING_SETTINGS,
   ...SCHEDULE_SETTINGS,
+  ...ALERT_SETTINGS,
   ...ACCESS_SETTINGS,
   ...CONTROL_SETTINGS,
   ...NETWORK_SETTINGS,
@@ -35,6 +37,7 @@ const GROUPS: Readonly<Record<string, SettingGroup>> = {
   Sound: AUDIO_SETTINGS,
   Messages: PAGING_SETTINGS,
   "Schedule and library": SCHEDULE_SETTINGS,
+  Alerts: ALERT_SETTINGS,
   Access: ACCESS_SETTINGS,
   Control: CONTROL_SETTINGS,
   Network: NETWORK_SETTINGS,

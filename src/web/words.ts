@@ -1,6 +1,8 @@
 import { CODECS } from "../media/codecs.ts";
 import type { AudioFormat } from "../media/decoded.ts";
 
+export { describeDuration } from "../text/duration.ts";
+
 export type Tone = "good" | "warning" | "bad" | "quiet";
 
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: "medium", hourCycle: "h23" });
@@ -29,20 +31,6 @@ export function describeFormat({ codec, bitrateKbps, rateHz, channels }: AudioFo
 
 export function describeBuffer(ms: number): string {
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`;
-}
-
-/** In the two largest units. */
-export function describeDuration(seconds: number): string {
-  const whole = Math.round(seconds);
-  const parts = [
-    [Math.floor(whole / 86_400), "d"],
-    [Math.floor(whole / 3600) % 24, "h"],
-    [Math.floor(whole / 60) % 60, "min"],
-    [whole % 60, "s"],
-  ] as const;
-  const first = parts.findIndex(([count]) => count > 0);
-  const shown = parts.slice(first, first + 2).filter(([count]) => count > 0);
-  return shown.map((part) => part.join(" ")).join(" ") || "0 s";
 }
 
 /** With the day, unless that is today. */

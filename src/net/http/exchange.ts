@@ -16,6 +16,8 @@ export type { Header };
 export interface Exchange {
   readonly url: URL;
   readonly headers: readonly Header[];
+  /** Makes it a POST. */
+  readonly content?: Uint8Array;
   readonly context: NetContext;
   readonly signal: AbortSignal;
   readonly session: HttpSession | undefined;
@@ -107,8 +109,8 @@ function merged(own: readonly Header[], given: readonly Header[]): Header[] {
   return [...kept, ...given.filter(([name]) => !find(own, name))];
 }
 
-function getRequest(exchange: Exchange, proxy: URL | null): Uint8Array {
-  const { url, headers, session, context } = exchange;
+function requestOf(exchange: Exchange, proxy: URL | null): Uint8Array {
+  const { url, headers, content, session, context } = exchange;
   const forwarder = url.protocol === "http:" ? proxy : null;
   const own: Header[] = [
     ["Host", url.host],
@@ -119,10 +121,11 @@ function getRequest(exchange: Exchange, proxy: URL | null): Uint8Array {
     ...authorization("Proxy-Authorization", forwarder),
     ...headers,
   ];
-  return requestBytes(`GET ${forwarder ? url.origin : ""}${url.pathname}${url.search}`, [
+  const head = requestBytes(`${content ? "POST" : "GET"} ${forwarder ? url.origin : ""}${url.pathname}${url.search}`, [
     ...merged(own, givenHeadersFor(url, context)),
     ...macPragma(exchange, false),
   ]);
+  return content ? Buffer.concat([head, content]) : head;
 }
 
 /** One request, and the head of its response. */
@@ -133,7 +136,7 @@ export async function sendRequest(exchange: Exchange): Promise<Answer> {
   const route = `${url.origin} ${proxyUrl} ${caFile}`;
 
   async function over(connection: Connection, waitMs?: number): Promise<Answer> {
-    const body = ask(connection, getRequest(exchange, proxy), exchange, () => {
+    const body = ask(connection, requestOf(exchange, proxy), exchange, () => {
       if (!session || head.protocol !== "HTTP/1.1" || /close/i.test(head.headers.get("connection") ?? "")) return false;
       session.keep(route, connection);
       return true;
