@@ -19,7 +19,10 @@ import type { Route } from "./features/route.ts";
 import { buildStatus } from "./status/build-status.ts";
 import type { LogEntry, Severity } from "./status/event.ts";
 import { EventHub } from "./status/event-hub.ts";
+import { EventLog } from "./status/event-log.ts";
 import { type History, HistoryRecorder } from "./status/history.ts";
+import { Journal } from "./status/journal.ts";
+import type { StoredJournal } from "./status/journal-file.ts";
 import type { FeatureStatus, NetworkStatus, Status } from "./status/status.ts";
 import type { SettingsStore } from "./store/settings-store.ts";
 
@@ -71,6 +74,7 @@ export class Appliance implements Device {
   readonly log: EventHub["log"];
   private readonly controls: Controls;
   private readonly recorder: HistoryRecorder;
+  private readonly journal: Journal;
   private readonly features: FeatureSet;
   /** Each change is compared with the settings that the one before it left. */
   private readonly changes = new Mutex();
@@ -81,12 +85,19 @@ export class Appliance implements Device {
   private network: { readonly status: NetworkStatus; readonly readAtMs: number } | null = null;
   private cancelReboot: (() => void) | null = null;
 
-  constructor(private readonly parts: ApplianceParts) {
+  constructor(
+    private readonly parts: ApplianceParts,
+    stored: StoredJournal,
+  ) {
     const { clock, store, player, passwords } = parts;
     this.clock = clock;
     this.files = parts.files;
     this.audio = player;
-    const events = new EventHub(this.settings, parts.onLog);
+    const eventLog = new EventLog(stored.entries);
+    const events = new EventHub(eventLog, this.settings, (entry) => {
+      this.journal.noteEntry(entry);
+      parts.onLog(entry);
+    });
     this.subscribe = events.subscribe;
     this.emit = events.emit;
     this.log = events.log;
@@ -99,7 +110,13 @@ export class Appliance implements Device {
       settings: this.settings,
       warn: (text) => this.note("warning", text),
     });
-    this.recorder = new HistoryRecorder(clock, () => player.status());
+    this.recorder = new HistoryRecorder(
+      clock,
+      () => player.status(),
+      stored.stretches,
+      () => this.journal.noteSample(),
+    );
+    this.journal = new Journal(clock, parts.files, eventLog, this.recorder);
     this.controls = new Controls({
       clock,
       player,
@@ -122,6 +139,8 @@ export class Appliance implements Device {
       reboot: () => this.rebootSoon(),
     });
     player.subscribe((event) => this.onPlayerEvent(event));
+    if (stored.lastEnd === "stopped") this.note("info", "the box has started again");
+    if (stored.lastEnd === "cut") this.note("warning", "the box has started again after a power cut or a crash");
   }
 
   get host(): Host {
@@ -143,7 +162,7 @@ export class Appliance implements Device {
       canUpdateFirmware: this.features.host.installFirmware !== undefined,
       uptimeSeconds: this.uptimeSeconds(),
       network: this.networkStatus(),
-      features: [this.storeStatus, ...this.features.statuses].filter((line) => line !== null),
+      features: [this.storeStatus, this.journal.status, ...this.features.statuses].filter((line) => line !== null),
       sections: this.features.sections,
     });
 
@@ -196,6 +215,7 @@ export class Appliance implements Device {
     await Promise.all([this.parts.store.close(), this.audio.close()]);
     this.controls.close();
     this.recorder.close();
+    await this.journal.close();
   }
 
   private setOverlay(overlay: Overlay, origin: string): void {

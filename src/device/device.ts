@@ -43,7 +43,7 @@ export interface Device {
   /** A listener that throws harms no other. Returns a function that ends the subscription. */
   subscribe(listener: (event: DeviceEvent) => void): () => void;
   emit(event: FeatureEvent): void;
-  /** The newest entries that are kept in memory, oldest first. */
+  /** The newest entries, those of earlier runs included, oldest first. */
   log(): readonly LogEntry[];
   history(): History;
   /**

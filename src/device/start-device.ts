@@ -7,6 +7,7 @@ import { libraryHome } from "../sources/files/library-path.ts";
 import { Passwords } from "./access/password.ts";
 import { Appliance, playerConfig } from "./appliance.ts";
 import type { LogEntry } from "./status/event.ts";
+import { readJournal } from "./status/journal-file.ts";
 import { loadSettings } from "./store/load-settings.ts";
 import { SettingsStore } from "./store/settings-store.ts";
 import { stateFiles } from "./store/state-files.ts";
@@ -31,7 +32,7 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   const files = stateFiles(options.stateDirectory);
   libraryHome.folder = join(files.directory, "library");
   const passwords = new Passwords();
-  const found = await loadSettings(files);
+  const [found, journal] = await Promise.all([loadSettings(files), readJournal(files)]);
   // An owner may have typed a password into the file.
   const stored = await passwords.hashed(found.file.settings);
   const overrides = await passwords.hashed(options.overrides);
@@ -48,7 +49,7 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   // Only a mistake on the command line may keep the box from playing.
   if (Object.keys(overrides).length > 0) checkTogether(store.current);
   const player = await options.startPlayer(playerConfig(store, { transport: "play", isMuted: false, overlay: {} }));
-  appliance = new Appliance({ ...options, files, passwords, store, player });
+  appliance = new Appliance({ ...options, files, passwords, store, player }, journal);
   if (found.needsSave || stored !== found.file.settings) await store.save();
   if (found.problem) appliance.setStoreProblem(found.problem);
   return appliance;

@@ -93,6 +93,7 @@ test("the history shows a fail-over and a silence, and forgets them after 24 hou
     source: [1, 2, 0, 1],
     bufferMs: [4000, 4000, 0, 4000],
     silentSeconds: [0, 0, 10, 0],
+    gaps: [],
   });
   await clock.advance(24 * 3_600_000);
   const { source, silentSeconds } = box.device.history();

@@ -116,14 +116,15 @@ test("a run of key presses makes one save, a day of play none, and a restless co
   const clock = new VirtualClock();
   await using box = await startTestDevice({ clock });
   const write = spyOn(box.device.files, "write").mockResolvedValue();
-  const saves = () => write.mock.calls.filter(([name]) => name === "settings.json").length;
+  const saved = () => write.mock.calls.filter(([name]) => name === "settings.json").map(([, text]) => text);
+  const saves = () => saved().length;
   for (let press = 0; press < 20; press++) {
     box.device.run([{ type: "volume-step", by: 2 }], "test");
     await clock.advance(300);
   }
   expect(saves()).toBe(0);
   await clock.advance(2000);
-  expect([saves(), write.mock.calls[0][1]]).toEqual([1, expect.stringContaining('"volume": 90')]);
+  expect([saves(), saved()[0]]).toEqual([1, expect.stringContaining('"volume": 90')]);
   box.device.run([{ type: "volume", value: 90 }], "test");
   await clock.advance(24 * 3_600_000);
   expect(saves()).toBe(1);
@@ -133,7 +134,7 @@ test("a run of key presses makes one save, a day of play none, and a restless co
   }
   expect(saves()).toBeLessThan(35);
   await clock.advance(400_000);
-  expect(write.mock.lastCall[1]).toContain('"volume": 99');
+  expect(saved().at(-1)).toContain('"volume": 99');
 });
 
 test("--set is not stored, gives way to a later change, and outlives factory defaults", async () => {

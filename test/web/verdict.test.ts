@@ -46,7 +46,7 @@ test("a reason becomes a sentence, and a name at its start keeps its spelling", 
 
 function steadyHistory(steps: number) {
   const all = (value: number) => new Array(steps).fill(value);
-  return { stepSeconds: 10, source: all(1), bufferMs: all(4000), silentSeconds: all(0) };
+  return { stepSeconds: 10, source: all(1), bufferMs: all(4000), silentSeconds: all(0), gaps: [] };
 }
 
 test("ten seconds of trouble still show in a day's chart", () => {

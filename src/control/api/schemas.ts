@@ -109,7 +109,11 @@ export const LOG: TSchema = t.Array(
 );
 
 export const HISTORY: TSchema = describing<History>()(
-  t.Object({ stepSeconds: number, ...all(t.Array(number), "source", "bufferMs", "silentSeconds") }),
+  t.Object({
+    stepSeconds: number,
+    ...all(t.Array(number), "source", "bufferMs", "silentSeconds"),
+    gaps: t.Array(t.Object(all(number, "start", "length", "lastSource"))),
+  }),
 );
 
 export const SESSION: TSchema = t.Object(all(flag, "hasPassword", "isSignedIn", "canSetPassword", "isDemo"));

@@ -1,14 +1,14 @@
 import { messageOf } from "../../common/fault.ts";
 import type { Settings } from "../../settings/table.ts";
 import type { DeviceEvent, LogEntry } from "./event.ts";
-import { EventLog } from "./event-log.ts";
+import type { EventLog } from "./event-log.ts";
 
 /** Logs each event, and then hands it to the listeners. Its methods are bound, so that they can be handed on. */
 export class EventHub {
-  private readonly eventLog = new EventLog();
   private readonly listeners = new Set<(event: DeviceEvent) => void>();
 
   constructor(
+    private readonly eventLog: EventLog,
     private readonly settings: () => Settings,
     private readonly onLog: (entry: LogEntry) => void,
   ) {}

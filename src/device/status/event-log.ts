@@ -54,10 +54,29 @@ function describe(event: DeviceEvent, settings: Settings): Line | null {
   }
 }
 
-/** Kept in memory only, so that nothing is written to the card. */
 export class EventLog {
   private readonly byType = new Map<DeviceEvent["type"], LogEntry[]>();
   private last: LogEntry | undefined;
+  private readonly lastRestoredId: number;
+
+  /** Goes on from the entries of earlier runs. */
+  constructor(restored: readonly LogEntry[]) {
+    for (const entry of restored) if (entry.id > this.lastId) this.keep(entry);
+    this.lastRestoredId = this.lastId;
+  }
+
+  get lastId(): number {
+    return this.last?.id ?? 0;
+  }
+
+  /** Moves the entries that this run has dated up to `untilMs`, by a wall clock that has since been put right. */
+  redate(untilMs: number, byMs: number): void {
+    const isMisdated = ({ id, timeMs }: LogEntry): boolean => id > this.lastRestoredId && timeMs <= untilMs;
+    for (const [type, entries] of this.byType) {
+      const redated = entries.map((entry) => (isMisdated(entry) ? { ...entry, timeMs: entry.timeMs + byMs } : entry));
+      this.byType.set(type, redated);
+    }
+  }
 
   entries(): LogEntry[] {
     return [...this.byType.values()].flat().sort((a, b) => a.id - b.id);
@@ -71,10 +90,14 @@ export class EventLog {
     const timeMs = Date.now();
     const isRepeat = text === this.last?.text && Math.abs(timeMs - this.last.timeMs) < REPEAT_WINDOW_MS;
     if (isRepeat && event.type === "command") return null;
-    this.last = { id: (this.last?.id ?? 0) + 1, timeMs, severity: line[0], type: event.type, text };
-    const entries = this.byType.get(event.type) ?? [];
-    if (entries.push(this.last) > ENTRIES_PER_TYPE) entries.shift();
-    this.byType.set(event.type, entries);
-    return this.last;
+    return this.keep({ id: this.lastId + 1, timeMs, severity: line[0], type: event.type, text });
+  }
+
+  private keep(entry: LogEntry): LogEntry {
+    const entries = this.byType.get(entry.type) ?? [];
+    if (entries.push(entry) > ENTRIES_PER_TYPE) entries.shift();
+    this.byType.set(entry.type, entries);
+    this.last = entry;
+    return entry;
   }
 }

@@ -1,4 +1,4 @@
-import type { History } from "../../device/status/history.ts";
+import type { Gap, History } from "../../device/status/history.ts";
 
 /** About one for each two pixels on a phone. It divides the steps of every span. */
 const MAX_COLUMNS = 180;
@@ -10,10 +10,12 @@ export interface Column {
   readonly source: number;
   readonly bufferMs: number;
   readonly silentSeconds: number;
+  /** Set where none of its steps has a record. */
+  readonly gap: Gap | undefined;
 }
 
 export interface Chart {
-  /** Oldest first. Null is before the box started. */
+  /** Oldest first. Null is before the first record. */
   readonly columns: readonly (Column | null)[];
   /** For how long each source was on air, in order of priority. */
   readonly onAirSeconds: readonly (readonly [source: number, seconds: number])[];
@@ -38,6 +40,7 @@ export function chartOf(history: History, spanSeconds: number): Chart {
       source: Math.max(...sources),
       bufferMs: buffers.length > 0 ? Math.min(...buffers) : 0,
       silentSeconds: sum(part(history.silentSeconds)),
+      gap: history.gaps.find(({ start, length }) => start <= end - sources.length && end <= start + length),
     };
   });
   const played = history.source.slice(-steps).filter((source) => source !== 0);

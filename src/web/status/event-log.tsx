@@ -25,7 +25,7 @@ export function EventLog(): VNode {
           </li>
         ))}
       </ol>
-      {entries.length === 0 && <p class="muted">None since the box started.</p>}
+      {entries.length === 0 && <p class="muted">None so far.</p>}
       {entries.length > count && (
         <button type="button" class="plain" onClick={() => setCount(count + MORE_SHOWN)}>
           Show older ({entries.length - count})

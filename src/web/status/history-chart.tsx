@@ -13,10 +13,12 @@ const SPANS = Object.keys(SPAN_SECONDS) as Span[];
 /** Twice a step. */
 const POLL_MS = 5_000;
 
-function describeColumn({ agoSeconds, source, bufferMs, silentSeconds }: Column): string {
+function describeColumn({ agoSeconds, source, bufferMs, silentSeconds, gap }: Column): string {
+  const time = timeOf(Date.now() - agoSeconds * 1000);
+  if (gap) return `${time}: ${gap.lastSource ? `source ${gap.lastSource} until a power cut, and then off` : "off"}`;
   const onAir = source === 0 ? "nothing on air" : `source ${source}, buffer ${describeBuffer(bufferMs)}`;
   const silence = silentSeconds > 0 ? `, silent for ${describeBuffer(silentSeconds * 1000)}` : "";
-  return `${timeOf(Date.now() - agoSeconds * 1000)}: ${onAir}${silence}`;
+  return `${time}: ${onAir}${silence}`;
 }
 
 interface LaneProps {
@@ -54,11 +56,17 @@ function Lane({ name, note, columns, bar }: LaneProps): VNode {
   );
 }
 
+/** Steady play is not stored, so when the power went is not known: that stretch is drawn faint. */
+function sourceBar({ source, gap }: Column): readonly [look: string, height: number] {
+  if (gap) return [gap.lastSource ? `from-${gap.lastSource} presumed` : "off", 1];
+  return [`from-${source}`, source === 0 ? 0 : 1];
+}
+
 function Lanes({ chart: { columns }, span }: { chart: Chart; span: Span }): VNode {
   const fullMs = Math.max(1, ...columns.map((column) => column?.bufferMs ?? 0));
   return (
     <div class="chart">
-      <Lane name="Source" columns={columns} bar={({ source }) => [`from-${source}`, source === 0 ? 0 : 1]} />
+      <Lane name="Source" columns={columns} bar={sourceBar} />
       <Lane
         name="Buffer"
         note={fullMs > 1 ? `0 to ${describeBuffer(fullMs)}` : ""}
@@ -74,7 +82,8 @@ function Lanes({ chart: { columns }, span }: { chart: Chart; span: Span }): VNod
   );
 }
 
-function Legend({ chart: { onAirSeconds, silentSeconds } }: { chart: Chart }): VNode {
+function Legend({ chart: { onAirSeconds, silentSeconds, columns } }: { chart: Chart }): VNode {
+  const cut = columns.findLast((column) => column?.gap?.lastSource)?.gap;
   return (
     <ul class="row legend">
       {onAirSeconds.map(([source, seconds]) => (
@@ -83,6 +92,8 @@ function Legend({ chart: { onAirSeconds, silentSeconds } }: { chart: Chart }): V
         </li>
       ))}
       <li class="silent">Silence: {silentSeconds > 0 ? describeDuration(Math.ceil(silentSeconds)) : "none"}</li>
+      {columns.some((column) => column?.gap?.lastSource === 0) && <li class="off">Off</li>}
+      {cut && <li class={`from-${cut.lastSource} presumed`}>Played until a power cut, and then off</li>}
     </ul>
   );
 }
