@@ -5,6 +5,7 @@ import { LiveFeed } from "./api/live-feed.ts";
 import { type DemoControls, demoRoutes, playingRoutes } from "./api/playing-routes.ts";
 import { sessionRoutes } from "./api/session-routes.ts";
 import { settingsRoutes } from "./api/settings-routes.ts";
+import { staffRoutes } from "./api/staff-routes.ts";
 import { pageRoutes } from "./barix/pages.ts";
 import { App } from "./http/app.ts";
 import { Gate } from "./http/gate.ts";
@@ -25,6 +26,7 @@ export async function createApp({ device, routes: featureRoutes, demo }: WebOpti
     ...playingRoutes(device, gate, live),
     ...settingsRoutes(device, gate),
     doctorRoute(device),
+    ...staffRoutes(device),
     ...(demo ? demoRoutes(demo) : []),
     ...(await featureRoutes()),
     ...pageRoutes(device, gate),

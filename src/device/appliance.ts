@@ -183,7 +183,7 @@ export class Appliance implements Device {
     this.changes.runExclusive(async () => {
       const news = (await import("./commands/check-change.ts")).checkChange(change, this.settings());
       if (Object.keys(news).length === 0) return;
-      await this.parts.store.set(await this.parts.passwords.hashed(news));
+      await this.parts.store.set(await this.parts.passwords.hashedChange(news, this.settings()));
       this.setOverlay(afterChange(this.controls.overlay, Object.keys(news)), origin);
       this.apply(origin, false);
     });

@@ -32,6 +32,12 @@ export const ACCESS_SETTINGS = {
     secret: true,
     help: "Guards the web UI and every network interface. Until it is set, they accept no command and no other setting.",
   },
+  staff_password: {
+    type: "text",
+    default: "",
+    secret: true,
+    help: "Opens only a simple view, with the volume, the presets and the announcements. Empty is off.",
+  },
   trusted_hosts: {
     type: "text",
     default: "",

@@ -1,11 +1,14 @@
 // Types only, so that the web UI can import them without the server's code.
 
+import type { Preset } from "../../settings/presets.ts";
 import type { Settings } from "../../settings/table.ts";
 
 export interface SessionState {
   readonly hasPassword: boolean;
   /** This visitor may do everything: by a session, or in the demo. */
   readonly isSignedIn: boolean;
+  /** This visitor has signed in with the staff's password. */
+  readonly isStaff: boolean;
   /** There is none yet, and this visitor may set it. */
   readonly canSetPassword: boolean;
   readonly isDemo: boolean;
@@ -15,6 +18,20 @@ export interface ImportResult {
   readonly settings: Settings;
   /** What was left as it is, and why. */
   readonly warnings: readonly string[];
+}
+
+export interface StaffState {
+  /** The box's. */
+  readonly name: string;
+  readonly condition: "playing" | "backup" | "muted" | "message" | "connecting" | "off" | "fault";
+  readonly title: string;
+  readonly volume: number;
+  readonly lowestVolume: number;
+  readonly highestVolume: number;
+  readonly channel: number;
+  readonly presets: readonly Preset[];
+  /** Each path is in the library. */
+  readonly announcements: readonly { readonly path: string; readonly name: string }[];
 }
 
 export type { UrlTest } from "../../sources/probe/probe.ts";

@@ -116,7 +116,7 @@ export const HISTORY: TSchema = describing<History>()(
   }),
 );
 
-export const SESSION: TSchema = t.Object(all(flag, "hasPassword", "isSignedIn", "canSetPassword", "isDemo"));
+export const SESSION: TSchema = t.Object(all(flag, "hasPassword", "isSignedIn", "isStaff", "canSetPassword", "isDemo"));
 
 export const SOUND_CARDS: TSchema = t.Array(t.Object(all(text, "device", "description")));
 

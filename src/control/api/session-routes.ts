@@ -1,4 +1,5 @@
 import { t } from "elysia";
+import type { Role } from "../../device/access/access.ts";
 import { Refusal, VERDICT_REASONS } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
 import { jsonRoute, type Route, type Visit } from "../../device/features/route.ts";
@@ -15,11 +16,15 @@ export function sessionRoutes(device: Device, gate: Gate, live: LiveFeed): Route
   const stateOf = (visit: Visit): SessionState => ({
     hasPassword: device.access.hasPassword(),
     isSignedIn: gate.isSignedIn(visit),
+    isStaff: gate.sessions.roleOf(visit) === "staff",
     canSetPassword: !device.access.hasPassword() && device.access.isLocal(visit),
     isDemo: gate.isDemo,
   });
-  const signIn = (visit: Visit): Response =>
-    Response.json({ ...stateOf(visit), isSignedIn: true }, { headers: { "set-cookie": gate.sessions.open(visit) } });
+  const signIn = (visit: Visit, role: Role): Response =>
+    Response.json(
+      { ...stateOf(visit), isSignedIn: role === "owner", isStaff: role === "staff" },
+      { headers: { "set-cookie": gate.sessions.open(visit, role) } },
+    );
 
   return [
     {
@@ -38,9 +43,9 @@ export function sessionRoutes(device: Device, gate: Gate, live: LiveFeed): Route
       body: PASSWORD_BODY,
       answer: SESSION,
       async handle(call) {
-        const verdict = await device.access.check({ address: call.address, password: call.body.password }, "settings");
-        if (verdict !== "allowed") throw new Refusal(verdict, VERDICT_REASONS[verdict], "password");
-        return signIn(call);
+        const outcome = await device.access.signIn({ address: call.address, password: call.body.password });
+        if (outcome === "owner" || outcome === "staff") return signIn(call, outcome);
+        throw new Refusal(outcome, VERDICT_REASONS[outcome], "password");
       },
     }),
     {
@@ -64,7 +69,7 @@ export function sessionRoutes(device: Device, gate: Gate, live: LiveFeed): Route
       answer: SESSION,
       async handle(call) {
         await gate.claim(call, () => ownerChange(parseSetting("password", call.body.password), device.settings()));
-        return signIn(call);
+        return signIn(call, "owner");
       },
     }),
   ];

@@ -31,8 +31,9 @@ export class Gate {
     this.sessions = new Sessions(device);
   }
 
+  /** As the owner. */
   isSignedIn(visit: Visit): boolean {
-    if (this.device.access.hasPassword()) return this.sessions.has(visit);
+    if (this.device.access.hasPassword()) return this.sessions.roleOf(visit) === "owner";
     return this.isDemo && !visit.isRelayed && /^(127\.|::1$)/.test(visit.address);
   }
 
@@ -45,6 +46,7 @@ export class Gate {
     const isUnproven = acts && visit.site === "hidden";
     if (isUnproven && !password) throw new Refusal("cross-site", HIDDEN_PAGE);
     if (needs === "nothing" || (!password && this.isSignedIn(visit))) return;
+    if (needs === "staff" && this.sessions.roleOf(visit) === "staff") return;
     const caller = {
       address: visit.address,
       password: password ?? visit.password,

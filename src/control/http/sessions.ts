@@ -1,4 +1,5 @@
 import { RecentMap } from "../../common/recent-map.ts";
+import type { Role } from "../../device/access/access.ts";
 import type { Device } from "../../device/device.ts";
 import type { Visit } from "../../device/features/route.ts";
 
@@ -7,8 +8,9 @@ const MAX_SESSIONS = 64;
 const IDLE_MS = 12 * 3_600_000;
 
 interface Session {
-  /** A new password ends every session. */
-  readonly passwordHash: string;
+  readonly role: Role;
+  /** A new owner's password ends every session, and a new one for the staff ends theirs. */
+  readonly passwordHashes: string;
   readonly usedMs: number;
 }
 
@@ -34,9 +36,9 @@ export class Sessions {
   constructor(private readonly device: Device) {}
 
   /** Returns the value for `Set-Cookie`. */
-  open(visit: Visit): string {
+  open(visit: Visit, role: Role = "owner"): string {
     const token = crypto.getRandomValues(new Uint8Array(24)).toHex();
-    this.touch(token);
+    this.touch(token, role);
     return cookie(visit, token);
   }
 
@@ -46,16 +48,21 @@ export class Sessions {
     return cookie(visit, "");
   }
 
-  has(visit: Visit): boolean {
+  roleOf(visit: Visit): Role | null {
     const token = tokenOf(visit);
     const session = this.sessions.get(token);
-    if (session?.passwordHash !== this.device.settings().password) return false;
-    if (this.device.clock.nowMs() - session.usedMs > IDLE_MS) return false;
-    this.touch(token);
-    return true;
+    if (!session || session.passwordHashes !== this.hashesOf(session.role)) return null;
+    if (this.device.clock.nowMs() - session.usedMs > IDLE_MS) return null;
+    this.touch(token, session.role);
+    return session.role;
   }
 
-  private touch(token: string): void {
-    this.sessions.set(token, { passwordHash: this.device.settings().password, usedMs: this.device.clock.nowMs() });
+  private hashesOf(role: Role): string {
+    const { password, staff_password } = this.device.settings();
+    return role === "owner" ? password : password + staff_password;
+  }
+
+  private touch(token: string, role: Role): void {
+    this.sessions.set(token, { role, passwordHashes: this.hashesOf(role), usedMs: this.device.clock.nowMs() });
   }
 }

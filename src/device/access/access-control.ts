@@ -3,7 +3,15 @@ import type { Clock } from "../../common/clock.ts";
 import { ownAddresses } from "../../common/host-identity.ts";
 import { Mutex } from "../../common/mutex.ts";
 import type { Settings } from "../../settings/table.ts";
-import type { Access, Caller, Permission, Verdict } from "./access.ts";
+import {
+  type Access,
+  type Caller,
+  type Denial,
+  PASSWORD_NAMES,
+  type Permission,
+  type Role,
+  type Verdict,
+} from "./access.ts";
 import type { Passwords } from "./password.ts";
 import { Throttle } from "./throttle.ts";
 
@@ -47,12 +55,12 @@ export class AccessControl implements Access {
     // Whoever could set the first password may as well see the status.
     if (!this.hasPassword()) return permission === "status" && this.isLocal(caller) ? "allowed" : "locked";
     if (permission !== "settings" && this.isTrusted(caller)) return "allowed";
-    const { address } = caller;
-    const password = [...new Set([caller.password ?? []].flat())].filter((reading) => reading !== "");
-    if (password.length === 0) return "password-needed";
-    if (this.throttle.isHeld(address)) return "throttled";
-    const isRight = this.options.passwords.matchesQuickly(password, this.options.settings().password);
-    return isRight === undefined ? this.checkSlowly(address, password) : this.record(address, isRight);
+    const outcome = await this.identify(caller, permission === "staff" ? ["owner", "staff"] : ["owner"]);
+    return outcome === "owner" || outcome === "staff" ? "allowed" : outcome;
+  }
+
+  async signIn(caller: Caller): Promise<Role | Denial> {
+    return this.hasPassword() ? this.identify(caller, ["owner", "staff"]) : "locked";
   }
 
   private isTrusted(caller: Caller): boolean {
@@ -61,19 +69,42 @@ export class AccessControl implements Access {
     return !caller.isRelayed && listIncludes(this.trusted.list, caller.address);
   }
 
-  private async checkSlowly(address: string, password: readonly string[]): Promise<Verdict> {
+  private async identify({ address, password }: Caller, roles: readonly Role[]): Promise<Role | Denial> {
+    const readings = [...new Set([password ?? []].flat())].filter((reading) => reading !== "");
+    if (readings.length === 0) return "password-needed";
+    if (this.throttle.isHeld(address)) return "throttled";
+    for (const role of roles) {
+      const isRight = this.options.passwords.matchesQuickly(readings, this.hashOf(role));
+      if (isRight === undefined) return this.identifySlowly(address, readings, roles);
+      if (isRight) return this.record(address, role);
+    }
+    return this.record(address, null);
+  }
+
+  private async identifySlowly(
+    address: string,
+    readings: readonly string[],
+    roles: readonly Role[],
+  ): Promise<Role | Denial> {
     if (this.slowChecks.unfinishedCount >= MAX_WAITING_CHECKS) return "throttled";
     return this.slowChecks.runExclusive(async () => {
       if (this.throttle.isHeld(address)) return "throttled";
-      const { passwords, settings } = this.options;
-      return this.record(address, await passwords.matches(password, settings().password).catch(() => false));
+      for (const role of roles) {
+        const isRight = await this.options.passwords.matches(readings, this.hashOf(role)).catch(() => false);
+        if (isRight) return this.record(address, role);
+      }
+      return this.record(address, null);
     });
   }
 
-  private record(address: string, isRight: boolean): Verdict {
-    if (isRight) {
+  private hashOf(role: Role): string {
+    return this.options.settings()[PASSWORD_NAMES[role]];
+  }
+
+  private record(address: string, role: Role | null): Role | Denial {
+    if (role) {
       this.throttle.succeeded(address);
-      return "allowed";
+      return role;
     }
     const waitMs = this.throttle.failed(address);
     this.options.warn(`wrong password from ${address}${waitMs > 0 ? `, which must now wait ${waitMs / 1000} s` : ""}`);

@@ -1,4 +1,4 @@
-import type { Verdict } from "./access.ts";
+import type { Denial } from "./access.ts";
 
 const STATUSES = {
   "bad-request": 400,
@@ -39,7 +39,7 @@ export class Refusal extends Error {
   }
 }
 
-export const VERDICT_REASONS: Readonly<Record<Exclude<Verdict, "allowed">, string>> = {
+export const VERDICT_REASONS: Readonly<Record<Denial, string>> = {
   locked: "this box is locked until it has a password: open its web UI from the local network to set one",
   "password-needed": "this needs the password",
   "wrong-password": "the password is wrong",
