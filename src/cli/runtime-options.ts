@@ -35,9 +35,11 @@ export function asksForLowDelay(word: string): boolean {
 }
 
 function optionsFor(args: readonly string[]): Record<string, string> {
-  if (args.some(asksForLowDelay)) return OPTIONS;
+  const lowDelay = args.filter(asksForLowDelay);
+  // A priority port is idle most of the time.
+  if (lowDelay.some((word) => !word.includes("priority_port="))) return OPTIONS;
   // Only `play` cannot be given a low delay later on.
-  return { ...OPTIONS, ...LATE_OPTIMISATION, ...(args[0] === "play" ? OWN_COMPILING : {}) };
+  return { ...OPTIONS, ...LATE_OPTIMISATION, ...(args[0] === "play" && lowDelay.length === 0 ? OWN_COMPILING : {}) };
 }
 
 /**

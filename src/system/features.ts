@@ -1,5 +1,6 @@
 import { sleep } from "../common/clock.ts";
 import { isClockTrusted } from "../common/clock-trust.ts";
+import { thisSystem } from "../common/host-identity.ts";
 import { CommandError } from "../device/commands/command.ts";
 import type { Feature, FeatureContext } from "../device/features/feature.ts";
 import type { Route } from "../device/features/route.ts";
@@ -65,6 +66,13 @@ const WIFI: Feature<WifiSetup> = {
   routes: async () => (await import("./wifi/routes.ts")).WIFI_ROUTES,
 };
 
+const POWER: Feature = {
+  name: "Power",
+  restartsOn: [],
+  isOn: () => thisSystem.readFile("/proc/device-tree/compatible").includes("raspberrypi,"),
+  start: async (context) => (await import("./power.ts")).watchPower(context),
+};
+
 export const SYSTEM_FEATURES: readonly Feature[] = [
   setUpBy("watchdog", "NOTIFY_SOCKET", async (context, socket) => {
     (await import("./watchdog.ts")).startWatchdog(context, socket, Number(process.env.WATCHDOG_USEC ?? 0) / 1000);
@@ -82,4 +90,5 @@ export const SYSTEM_FEATURES: readonly Feature[] = [
   WIFI,
   setUpBy("clock", "STEADYCAST_CLOCK_SYNCED_FILE", async (context) => void followClock(context).catch(context.fail)),
   FIRMWARE,
+  POWER,
 ];

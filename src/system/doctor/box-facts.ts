@@ -32,7 +32,7 @@ const DEVICES = {
   lirc_socket: () => true,
   serial_device: () => true,
   serial_display: () => true,
-  lcd_i2c_bus: ({ lcd }) => lcd === "i2c" || lcd === "auto",
+  lcd_i2c_bus: ({ lcd }) => lcd === "i2c",
   gpio_chip: (settings) =>
     settings.lcd === "gpio" ||
     [...PINS, ...INPUT_NAMES.map((name) => `${name}_pin` as const)].some((name) => settings[name] !== ""),

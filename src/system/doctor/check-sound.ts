@@ -72,7 +72,7 @@ export async function checkCards({ settings, running }: BoxFacts): Promise<Findi
   // A card has many names, and is tried under one.
   const seen = new Set<unknown>(cards.filter(({ name }) => name === running?.output.name));
   let isAnyFound = running !== null;
-  for (const device of new Set([chosen, ...listed.map((card) => card.device)])) {
+  for (const device of new Set([...(running ? [] : [chosen]), ...listed.map((card) => card.device)])) {
     const named = cardNamedBy(device, cards);
     if (device === running?.output.device || seen.has(named) || findings.length >= MAX_CARDS) continue;
     if (named?.rank === Rank.virtual && device !== chosen) continue;
