@@ -1,5 +1,6 @@
 // Each of these declares its libraries as it loads.
 import "../../../native/alsa.ts";
+import "../../../native/ebur128.ts";
 import "../../../native/fdk-aac.ts";
 import "../../../native/flac.ts";
 import "../../../native/libusb.ts";
