@@ -36,6 +36,7 @@ function report(url: string, listener: ProbeListener, faults: readonly Fault[], 
       tracks,
       titles,
     }),
+    ...(listener.programmes && { programmes: listener.programmes }),
     ...(skipped.length > 0 && { skipped: skipped.map(describeFault) }),
     ...(failure && { error: describeFault(failure) }),
   };

@@ -9,6 +9,7 @@ type Metric = readonly [name: string, help: string, value: number | boolean | re
 type Source = NonNullable<Status["priority"]>;
 
 const PACKET_FATES = ["received", "lost", "late", "duplicate", "rejected"] as const;
+const SRT_FATES = ["lost", "resent", "dropped"] as const;
 
 function boxMetrics(device: Device, status: Status): Metric[] {
   const health = healthOf(device, status);
@@ -46,6 +47,9 @@ function sourceMetrics(status: Status): Metric[] {
       return value === undefined ? [] : [[{ source: name, ...more }, value] as const];
     });
   const packets = PACKET_FATES.flatMap((fate) => each((source) => source.packets?.[fate], { fate }));
+  const srtPackets = SRT_FATES.flatMap((fate) => each((source) => source.srt?.[fate], { fate }));
+  const srtSeconds = (name: "roundTripMs" | "latencyMs"): Sample[] =>
+    each(({ srt }) => (srt?.peer ? srt[name] / 1000 : undefined));
   return [
     ["source_up", "1 while it delivers; 0 also while it is not needed.", each((it) => it.condition === "sound")],
     ["source_error_code", "What is wrong with it now, or 0.", each((it) => it.fault?.code ?? 0)],
@@ -70,6 +74,15 @@ function sourceMetrics(status: Status): Metric[] {
     ["source_received_bytes_total", "Encoded audio received.", each((it) => it.receivedBytes)],
     ["source_packets_total", "RTP packets, by what became of them.", packets],
     ["source_dropouts_total", "Gaps of more than five RTP packets.", each((it) => it.packets?.dropouts)],
+    [
+      "source_continuity_gaps_total",
+      "Breaks in a transport stream's audio.",
+      each((it) => it.programmes && it.packets?.continuityGaps),
+    ],
+    ["source_srt_round_trip_seconds", "To the SRT sender and back.", srtSeconds("roundTripMs")],
+    ["source_srt_latency_seconds", "The time that SRT has for resending.", srtSeconds("latencyMs")],
+    ["source_srt_packets_total", "SRT packets that were missed at first, resent, or given up.", srtPackets],
+    ["source_srt_refused_total", "Callers that an SRT listener turned away.", each((it) => it.srt?.refused)],
   ];
 }
 

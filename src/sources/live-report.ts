@@ -43,7 +43,7 @@ export class LiveReport {
       duplicate: count(Field.duplicate),
       rejected: count(Field.rejected),
       dropouts: count(Field.dropouts),
-      ...{ continuityGaps: count(Field.continuityGaps) },
+      continuityGaps: count(Field.continuityGaps),
       meanBufferMs: Math.round(count(Field.meanBufferMs)),
       paths,
     };

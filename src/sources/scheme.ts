@@ -53,6 +53,8 @@ export interface BufferedScheme<Target = unknown> extends Syntax<Target> {
 /** Is played a set time behind its sender, and so makes a source of its own. */
 export interface FixedDelayScheme<Target = unknown> extends Syntax<Target> {
   readonly timing: "fixed-delay";
+  /** How long `probe` waits for audio, where that is longer than usual. */
+  readonly probeWaitMs?: number;
   load(): Promise<SourceMaker<Target>>;
 }
 

@@ -1,4 +1,5 @@
 import type { Fault } from "../common/fault.ts";
+import type { ProgrammeSummary } from "../engine/inputs/container/programme-summary.ts";
 import type { InputSpec } from "../engine/inputs/input-spec.ts";
 import type { AudioFormat } from "../media/decoded.ts";
 import type { Settings } from "../settings/table.ts";
@@ -32,8 +33,25 @@ export interface PacketCounters {
   readonly rejected: number;
   /** Gaps of more than five packets. */
   readonly dropouts: number;
+  /** Breaks in a transport stream's audio. */
+  readonly continuityGaps?: number;
   readonly meanBufferMs: number;
   readonly paths: readonly PathCounters[];
+}
+
+/** The counts are since the source was made. */
+export interface SrtCounters {
+  /** The sender's address and port, or empty. */
+  readonly peer: string;
+  readonly roundTripMs: number;
+  /** As the two ends agreed it. */
+  readonly latencyMs: number;
+  /** Packets that were missed at first. Those that were not resent in time are `dropped`. */
+  readonly lost: number;
+  readonly resent: number;
+  readonly dropped: number;
+  /** Callers that a listener turned away. */
+  readonly refused: number;
 }
 
 /** The track at the listener's ear. */
@@ -88,6 +106,9 @@ export interface SourceReport {
   readonly reconnects: number;
   readonly receivedBytes: number;
   readonly packets: PacketCounters | null;
+  readonly srt?: SrtCounters;
+  /** What a transport stream holds. */
+  readonly programmes?: readonly ProgrammeSummary[];
   /** Only while `cover_silence` applies to it. */
   readonly cover?: CoverReport | null;
   readonly loudness?: LoudnessReport | null;

@@ -151,6 +151,29 @@ const IN_C = {
     TERMIOS_WORDS: "sizeof(struct termios) / 4.0",
     VMIN_OFFSET: at("struct termios", "c_cc[VMIN]"),
   },
+  srt: {
+    ...named("SRT_EDUPLISTEN SRT_EBINDCONFLICT EADDRINUSE LOG_CRIT"),
+    ...inside(
+      "SrtOption",
+      named(
+        "RCVSYN SNDBUF PASSPHRASE PBKEYLEN RCVKMSTATE RCVLATENCY STREAMID ENFORCEDENCRYPTION IPV6ONLY PEERIDLETIMEO",
+        "SRTO_",
+      ),
+    ),
+    ...inside("SrtState", named("CONNECTING CONNECTED", "SRTS_")),
+    ...inside("KeyState", named("UNSECURED SECURED NOSECRET BADSECRET", "SRT_KM_S_")),
+    ...inside("Rejection", named("UNKNOWN PEER BACKLOG BADSECRET UNSECURE TIMEOUT", "SRT_REJ_")),
+    ...inside(
+      "Statistic",
+      Object.fromEntries(
+        ["pktRecvTotal", "pktRcvLossTotal", "pktRcvDropTotal", "pktRcvRetrans", "msRTT", "msRcvTsbPdDelay"].map(
+          (name) => [name, at("SRT_TRACEBSTATS", name)],
+        ),
+      ),
+    ),
+    STATISTICS_BYTES: "sizeof(union { SRT_TRACEBSTATS a; char b[1024]; })",
+    RTLD_NOW_NOLOAD: "RTLD_NOW | RTLD_NOLOAD",
+  },
   "udp-socket": {
     ...named(`SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_ATTACH_FILTER SO_DETACH_FILTER SO_RCVBUFFORCE SO_TIMESTAMPNS SO_MEMINFO
       IPPROTO_IP IPPROTO_IPV6 IP_MULTICAST_ALL IPV6_V6ONLY IPV6_MULTICAST_ALL MCAST_JOIN_GROUP MCAST_LEAVE_GROUP

@@ -9,6 +9,7 @@ type Creator<Kind> = (spec: Extract<InputSpec, { kind: Kind }>) => Input;
 /** A kind that is not in use costs no memory. */
 const LOADERS: { readonly [Kind in LiveKind]: () => Promise<Creator<Kind>> } = {
   rtp: async () => (await import("./rtp/rtp-input.ts")).createRtpInput,
+  srt: async () => (await import("./srt/srt-input.ts")).createSrtInput,
   line: async () => (await import("./line/line-input.ts")).createLineInput,
 };
 const loaded = new Map<LiveKind, Creator<LiveKind>>();

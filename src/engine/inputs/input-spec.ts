@@ -1,4 +1,5 @@
 import type { RtpSpec } from "./rtp/rtp-spec.ts";
+import type { SrtSpec } from "./srt/srt-spec.ts";
 
 /** Audio that the control thread decodes into a shared ring. */
 export interface FeedSpec {
@@ -16,4 +17,4 @@ export interface LineSpec {
 }
 
 /** What the audio thread needs to make an Input. It crosses threads, so it is plain data and shared memory. */
-export type InputSpec = FeedSpec | RtpSpec | LineSpec;
+export type InputSpec = FeedSpec | RtpSpec | SrtSpec | LineSpec;

@@ -1,5 +1,6 @@
 import type { Clock } from "../../common/clock.ts";
 import { ErrorCode, Fault } from "../../common/fault.ts";
+import type { ProgrammeSummary } from "../../engine/inputs/container/programme-summary.ts";
 import type { AudioFormat } from "../../media/decoded.ts";
 import { decodeTrack } from "../decode-track.ts";
 import type { Pace, Track } from "../track.ts";
@@ -30,6 +31,8 @@ export class ProbeListener {
   format: AudioFormat | null = null;
   title = "";
   readonly titles: string[] = [];
+  /** Of a transport stream in datagrams. */
+  programmes: readonly ProgrammeSummary[] | null = null;
   tracks = 0;
   seconds = 0;
   hasHeardEnough = false;

@@ -20,6 +20,7 @@ export async function hearLive(
   listener: ProbeListener,
   host: SourceHost,
   signal: AbortSignal,
+  waitMs: number = STALL_MS,
 ): Promise<void> {
   const out = new Float32Array(MAX_BLOCK_FRAMES * 2);
   let spec: InputSpec | null = null;
@@ -44,14 +45,15 @@ export async function hearLive(
         silenceTimeoutMs: 0,
       };
       input.poll(block);
-      const { format, fault } = source.report();
+      const { format, fault, programmes } = source.report();
+      listener.programmes = programmes ?? listener.programmes;
       if (format?.rateHz === rateHz && input.audioAheadMs > 0) {
         input.render(out, block);
         listener.hearBlock(out.subarray(0, frames * 2), format, LISTEN_SECONDS);
         heardMs = block.nowMs;
       } else input.idle(block);
       const mayPass = fault === null || fault.code === ErrorCode.timedOut || listener.format !== null;
-      if (!mayPass || block.nowMs - heardMs > STALL_MS)
+      if (!mayPass || block.nowMs - heardMs > (listener.format ? STALL_MS : waitMs))
         throw fault ?? new Fault(ErrorCode.timedOut, "no audio arrives");
       presentationMs += (frames * 1000) / rateHz;
       await sleep(host.clock, presentationMs - host.clock.nowMs(), signal);

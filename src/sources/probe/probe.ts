@@ -105,7 +105,7 @@ export async function hearUrl(url: string, probe: Probe, walk: Walk = hearEveryT
   const { scheme } = location;
   if (scheme.timing === "buffered") return walk(createProgramme({ ...location, scheme }, host), location, probe);
   const [{ hearLive }, maker] = await Promise.all([import("./probe-live.ts"), scheme.load()]);
-  return hearLive(maker.createSource(location, host), listener, host, signal);
+  return hearLive(maker.createSource(location, host), listener, host, signal, scheme.probeWaitMs);
 }
 
 /** Decodes the start of a URL as `probe` does, for the web UI's Test button. */

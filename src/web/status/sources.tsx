@@ -49,6 +49,19 @@ function describeWait({ state, remainingMs }: NonNullable<Report["connection"]>)
   return state === "backing-off" ? `${WAITS[state]} ${Math.ceil(remainingMs / 1000)} s` : WAITS[state];
 }
 
+function describeSrt({ peer, roundTripMs, latencyMs, lost, resent, dropped }: NonNullable<Report["srt"]>): string {
+  const link = `SRT from ${peer}, round trip ${Math.round(roundTripMs)} ms, latency ${latencyMs} ms`;
+  return peer && `${link} · ${lost} lost, ${resent} resent, ${dropped} dropped`;
+}
+
+function describeProgramme({ programmes = [], packets }: Report): string {
+  const playing = programmes.find(({ audio }) => audio.some(({ isPlaying }) => isPlaying));
+  if (!playing) return "";
+  const pid = playing.audio.find(({ isPlaying }) => isPlaying)?.pid;
+  const gaps = packets?.continuityGaps ? `, ${counted(packets.continuityGaps, "gap")}` : "";
+  return `Programme ${playing.number}${playing.name && ` (${playing.name})`}, PID ${pid}${gaps}`;
+}
+
 function factsOf(report: Report): string {
   const { condition, bufferMs, format, reconnects, packets, fault, connection, check, cover, loudness } = report;
   const hasAudio = condition !== "off" && bufferMs > 0;
@@ -63,7 +76,11 @@ function factsOf(report: Report): string {
     condition === "off" && check && `Checked at ${timeOf(check.timeMs)}${fault ? "" : ": it has sound"}`,
     hasAudio && format && describeFormat(format),
     reconnects > 0 && counted(reconnects, "reconnect"),
-    packets?.received && `${counted(packets.received, "packet")}, ${packets.lost} lost, ${packets.late} late`,
+    hasAudio && describeProgramme(report),
+    report.srt && describeSrt(report.srt),
+    !report.srt &&
+      packets?.received &&
+      `${counted(packets.received, "packet")}, ${packets.lost} lost, ${packets.late} late`,
   ]
     .filter(Boolean)
     .join(" · ");
