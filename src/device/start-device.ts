@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { Clock } from "../common/clock.ts";
+import type { PlaceStore } from "../player/place-keeper.ts";
 import type { Player, PlayerConfig } from "../player/player.ts";
 import { checkTogether } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
@@ -9,6 +10,7 @@ import { Appliance, playerConfig } from "./appliance.ts";
 import type { LogEntry } from "./status/event.ts";
 import { readJournal } from "./status/journal-file.ts";
 import { loadSettings } from "./store/load-settings.ts";
+import { PlaceFile } from "./store/place-file.ts";
 import { SettingsStore } from "./store/settings-store.ts";
 import { stateFiles } from "./store/state-files.ts";
 
@@ -21,7 +23,7 @@ export interface DeviceOptions {
   /** Those of them whose place a change took before a reboot. */
   readonly outranked?: readonly string[] | undefined;
   readonly clock: Clock;
-  startPlayer(config: PlayerConfig): Promise<Player>;
+  startPlayer(config: PlayerConfig, places: PlaceStore): Promise<Player>;
   onLog(entry: LogEntry): void;
   /** What a reboot does, unless a feature provides the machine's. */
   restartProgram(): void;
@@ -48,7 +50,10 @@ export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   });
   // Only a mistake on the command line may keep the box from playing.
   if (Object.keys(overrides).length > 0) checkTogether(store.current);
-  const player = await options.startPlayer(playerConfig(store, { transport: "play", isMuted: false, overlay: {} }));
+  const player = await options.startPlayer(
+    playerConfig(store, { transport: "play", isMuted: false, overlay: {} }),
+    new PlaceFile(files, options.clock),
+  );
   appliance = new Appliance({ ...options, files, passwords, store, player }, journal);
   if (found.needsSave || stored !== found.file.settings) await store.save();
   if (found.problem) appliance.setStoreProblem(found.problem);

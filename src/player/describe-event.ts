@@ -20,6 +20,10 @@ export function describePlayerEvent(event: PlayerEvent): string {
       return `${event.source === 0 ? "the priority port" : `source ${event.source}`} is back`;
     case "skipped":
       return `${event.source === 0 ? "messages" : `source ${event.source}`}: warning ${event.fault.code}: ${event.fault.message}`;
+    case "contacts": {
+      const numbers = [...event.closed.toString(2)].reverse().flatMap((bit, index) => (bit === "1" ? [index + 1] : []));
+      return `contacts that the stream closes: ${numbers.join(", ") || "none"}`;
+    }
     case "silence":
       return event.isSilent ? "the output is silent" : "the output has sound again";
     case "message":

@@ -97,6 +97,8 @@ export interface PlayerStatus {
   readonly message: MessageKind | null;
   /** The priority port, when one is set. */
   readonly priority: SourceReport | null;
+  /** The contacts that the source on air says are closed. Bit 0 is for relay 1. */
+  readonly streamContacts: number;
   /** Recent peaks of the output, left and right, from -96 to 0. */
   readonly peaksDbfs: readonly [number, number];
   /** How long the programme has been without sound while it should play, whatever the volume; 0 while it sounds. */
@@ -111,6 +113,7 @@ export type PlayerEvent =
   | { readonly type: "source-failed"; readonly source: number; readonly fault: Fault }
   | { readonly type: "source-recovered"; readonly source: number }
   | { readonly type: "skipped"; readonly source: number; readonly fault: Fault }
+  | { readonly type: "contacts"; readonly closed: number }
   | { readonly type: "silence"; readonly isSilent: boolean }
   | { readonly type: "message"; readonly kind: MessageKind; readonly isPlaying: boolean; readonly location?: string }
   | AnnouncementEvent

@@ -1,12 +1,14 @@
 import type { Clock } from "../common/clock.ts";
 import { Fault, messageOf } from "../common/fault.ts";
 import { METERS_BYTES, Meter, NO_CARD, type NumberedInput, type OutputReport } from "../engine/protocol.ts";
+import type { ProgrammeContext } from "../sources/programme-context.ts";
 import type { SourceHost } from "../sources/source.ts";
 import { sourceOptions } from "../sources/source-options.ts";
 import type { AudioLink } from "./audio-link.ts";
 import { CardWatch, type HasBetterCard } from "./card-watch.ts";
 import { Listeners } from "./listeners.ts";
 import { Messages } from "./messages.ts";
+import { PlaceKeeper, type PlaceStore } from "./place-keeper.ts";
 import type {
   Announcement,
   AnnouncerHost,
@@ -20,6 +22,7 @@ import type { SourceSlot } from "./slot.ts";
 import { announcementGain, soundConfig } from "./sound-config.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 import { SourceList } from "./source-list.ts";
+import { StreamContacts } from "./stream-contacts.ts";
 import { WarningFilter } from "./warning-filter.ts";
 
 /** The player's surroundings: real ones in the product, and models in a simulation. */
@@ -28,6 +31,8 @@ export interface PlayerWorld {
   random(): number;
   readonly link: AudioLink;
   readonly kinds: SourceKinds;
+  /** Left out, lists start from their top. */
+  readonly places?: PlaceStore | undefined;
   /** Left out, there is only one card. */
   readonly hasBetterCard?: HasBetterCard;
 }
@@ -48,6 +53,11 @@ export class RunningPlayer implements Player {
   private readonly sources: SourceList;
   private readonly messages: Messages;
   private readonly listeners = new Listeners(() => this.sendConfig());
+  private readonly contacts = new StreamContacts(
+    () => this.sources.onAir,
+    (event) => this.emit(event),
+  );
+  private readonly placeKeepers = new WeakMap<SourceSlot, PlaceKeeper>();
   private readonly cards: CardWatch;
   private output: OutputReport = NO_CARD;
   private outputFault: Fault | null = null;
@@ -67,7 +77,7 @@ export class RunningPlayer implements Player {
     const emit = (event: PlayerEvent): void => this.emit(event);
     this.newest = config;
     this.sources = new SourceList(
-      (url, slot) => world.kinds.createSource(url, this.sourceHost(slot)),
+      (url, slot) => world.kinds.createSource(url, this.sourceHost(url, slot)),
       emit,
       this.host(() => {}),
     );
@@ -113,6 +123,7 @@ export class RunningPlayer implements Player {
       sources: slots.map((slot) => ({ ...slot.report(), number: slot.number, url: slot.shownUrl })),
       message: this.messages.playing,
       priority: this.messages.priority?.report() ?? null,
+      streamContacts: this.contacts.closed,
       peaksDbfs: [this.peakDbfs(Meter.leftPeak), this.peakDbfs(Meter.rightPeak)],
       silentMs: hasWork ? this.meter(Meter.silentMs) : 0,
       output: this.outputStatus(),
@@ -158,6 +169,7 @@ export class RunningPlayer implements Player {
     await this.world.link.closed();
     this.sources.close();
     this.messages.close();
+    await this.world.places?.flush();
   }
 
   private get isCalm(): boolean {
@@ -178,6 +190,8 @@ export class RunningPlayer implements Player {
     if (++this.ticks % ADDRESS_CHECK_TICKS === 0 && config.urls.some((url) => url.includes("$IP$")))
       this.sources.configure(config);
     this.sources.tick(this.world.clock.nowMs(), this.meter(Meter.onAirId), config);
+    this.contacts.tick();
+    this.keepPlace();
     this.messages.tick();
     if (!this.isEngineUpToDate) this.sendConfig();
     this.listeners.tick(this.output.rateHz);
@@ -222,11 +236,27 @@ export class RunningPlayer implements Player {
     });
   }
 
-  private sourceHost(slot: SourceSlot): SourceHost {
+  private keepPlace(): void {
+    const { onAir } = this.sources;
+    const keeper = onAir && this.placeKeepers.get(onAir);
+    const track = keeper?.isInUse && onAir?.report().track;
+    if (track) keeper.noteHeard(track.location);
+  }
+
+  private sourceHost(url: string, slot: SourceSlot): SourceHost & ProgrammeContext {
     const filter = new WarningFilter();
-    return this.host((fault) => {
+    const bookmarks = this.world.places && new PlaceKeeper(url, this.world.places);
+    if (bookmarks) this.placeKeepers.set(slot, bookmarks);
+    const host = this.host((fault) => {
       if (filter.isNews(fault, this.world.clock.nowMs())) this.emit({ type: "skipped", source: slot.number, fault });
     });
+    return {
+      ...host,
+      bookmarks,
+      stickRules: () => ({ isAutoplay: this.config.settings.usb_autoplay }),
+      streamUrl: (letter) => this.contacts.setByLetter(slot, letter),
+      contacts: (closed) => this.contacts.set(slot, closed),
+    };
   }
 
   private host(warn: (fault: Fault) => void): SourceHost {

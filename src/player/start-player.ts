@@ -2,6 +2,7 @@ import { systemClock } from "../common/clock.ts";
 import type { CardChooser } from "../engine/output/open-card.ts";
 import { AudioThreadLink } from "./audio-link.ts";
 import type { HasBetterCard } from "./card-watch.ts";
+import type { PlaceStore } from "./place-keeper.ts";
 import type { Player, PlayerConfig } from "./player.ts";
 import { RunningPlayer } from "./running-player.ts";
 import { SOURCE_KINDS } from "./source-kinds.ts";
@@ -14,7 +15,7 @@ const hasBetterCard: HasBetterCard = async (request, rank) => {
 };
 
 /** No event comes before the caller has had its turn to subscribe. */
-export async function startPlayer(config: PlayerConfig): Promise<Player> {
+export async function startPlayer(config: PlayerConfig, places?: PlaceStore): Promise<Player> {
   const link = new AudioThreadLink();
   await SOURCE_KINDS.load(config);
   const player = new RunningPlayer(config, {
@@ -23,6 +24,7 @@ export async function startPlayer(config: PlayerConfig): Promise<Player> {
     link,
     kinds: SOURCE_KINDS,
     hasBetterCard,
+    places,
   });
   player.configure(config);
   return player;

@@ -36,6 +36,7 @@ function describe(event: DeviceEvent, settings: Settings): Line | null {
     case "sleep":
     case "mute":
     case "digits":
+    case "contacts":
     case "section":
       return null;
     case "source-failed":

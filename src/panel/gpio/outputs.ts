@@ -16,6 +16,8 @@ export function isRelayClosed(mode: string, index: number, status: Status): bool
       return true;
     case "command":
       return status.commandedRelays[index] ?? false;
+    case "remote":
+      return ((status.streamContacts >> index) & 1) === 1;
     case "playing":
       return status.state === "playing";
     case "message":

@@ -7,7 +7,7 @@ import { isFaultLedLit, isPlayingLedLit, isRelayClosed } from "./outputs.ts";
 
 /** Half a blink. It also catches what changes with no event, such as the length of a silence. */
 const TICK_MS = 500;
-const MODES_THAT_EVENTS_COVER = ["off", "on", "command"];
+const MODES_THAT_EVENTS_COVER = ["off", "on", "command", "remote"];
 
 async function pinsOf(context: FeatureContext, setting: string): Promise<OutputPin[]> {
   if (setting === "") return [];

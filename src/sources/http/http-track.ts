@@ -6,16 +6,13 @@ import type { HttpResponse } from "../../net/http/http-get.ts";
 import { metadataInterval, validatorOf } from "../../net/http/stream-kind.ts";
 import { percentDecode } from "../../text/url-text.ts";
 import type { SourceContext, Track } from "../track.ts";
-import { IcySplitter, icyText, streamTitleBytes } from "./icy.ts";
+import { IcySplitter, icyText, relayLetter, streamTitleBytes } from "./icy.ts";
 
 /** What Icecast and encoders put in when the owner gave no name. */
 const PLACEHOLDER_NAME = /^(?:no name|unspecified name|unnamed server|n\/a|)$/i;
 
-function withoutMetadata(body: Body, intervalBytes: number, onTitle: (bytes: Uint8Array) => void): ByteReader {
-  const splitter = new IcySplitter(intervalBytes, (block) => {
-    const bytes = streamTitleBytes(block);
-    if (bytes) onTitle(bytes);
-  });
+function withoutMetadata(body: Body, intervalBytes: number, onBlock: (block: Uint8Array) => void): ByteReader {
+  const splitter = new IcySplitter(intervalBytes, onBlock);
   const take = (chunk: Uint8Array | null): Uint8Array | null | Promise<Uint8Array | null> => {
     splitter.input = chunk;
     return chunk && (splitter.next() ?? body.read().then(take));
@@ -65,7 +62,11 @@ export function trackFromResponse(response: HttpResponse, context: SourceContext
     return { ...common, reader: Object.assign(reader, { label }), pace: "on-demand", name: name ?? fileName(response) };
   }
   let lastTitle: string | undefined;
-  const announce = (bytes: Uint8Array): void => {
+  const announce = (block: Uint8Array): void => {
+    const letter = relayLetter(block);
+    if (letter) track.onStreamUrl?.(letter);
+    const bytes = streamTitleBytes(block);
+    if (bytes === null) return;
     const title = icyText(bytes, context.options().titleCharset);
     if (title !== lastTitle) track.onTitle?.(title);
     lastTitle = title;

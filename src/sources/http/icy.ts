@@ -60,11 +60,22 @@ export class IcySplitter {
 /** Nothing is escaped in a block, so a title ends only where another field starts, or where the block ends. */
 const TITLE_FIELD = /StreamTitle ?= ?(['"]?)(.*?)(?:\1; ?[a-z_][\w-]*=['"]|\1; ?Stream\w+=|\1?;?[ \r\n]*$)/is;
 
+/** Any other `StreamUrl` is a link. */
+const RELAY_FIELD = /StreamUrl ?= ?(['"])([A-P])\1/;
+
+function textOf(block: Uint8Array): string {
+  const padding = block.indexOf(0);
+  return Buffer.from(padding < 0 ? block : block.subarray(0, padding)).toString("latin1");
+}
+
+/** The letter by which a block's `StreamUrl` switches a Barix unit's relays, or null. */
+export function relayLetter(block: Uint8Array): string | null {
+  return RELAY_FIELD.exec(textOf(block))?.[2] ?? null;
+}
+
 /** The bytes of a block's `StreamTitle`, in whatever character set the station uses, or null if it has none. */
 export function streamTitleBytes(block: Uint8Array): Uint8Array | null {
-  const padding = block.indexOf(0);
-  const text = Buffer.from(padding < 0 ? block : block.subarray(0, padding)).toString("latin1");
-  const title = TITLE_FIELD.exec(text)?.[2];
+  const title = TITLE_FIELD.exec(textOf(block))?.[2];
   return title === undefined ? null : Buffer.from(title, "latin1");
 }
 

@@ -4,6 +4,7 @@ import type { RtpSpec } from "../../engine/inputs/rtp/rtp-spec.ts";
 import { LiveReport } from "../live-report.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";
 import { MIN_LIVE_BUFFER_MS } from "../url-options.ts";
+import { ContactFollower } from "./contact-follower.ts";
 import type { RtpPlan } from "./rtp-plan.ts";
 
 /** While nothing arrives, a name is looked up and an SDP file read again this often. A new sender is also a reason. */
@@ -26,6 +27,7 @@ export type Planner = (isStarved: boolean, signal: AbortSignal) => Promise<RtpPl
 export class RtpSource implements Source {
   input: RtpSpec;
   private readonly live: LiveReport;
+  private readonly contacts: ContactFollower;
   private readonly closing = new AbortController();
   private plan: RtpPlan = NO_PLAN;
   private planFault: Fault | null = null;
@@ -37,6 +39,7 @@ export class RtpSource implements Source {
     private readonly host: SourceHost,
   ) {
     this.live = new LiveReport(host);
+    this.contacts = new ContactFollower(this.live.status, host);
     if (typeof planner !== "function") this.plan = planner;
     this.input = { ...this.plan, kind: "rtp", memory: this.live.memory };
   }
@@ -53,7 +56,8 @@ export class RtpSource implements Source {
     return this.plan.bufferMs < NOTICE_BUFFER_MS;
   }
 
-  tick({ isWanted }: { readonly isWanted: boolean }): void {
+  tick({ isWanted, isOnAir = false }: { readonly isWanted: boolean; readonly isOnAir?: boolean }): void {
+    this.contacts.tick(isOnAir, this.plan.bufferMs);
     this.live.tick(isWanted, this.plan.bufferMs);
     if (!isWanted || typeof this.planner !== "function" || this.host.clock.nowMs() < this.planAtMs) return;
     const [received, streams] = [this.live.status.get(Field.received), this.live.status.get(Field.streams)];
@@ -88,6 +92,7 @@ export class RtpSource implements Source {
   }
 
   close(): void {
+    this.contacts.stop();
     this.closing.abort();
   }
 

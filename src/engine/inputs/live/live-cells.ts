@@ -34,9 +34,14 @@ export const Field = {
   continuityGaps: 24,
   /** Of a line input, as a factor. */
   gain: 25,
+  contactChangeCount: 26,
+  /** A ring of the sender's latest changes of its contacts, in two fields each. It is the last. */
+  contactChanges: 27,
 } as const;
 
-const FIELDS = 26;
+/** More than a contact makes in the length of a buffer. */
+export const CONTACT_CHANGES = 64;
+const FIELDS = Field.contactChanges + CONTACT_CHANGES * 2;
 const MAX_FAULT_LENGTH = 400;
 /** A hundred programmes or so. */
 const MAX_PROGRAMMES_LENGTH = 16_384;

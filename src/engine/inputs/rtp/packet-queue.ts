@@ -1,4 +1,5 @@
 import { Field, type LiveCells } from "../live/live-cells.ts";
+import { closuresOf } from "./contact-closures.ts";
 import type { Packet } from "./packet.ts";
 import { PathPair } from "./path-pair.ts";
 
@@ -34,6 +35,7 @@ export class PacketQueue {
   private readonly lengths = new Uint16Array(SLOTS);
   private readonly marks = new Uint8Array(SLOTS);
   private readonly markerBits = new Uint8Array(SLOTS);
+  private readonly closureWords = new Int32Array(SLOTS);
   private readonly pair: PathPair;
   /** Counts that wait until it is known whether this sender will be played. Indexed by Field. */
   private readonly counts = new Float64Array(Field.pathLost + 2);
@@ -107,6 +109,11 @@ export class PacketQueue {
   isTalkspurt(sequence: number): boolean {
     const isNewlyMarked = this.markerBits[sequence & MASK] === 1 && this.markerBits[(sequence - 1) & MASK] === 0;
     return isNewlyMarked && this.timestamp(sequence) !== this.timestamp(sequence - 1);
+  }
+
+  /** As `closuresOf` gives them. */
+  closures(sequence: number): number {
+    return this.closureWords[sequence & MASK] ?? 0;
   }
 
   arrivalMs(sequence: number): number {
@@ -203,6 +210,9 @@ export class PacketQueue {
     for (let index = 0; index < length; index++) arena[at + index] = bytes[payloadStart + index] ?? 0;
     this.offsets[slot] = this.writtenBytes;
     this.lengths[slot] = length;
+    const closures = closuresOf(packet);
+    // Left unwritten, its pages take no memory.
+    if (closures !== this.closureWords[slot]) this.closureWords[slot] = closures;
     this.timesMs[slot] = this.pair.arrivalMs(packet);
     this.writtenBytes += length;
     this.lastArrivalMs = packet.arrivalMs;

@@ -1,5 +1,5 @@
 import { ErrorCode, Fault } from "../../../common/fault.ts";
-import type { Input } from "../input.ts";
+import type { Block, Input } from "../input.ts";
 import { Field, LiveCells } from "../live/live-cells.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
 import type { OpenPath, Packet, PacketSink, Path } from "./packet.ts";
@@ -81,6 +81,22 @@ class RtpIntake implements Intake, PacketSink {
   }
 }
 
+class RtpInput extends LiveInput {
+  constructor(
+    spec: RtpSpec,
+    paths: readonly Path[],
+    private readonly receiver: RtpReceiver,
+    status: LiveCells,
+  ) {
+    super(new RtpIntake(spec, paths, receiver, status), receiver.playout, status, spec.isPaging);
+  }
+
+  override poll(block: Block): void {
+    super.poll(block);
+    this.receiver.contacts.publish(this.receiver.playout.reader, block);
+  }
+}
+
 export function createRtpInput(spec: RtpSpec, openPath: OpenPath = (...args) => new UdpPath(...args)): Input {
   warmUp(spec, assemble);
   return assemble(spec, openPath);
@@ -90,5 +106,5 @@ function assemble(spec: RtpSpec, openPath: OpenPath): Input {
   const status = new LiveCells(spec.memory);
   const receiver = new RtpReceiver(spec, status);
   const paths = spec.paths.map((path, index) => openPath(path, index, spec));
-  return new LiveInput(new RtpIntake(spec, paths, receiver, status), receiver.playout, status, spec.isPaging);
+  return new RtpInput(spec, paths, receiver, status);
 }

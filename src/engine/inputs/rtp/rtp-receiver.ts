@@ -5,6 +5,7 @@ import { bytesPerTick, describeRtpFormat, type RtpFormat } from "../../../media/
 import { COMFORT_NOISE_TYPE, parseRtp } from "../../../media/containers/rtp-header.ts";
 import { Field, type LiveCells } from "../live/live-cells.ts";
 import { Playout } from "../live/playout.ts";
+import { ContactClosures } from "./contact-closures.ts";
 import { hashSender, type Packet } from "./packet.ts";
 import { PacketQueue } from "./packet-queue.ts";
 import { Probation } from "./probation.ts";
@@ -25,6 +26,7 @@ const SLACK_MS = 150;
 /** Chooses one sender among all that reach the port, and plays it. It has no clock and does no I/O. */
 export class RtpReceiver {
   readonly playout: Playout;
+  readonly contacts: ContactClosures;
   /** Why packets that arrive are not played. */
   refusal: Fault | null = null;
   private current: PacketQueue;
@@ -43,6 +45,7 @@ export class RtpReceiver {
     private readonly status: LiveCells,
   ) {
     this.playout = new Playout(spec.bufferMs, spec.isPaging, (untilFrame) => this.fillGap(untilFrame));
+    this.contacts = new ContactClosures(status);
     this.current = new PacketQueue(spec.bufferMs, spec.paths.length);
     this.newcomer = new PacketQueue(spec.bufferMs, spec.paths.length);
   }
@@ -164,10 +167,11 @@ export class RtpReceiver {
     this.newcomer = this.current;
     this.current = newcomer;
     this.playout.dtx.reset();
+    this.contacts.reset();
     const isTs = format.encoding === "MP2T" || (spec.isBare && bytesPerTick(format) === 0 && opensTs(newcomer, first));
     this.stream = isTs
       ? new TsStream(newcomer, spec, this.playout, this.status)
-      : new RtpStream(newcomer, format, spec.isBare, this.playout, this.status);
+      : new RtpStream(newcomer, format, spec.isBare, this.playout, this.status, this.contacts);
     this.status.add(Field.streams);
     this.stream.poll(this.nowMs);
   }

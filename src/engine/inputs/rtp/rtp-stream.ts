@@ -6,6 +6,7 @@ import { MIN_SENDER_PAUSE_MS } from "../live/dtx-detector.ts";
 import { Field, type LiveCells } from "../live/live-cells.ts";
 import { type Playout, SPARE_MS } from "../live/playout.ts";
 import { AacClock } from "./aac-clock.ts";
+import type { ContactClosures } from "./contact-closures.ts";
 import type { PacketQueue } from "./packet-queue.ts";
 import { openReader } from "./payloads/open-reader.ts";
 import type { PayloadReader } from "./payloads/payload.ts";
@@ -41,6 +42,7 @@ export class RtpStream {
     private readonly isBare: boolean,
     private readonly playout: Playout,
     private readonly status: LiveCells,
+    private readonly contacts: ContactClosures,
   ) {
     this.nowMs = this.lastAudioMs = queue.lastArrivalMs;
     this.writer = new PlayoutWriter(playout, status);
@@ -137,6 +139,7 @@ export class RtpStream {
     this.reader.read(queue.arena, start, start + queue.length(sequence), isLoss, placement.isFragment(timestamp));
     const endFrame = playout.reader.queue.endFrame;
     placement.placed(missing, timestamp, endFrame - this.writer.decodedFrames, endFrame);
+    this.contacts.note(queue.closures(sequence), endFrame - this.writer.decodedFrames);
     this.writer.measureBitrate(queue.length(sequence));
     if (this.writer.decodedFrames === 0) return;
     const { pendingFrames } = this.reader;
