@@ -80,6 +80,18 @@ export const CHECK_KINDS: readonly CheckKind[] = [
     load: async () => (await import("../fleet/update/checkers.ts")).checkUpdateFile,
   },
   {
+    label: "a schedule",
+    names: /schedule.*\.json$/i,
+    holds: (text) => /"rules"\s*:\s*\[/.test(text) && !/"settings"\s*:/.test(text),
+    load: async () => (await import("../schedule/schedule-file.ts")).describeScheduleFile,
+  },
+  {
+    label: "a library manifest",
+    names: /manifest.*\.json$/i,
+    holds: (text) => /"(?:sha256|hash)"\s*:/.test(text),
+    load: async () => (await import("../library/manifest/manifest.ts")).describeManifest,
+  },
+  {
     label: "a settings file",
     names: /\.json$/i,
     holds: (text) => /"settings"\s*:\s*\{/.test(text),

@@ -2,6 +2,7 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startDemo } from "../demo/demo.ts";
+import { DEMO_SCHEDULE, stockLibrary } from "../demo/shop.ts";
 import { DEFAULT_SETTINGS } from "../settings/table.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { serve } from "./serve.ts";
@@ -27,10 +28,18 @@ export async function runDemo(args: readonly string[]): Promise<number> {
   const demo = await startDemo({ tell: (news) => console.log(`Demo: ${news}.`) });
   const state = await mkdtemp(join(tmpdir(), "steadycast-demo-"));
   try {
+    await stockLibrary(state);
     return await serve({
       state,
       demo,
-      settings: { ...demo.settings, bind_address: LOOPBACK, http_port: webUiPort(), ...given, ...device },
+      settings: {
+        ...demo.settings,
+        schedule: JSON.stringify(DEMO_SCHEDULE),
+        bind_address: LOOPBACK,
+        http_port: webUiPort(),
+        ...given,
+        ...device,
+      },
       onListening: (url) =>
         console.log(`\nOpen ${url} to listen, and to break the main station. Ctrl-C stops the demo.\n`),
     });

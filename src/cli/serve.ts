@@ -10,8 +10,10 @@ import type { Appliance } from "../device/appliance.ts";
 import { startDevice } from "../device/start-device.ts";
 import { hasErrorCode } from "../device/store/state-files.ts";
 import { FLEET_FEATURES } from "../fleet/features.ts";
+import { LIBRARY } from "../library/feature.ts";
 import { PANEL_FEATURES } from "../panel/features.ts";
 import { startPlayer } from "../player/start-player.ts";
+import { SCHEDULE_FEATURES } from "../schedule/features.ts";
 import { SettingError } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { SYSTEM_FEATURES } from "../system/features.ts";
@@ -69,7 +71,14 @@ async function startFeatures(device: Appliance, options: ServeOptions): Promise<
   const { demo, onListening = (url) => logLine(`the page is at ${url}`) } = options;
   if (!device.access.hasPassword() && !demo)
     logLine("locked until a password is set, in the web UI or by --set password=…");
-  const parts = device.addFeatures([...COMMAND_FEATURES, ...PANEL_FEATURES, ...FLEET_FEATURES, ...SYSTEM_FEATURES]);
+  const parts = device.addFeatures([
+    ...COMMAND_FEATURES,
+    ...PANEL_FEATURES,
+    ...FLEET_FEATURES,
+    ...SYSTEM_FEATURES,
+    ...SCHEDULE_FEATURES,
+    LIBRARY,
+  ]);
   await Promise.race([parts, Bun.sleep(PARTS_WAIT_MS)]);
   await device.addFeatures(webFeatures({ device, routes: () => device.routes(), demo, onListening }));
 }

@@ -1,6 +1,9 @@
 import { MoveView } from "./barix/move-view.tsx";
+import { LibraryView } from "./library/library-view.tsx";
 import type { View } from "./navigation/view.ts";
 import { PanelView } from "./panel/panel-view.tsx";
+import { PlayedView } from "./schedule/played-view.tsx";
+import { ScheduleView } from "./schedule/schedule-view.tsx";
 import { SettingsView } from "./settings/settings-view.tsx";
 import { StatusView } from "./status/status-view.tsx";
 import { DoctorView } from "./system/doctor-view.tsx";
@@ -9,7 +12,10 @@ import { SystemView } from "./system/system-view.tsx";
 /** In the order of the navigation. The first is shown when the address names none. A phone has room for four tabs. */
 export const VIEWS: readonly [View, ...View[]] = [
   { id: "status", title: "Status", isTab: true, live: StatusView },
+  { id: "schedule", title: "Schedule", isTab: true, still: ScheduleView },
+  { id: "library", title: "Library", isTab: true, still: LibraryView },
   { id: "settings", title: "Settings", isTab: true, still: SettingsView },
+  { id: "played", title: "Proof of play", about: "What was heard and when, also for a spreadsheet", still: PlayedView },
   { id: "panel", title: "Panel", about: "The display, the remote and their files", live: PanelView },
   { id: "system", title: "System", about: "Passwords, a copy of the settings, firmware and reboot", live: SystemView },
   { id: "doctor", title: "Doctor", about: "A check of the power, the sound card and the network", still: DoctorView },

@@ -25,6 +25,11 @@ async function writeAndSync(path: string, flags: string, content?: string | Uint
   }
 }
 
+/** Makes its names last. Some file systems cannot sync a folder, and the files are in place either way. */
+export function syncFolder(path: string): Promise<void> {
+  return writeAndSync(path, "r").catch(() => {});
+}
+
 async function replaceFile(path: string, content: string | Uint8Array): Promise<void> {
   const draft = `${path}.new`;
   try {
@@ -35,8 +40,7 @@ async function replaceFile(path: string, content: string | Uint8Array): Promise<
     await rm(draft, { force: true }).catch(() => {});
     throw new StorageError(`${path} cannot be written: ${messageOf(error)}`);
   }
-  // Makes the new name last. Some file systems cannot sync a folder, and the file is in place either way.
-  await writeAndSync(dirname(path), "r").catch(() => {});
+  await syncFolder(dirname(path));
 }
 
 function removeFile(path: string): Promise<void> {

@@ -11,6 +11,8 @@ const KEEP_ALIVE_SECONDS = 30;
 const CONNECT_WAIT_MS = 15_000;
 /** A broker that speaks MQTT 5 keeps larger messages from us. */
 const MAX_PACKET_BYTES = 4_096;
+/** Room for the largest schedule, indented. */
+const MAX_SCHEDULE_PACKET_KB = 128;
 /** In kilobytes: hundreds of commands in a burst. More than this ends the connection, and its backlog with it. */
 const INCOMING_RATE = { burst: 16, perSecond: 4 };
 /** A broker that leaves this many unanswered has stopped reading. */
@@ -49,7 +51,8 @@ export class Link {
     this.clock = clock;
     this.socket = dial();
     this.socket.on("error", (error) => this.end(error));
-    const stream = this.guardedStream(new TokenBucket(clock, INCOMING_RATE));
+    const burst = INCOMING_RATE.burst + topics.schedules.length * MAX_SCHEDULE_PACKET_KB;
+    const stream = this.guardedStream(new TokenBucket(clock, { ...INCOMING_RATE, burst }));
     this.client = new MqttClient(() => stream, {
       clientId: topics.clientId,
       ...(url.username && { username: percentDecode(url.username) }),
@@ -60,7 +63,7 @@ export class Link {
       reconnectPeriod: 0,
       // A table of 65,536 buffers.
       writeCache: false,
-      properties: { maximumPacketSize: MAX_PACKET_BYTES },
+      properties: { maximumPacketSize: topics.schedules.length > 0 ? MAX_SCHEDULE_PACKET_KB * 1024 : MAX_PACKET_BYTES },
       will: { topic: topics.online, payload: Buffer.from("offline"), qos: 1, retain: true },
     });
     this.client.on("error", (error) => this.end(error));

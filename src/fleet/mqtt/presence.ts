@@ -4,6 +4,7 @@ import { Outbox } from "../outbox.ts";
 import { runPayload } from "./commands.ts";
 import { discoveryMessages } from "./home-assistant.ts";
 import type { Link } from "./link.ts";
+import { scheduleInbox } from "./schedule-inbox.ts";
 import { summaryOf } from "./summary.ts";
 import { topicsOf } from "./topics.ts";
 
@@ -41,8 +42,13 @@ export class Presence {
   async arrive(link: Link): Promise<string | null> {
     const { topics } = link;
     this.discovery = discoveryMessages(this.context.device, topics);
-    link.client.on("message", (topic, payload, packet) => this.onCommand(link, topic, payload, packet.retain));
-    const isListening = await link.subscribe([topics.command, ...topics.groupCommands]);
+    const onSchedule = scheduleInbox(this.context, link);
+    link.client.on("message", (topic, payload, packet) =>
+      topics.schedules.includes(topic)
+        ? onSchedule(topic, payload)
+        : this.onCommand(link, topic, payload, packet.retain),
+    );
+    const isListening = await link.subscribe([topics.command, ...topics.groupCommands, ...topics.schedules]);
     this.link = link;
     this.sentStatus = "";
     this.update();

@@ -11,12 +11,15 @@ export interface Topics {
   readonly result: string;
   readonly command: string;
   readonly groupCommands: readonly string[];
+  /** From the least specific to the most. There are none without `mqtt_schedule`. */
+  readonly schedules: readonly string[];
 }
 
 export function topicsOf(device: Device): Topics {
-  const { mqtt_prefix: prefix, mqtt_groups: groups } = device.settings();
+  const { mqtt_prefix: prefix, mqtt_groups: groups, mqtt_schedule } = device.settings();
   const { hostname, mac } = device.status().network;
   const own = `${prefix}/box/${hostname}`;
+  const groupTopics = [...new Set(["all", ...listEntries(groups)])].map((group) => `${prefix}/group/${group}`);
   return {
     clientId: `${hostname}-${compactMac(mac)}`,
     online: `${own}/online`,
@@ -24,6 +27,7 @@ export function topicsOf(device: Device): Topics {
     event: `${own}/event`,
     result: `${own}/result`,
     command: `${own}/command`,
-    groupCommands: [...new Set(["all", ...listEntries(groups)])].map((group) => `${prefix}/group/${group}/command`),
+    groupCommands: groupTopics.map((group) => `${group}/command`),
+    schedules: mqtt_schedule ? [...groupTopics, own].map((topic) => `${topic}/schedule`) : [],
   };
 }

@@ -2,7 +2,7 @@ import { signal } from "@preact/signals";
 import type { VNode } from "preact";
 import { messageOf } from "../../common/fault.ts";
 import type { FirmwareSection } from "../../system/firmware-status.ts";
-import { ApiError, NO_ANSWER, refusalOf } from "../box/api.ts";
+import { sendFile } from "../box/upload.ts";
 import { FileButton, RebootButton } from "../parts/buttons.tsx";
 import { Card } from "../parts/card.tsx";
 import { sentence } from "../words.ts";
@@ -11,24 +11,13 @@ import { sentence } from "../words.ts";
 const sentShare = signal<number | null>(null);
 const refusal = signal("");
 
-/** By XMLHttpRequest, because fetch does not tell how far an upload has got. */
-function send(bundle: File): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const request = new XMLHttpRequest();
-    request.upload.onprogress = ({ loaded, total }) => {
-      sentShare.value = loaded / total;
-    };
-    request.onload = () => (request.status === 200 ? resolve() : reject(refusalOf(request.status, request.response)));
-    request.onerror = () => reject(new ApiError(`the upload broke off: ${NO_ANSWER}, or the file is too large`));
-    request.open("POST", "/api/firmware");
-    request.send(bundle);
-  });
-}
-
 async function install(bundle: File): Promise<void> {
   refusal.value = "";
   sentShare.value = 0;
-  refusal.value = await send(bundle).then(() => "", messageOf);
+  const show = (sentBytes: number): void => {
+    sentShare.value = sentBytes / bundle.size;
+  };
+  refusal.value = await sendFile("POST", "firmware", bundle, show).then(() => "", messageOf);
   sentShare.value = null;
 }
 

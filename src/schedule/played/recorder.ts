@@ -1,0 +1,183 @@
+import type { Device } from "../../device/device.ts";
+import type { FeatureContext } from "../../device/features/feature.ts";
+import type { DeviceEvent } from "../../device/status/event.ts";
+import type { Status } from "../../device/status/status.ts";
+import type { AnnouncementEvent } from "../../player/player.ts";
+import { clampVolume } from "../../settings/audio.ts";
+import type { WallClock } from "../wall-clock.ts";
+import type { Played } from "./play.ts";
+import { type Entry, PlayedLog } from "./played-log.ts";
+
+/** A track that follows one of the same title brings no event. */
+const TRACK_LOOK_MS = 1000;
+/** A track that leaves the air this close to its end, beyond the cross-fade, has been heard whole. */
+const WHOLE_WITHIN_MS = 1500;
+const MAX_TEXT_LENGTH = 500;
+const NO_CARD = "no sound card";
+
+type Subject = Pick<Played, "kind" | "file" | "title" | "rule">;
+
+/** Something that is being heard. */
+interface Open {
+  /** Another key means another thing. */
+  readonly key: string;
+  readonly beganMs: number;
+  readonly timeMs: number | null;
+  subject: Subject;
+  volume: number;
+  isMuted: boolean;
+  note: string;
+  /** Under messages that silenced it. */
+  coveredMs: number;
+}
+
+/** Turns the box's events into rows of what was heard. */
+export class Recorder {
+  readonly log: PlayedLog;
+  readonly device: Device;
+  private programme: (Open & { endsAtMs: number | null }) | null = null;
+  /** `ownVolume` is null where it has the programme's. */
+  private message: (Open & { readonly ownVolume: number | null; readonly covers: boolean }) | null = null;
+  private lookedMs = 0;
+  private cancelLook = (): void => {};
+
+  constructor(
+    private readonly context: FeatureContext,
+    private readonly wall: WallClock,
+  ) {
+    this.device = context.device;
+    this.log = new PlayedLog(context, wall);
+    context.onStop(() => {
+      this.cancelLook();
+      this.countCover();
+      for (const entry of this.playing()) this.log.add({ ...entry, isCutShort: true });
+      return this.log.flush();
+    });
+    this.look();
+  }
+
+  /** What has begun and not ended. */
+  readonly playing = (): Entry[] =>
+    [this.programme, this.message].flatMap((open) => (open ? this.entryOf(open, null) : []));
+
+  note(event: DeviceEvent): void {
+    if (event.type === "section" || event.type === "notice" || this.context.signal.aborted) return;
+    this.countCover();
+    const settings = this.device.settings();
+    if (event.type === "announcement") this.noteAnnouncement(event);
+    else if (event.type === "message" && event.kind !== "announcement") {
+      if (!event.isPlaying && this.message?.key === event.kind) this.endMessage(false);
+      if (event.isPlaying && event.kind !== "clip" && settings.proof_of_play === "all") {
+        const kind = event.kind === "priority" ? "paging" : "message";
+        const subject = { kind, file: event.location ?? "", title: "", rule: "" } as const;
+        const ownVolume = settings.priority_follows_volume ? null : settings.priority_volume;
+        this.endMessage(true);
+        this.message = { ...this.open(event.kind, subject), ownVolume, covers: settings.priority_duck_db === 0 };
+      }
+    }
+    this.look();
+  }
+
+  private noteAnnouncement({ state, serial, location, title, rule, ...event }: AnnouncementEvent): void {
+    const settings = this.device.settings();
+    const key = `announcement ${serial}`;
+    if (state === "playing" && settings.proof_of_play !== "off") {
+      this.endMessage(false);
+      this.message = {
+        ...this.open(key, { kind: "announcement", file: location, title, rule }, event.atMs),
+        ownVolume: event.volume === null ? null : clampVolume(event.volume, settings),
+        covers: event.holdsProgramme || settings.priority_duck_db === 0,
+      };
+    } else if (this.message?.key === key) {
+      this.message.note ||= event.reason;
+      this.endMessage(state === "cut-short", event.heardMs);
+    }
+  }
+
+  private endMessage(isCutShort: boolean, heardMs?: number): void {
+    if (this.message) this.log.add(this.entryOf(this.message, isCutShort, heardMs));
+    this.message = null;
+  }
+
+  private countCover(): void {
+    const nowMs = this.device.clock.nowMs();
+    if (this.programme && this.message?.covers) this.programme.coveredMs += nowMs - this.lookedMs;
+    this.lookedMs = nowMs;
+  }
+
+  private look(): void {
+    this.countCover();
+    const status = this.device.status();
+    this.followProgramme(status);
+    const { programme, message } = this;
+    if (programme) noteLevel(programme, status, null);
+    if (message) noteLevel(message, status, message.ownVolume);
+    this.cancelLook();
+    if (programme?.subject.kind === "track")
+      this.cancelLook = this.device.clock.after(TRACK_LOOK_MS, () => this.look());
+  }
+
+  private followProgramme(status: Status): void {
+    const { proof_of_play, crossfade_ms } = this.device.settings();
+    const isWanted = proof_of_play === "all" && status.state === "playing";
+    const source = isWanted ? status.sources.find(({ number }) => number === status.onAir) : undefined;
+    const track = source?.track?.isLocal ? source.track : null;
+    const key = source && `${source.url}\n${track ? track.serial : source.title}`;
+    const old = this.programme;
+    const nowMs = this.device.clock.nowMs();
+    const endsAtMs = old?.endsAtMs ?? Number.POSITIVE_INFINITY;
+    // The next track is seen up to a look late, and the last one's end tells when it began.
+    const changeMs = endsAtMs < nowMs && nowMs - endsAtMs < 2 * TRACK_LOOK_MS ? endsAtMs : nowMs;
+    if (old && old.key !== key) {
+      const hasPlayedOut = endsAtMs - nowMs < crossfade_ms + WHOLE_WITHIN_MS;
+      const isFollowed = source !== undefined && old.key.startsWith(`${source.url}\n`);
+      const entry = this.entryOf(
+        old,
+        isFollowed ? Boolean(track?.isCutIn) : !hasPlayedOut,
+        changeMs - old.beganMs - old.coveredMs,
+      );
+      this.log.add(entry);
+      this.programme = null;
+    }
+    if (!source || key === undefined) return;
+    const subject = {
+      kind: track ? "track" : "stream",
+      file: track?.location ?? source.url,
+      title: source.title,
+    } as const;
+    const rule = status.sections.schedule?.now?.rule ?? "";
+    this.programme ??= { ...this.open(key, { ...subject, rule }, changeMs), endsAtMs: null };
+    this.programme.subject = { ...this.programme.subject, title: source.title };
+    this.programme.endsAtMs = track?.endsInMs == null ? null : nowMs + track.endsInMs;
+  }
+
+  private open(key: string, subject: Subject, beganMs: number = this.device.clock.nowMs()): Open {
+    const timeMs = this.wall.isKnown() ? Math.round(this.wall.nowMs() + beganMs - this.device.clock.nowMs()) : null;
+    return { key, beganMs, timeMs, subject, volume: 100, isMuted: false, note: "", coveredMs: 0 };
+  }
+
+  private entryOf(open: Open, isCutShort: boolean | null, heardMs?: number): Entry {
+    const { beganMs, timeMs, subject, volume, isMuted, note } = open;
+    const spanMs = heardMs ?? this.device.clock.nowMs() - beganMs - open.coveredMs;
+    return {
+      beganMs,
+      timeMs,
+      ...subject,
+      file: subject.file.slice(0, MAX_TEXT_LENGTH),
+      title: subject.title.slice(0, MAX_TEXT_LENGTH),
+      seconds: Math.max(0, Math.round(spanMs / 100) / 10),
+      volume,
+      isCutShort,
+      isMuted,
+      note,
+    };
+  }
+}
+
+function noteLevel(open: Open, status: Status, ownVolume: number | null): void {
+  open.volume = Math.min(open.volume, ownVolume ?? status.volume);
+  // Mute does not reach a paging call or a triggered message that has a volume of its own.
+  const isMutable = ownVolume === null || open.subject.kind === "announcement";
+  open.isMuted ||= open.volume === 0 || (status.isMuted && isMutable);
+  if (status.output.device === null) open.note ||= NO_CARD;
+}
