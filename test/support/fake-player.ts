@@ -57,6 +57,7 @@ export class FakePlayer implements Player {
       priority: null,
       peaksDbfs: [-12, -14],
       silentMs: 0,
+      streamContacts: 0,
       output: {
         device: "fake",
         name: "",

@@ -15,6 +15,7 @@ async function shopWithStationDown(switchImmediately: boolean) {
   const stick = tempFolder({
     "1.mp3": readFileSync(programmeFile(BACKUP_HZ, FIRST_SONG_SECONDS)),
     "2.mp3": readFileSync(programmeFile(THIRD_HZ, 30)),
+    "playlist.m3u": "1.mp3\n2.mp3\n",
   });
   const card = new VirtualCard();
   const settings = [`media_dir=${stick}`, `usb_backup_switch_immediately=${Number(switchImmediately)}`];
