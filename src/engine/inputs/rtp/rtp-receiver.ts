@@ -19,9 +19,15 @@ const QUIET_MS = 100;
 const FORGET_MS = 1000;
 /** How long a reason for refusing packets is shown, and how long a refused type is not tried again. */
 const REFUSAL_MS = 2000;
-/** How far comfort noise may lie from the stream's latest, in numbers and in time, through loss and jitter. */
+/** How far a signal may lie from the stream's latest, in numbers and in time, through loss and jitter. */
 const MAX_SEQUENCE_STEP = 8;
 const SLACK_MS = 150;
+/** Comfort noise with a spectrum takes 11 bytes (RFC 3389), and a telephone event always 4 (RFC 4733). */
+const MAX_SIGNAL_BYTES = 12;
+const EVENT_BYTES = 4;
+const FIRST_DYNAMIC_TYPE = 96;
+/** Events that come this long after the last audio are sent in its place. */
+const EVENT_PAUSE_MS = 60;
 
 /** Chooses one sender among all that reach the port, and plays it. It has no clock and does no I/O. */
 export class RtpReceiver {
@@ -38,6 +44,7 @@ export class RtpReceiver {
   private wasNewcomerSeen = false;
   private refusedType = -1;
   private refusedUntilMs = -Infinity;
+  private lastAudioPacketMs = -Infinity;
   private nowMs = 0;
 
   constructor(
@@ -107,14 +114,22 @@ export class RtpReceiver {
       return false;
     const isAllowed = spec.allowed.length === 0 || listIncludes(spec.allowed, packet.senderAddress);
     const isFree = this.nowMs > this.refusedUntilMs;
-    if (isComfortNoiseOf(this.current, packet, spec.formats[this.current.payloadType]?.clockHz ?? 0)) {
+    if (isSignalOf(this.current, packet, spec.formats[this.current.payloadType]?.clockHz ?? 0)) {
+      // A key press beside the audio says nothing about pauses.
+      if (isTelephoneEvent(packet) && packet.arrivalMs - this.lastAudioPacketMs < EVENT_PAUSE_MS) return false;
       // It takes one of the stream's sequence numbers, so it is queued as a packet without audio.
       packet.payloadType = this.current.payloadType;
       packet.payloadEnd = packet.payloadStart;
+    } else if (packet.ssrc === this.current.ssrc && packet.payloadType === this.current.payloadType) {
+      this.lastAudioPacketMs = packet.arrivalMs;
     }
     const type = packet.payloadType;
     if (isAllowed && spec.formats[type]) return isFree || type !== this.refusedType;
-    if (!isFree || type === COMFORT_NOISE_TYPE || !this.probation.confirms(packet, spec.isBare)) return false;
+    // Error correction or video may share the port with a stream that plays.
+    const newcomerMs = this.newcomer.heldPackets > 1 ? this.newcomer.lastArrivalMs : -Infinity;
+    const isBesideAudio = isAllowed && packet.arrivalMs - Math.max(this.lastAudioPacketMs, newcomerMs) < QUIET_MS;
+    if (isBesideAudio || !isFree || type === COMFORT_NOISE_TYPE || !this.probation.confirms(packet, spec.isBare))
+      return false;
     if (isAllowed)
       this.refuse(-1, new Fault(ErrorCode.format, `the payload type ${type} is not known: ${typeAdvice(spec)}`));
     else
@@ -203,9 +218,16 @@ export class RtpReceiver {
   }
 }
 
-/** Whether it is comfort noise that follows on in this stream, and so announces a pause. A stray must not. */
-function isComfortNoiseOf(queue: PacketQueue, packet: Packet, clockHz: number): boolean {
-  if (packet.payloadType !== COMFORT_NOISE_TYPE || !queue.isInUse || packet.ssrc !== queue.ssrc) return false;
+function isTelephoneEvent(packet: Packet): boolean {
+  return packet.payloadType !== COMFORT_NOISE_TYPE && packet.payloadEnd - packet.payloadStart === EVENT_BYTES;
+}
+
+/** Whether it is comfort noise or a key press that follows on in this stream, and so may announce a pause. A stray must not. */
+function isSignalOf(queue: PacketQueue, packet: Packet, clockHz: number): boolean {
+  const { payloadType } = packet;
+  const isSmall = payloadType >= FIRST_DYNAMIC_TYPE && packet.payloadEnd - packet.payloadStart <= MAX_SIGNAL_BYTES;
+  if (!queue.isInUse || packet.ssrc !== queue.ssrc || payloadType === queue.payloadType) return false;
+  if (payloadType !== COMFORT_NOISE_TYPE && !isSmall) return false;
   const step = ((packet.sequence - queue.highest) << 16) >> 16;
   const ticks = (packet.timestamp - queue.timestamp(queue.highest)) | 0;
   const possibleTicks = ((packet.arrivalMs - queue.lastArrivalMs + SLACK_MS) * clockHz) / 1000;
