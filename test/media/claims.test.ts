@@ -229,10 +229,21 @@ describe("MP4's offsets", () => {
     ["an mdat box that claims too much", patched(M4A, find(M4A, "mdat") - 4, be32(1 << 30))],
     ["no mdat box", patched(M4A, find(M4A, "mdat") - 4, new Uint8Array(8))],
     ["a box of an unknown kind", patched(M4A, find(M4A, "free"), "abcd")],
+    ["a movie whose time scale is absurd", patched(M4A, find(M4A, "mvhd") + 16, be32(-1))],
     ["no ftyp box", patched(M4A, 4, "free")],
   ])("are followed with %s", async (_name, bytes) => {
     const { samples } = await decode(M4A);
-    for (const seekable of [true, false]) expect((await decode(bytes, { seekable })).samples).toEqual(samples);
+    for (const seekable of [true, false])
+      expect(difference((await decode(bytes, { seekable })).samples, samples)).toBe(0);
+  });
+
+  test.each([
+    ["an index that claims the whole file", patched(M4A, find(M4A, "moov") - 4, be32(-1))],
+    ["a track that does not say that it is sound", patched(M4A, find(M4A, "soun"), be32(0))],
+  ])("are found in %s", async (_name, bytes) => {
+    expect(difference((await decode(bytes, { seekable: true })).samples, (await decode(M4A)).samples)).toBeLessThan(
+      2e-4,
+    );
   });
 });
 

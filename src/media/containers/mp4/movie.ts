@@ -62,7 +62,8 @@ function editSpan(trak: Uint8Array, unitsPerTick: number): Span {
   for (let edit = 0, at = 8; edit < count; edit++, at += 2 * width + 4) {
     if (u8(edits, at + width) & 0x80) continue;
     const start = bigEndian(edits, at + width, width);
-    const end = start + ((edit === count - 1 && bigEndian(edits, at, width) * unitsPerTick) || Infinity);
+    const length = bigEndian(edits, at, width) * unitsPerTick;
+    const end = edit === count - 1 && length >= 1 ? start + length : Infinity;
     // An edit's length is rounded to the movie's ticks, often milliseconds. The media's own length is exact.
     const exactEnd = mediaDuration(box(trak, "mdia", "minf", "stbl", "stts"));
     return { start, end: Math.abs(exactEnd - end) <= unitsPerTick ? exactEnd : end };

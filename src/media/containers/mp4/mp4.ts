@@ -9,7 +9,7 @@ import type { PacketSink } from "../../packet-sink.ts";
 import { readId3v2 } from "../../tags/id3v2.ts";
 import { titleOf } from "../../tags/tag-text.ts";
 import { STREAM_INFO_BYTES } from "../flac/flac-header.ts";
-import { type BoxHeader, box, MAX_BOX_HEADER_BYTES, parseBoxHeader } from "./box.ts";
+import { type BoxHeader, MAX_BOX_HEADER_BYTES, parseBoxHeader } from "./box.ts";
 import { eventPayload, type Movie, parseMovie } from "./movie.ts";
 import type { Mp4Codec } from "./sample-entry.ts";
 import { type Extent, Fragment, type Sample, tableSamples } from "./samples.ts";
@@ -71,7 +71,8 @@ export class Mp4 {
       this.#movie = this.#earlyData = null;
       this.#list([].values());
     } else if (type === "moov") {
-      yield* this.#readMovie(bodyBytes);
+      // One byte more than there is, so that a box that overruns the file is still seen to be cut short.
+      yield* this.#readMovie(Math.min(bodyBytes, (input.sizeBytes ?? Infinity) - input.position + 1));
     } else if (type === "moof") {
       if (!this.#movie) throw unsupported("fragmented MP4 without its initialisation segment");
       yield* this.#readFragment(new Fragment(yield* input.take(bodyBytes), start, this.#fileStart, this.#movie));
@@ -122,9 +123,9 @@ export class Mp4 {
     const moov = yield* input.take(length);
     const movie = parseMovie(moov);
     const needsSeeking = this.#earlyData !== null;
-    if (!movie && box(moov, "cmov").length > 0)
-      throw new ForFfmpeg("QuickTime with a compressed index", { isAudio: true, needsSeeking });
-    if (!movie) throw unsupported(moov.length < length ? "MP4 that is cut short" : "MP4 with no sound track");
+    if (!movie && moov.length < length) throw unsupported("MP4 that is cut short");
+    // FFmpeg also reads an index that is compressed, or whose boxes are damaged.
+    if (!movie) throw new ForFfmpeg("MP4 with no sound track", { isAudio: false, needsSeeking });
     const { codec, span, timescaleHz: unitHz } = movie;
     if (codec.kind === "protected") throw unsupported("audio protected by DRM");
     if (codec.kind === "foreign") throw new ForFfmpeg(codec.name, { isAudio: true, needsSeeking });
