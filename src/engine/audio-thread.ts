@@ -14,7 +14,7 @@ export interface ToAudioThread {
   readonly serial: number;
 }
 
-export type FromAudioThread = OutputReport | "ready" | "closed";
+export type FromAudioThread = OutputReport | "ready" | "stirred" | "closed";
 
 declare const self: Worker;
 
@@ -32,7 +32,13 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
   if (engine) engine.configure(config);
   else {
     const openCard = chooser.open.bind(chooser);
-    engine = new Engine(config, { nowMs: () => performance.now(), createInput, openCard, report: send });
+    engine = new Engine(config, {
+      nowMs: () => performance.now(),
+      createInput,
+      openCard,
+      report: send,
+      stir: () => send("stirred"),
+    });
     takeRealTimePriority(REAL_TIME_PRIORITY);
   }
   // The bell's value decides, since a late ring may belong to the message that is being handled.

@@ -12,6 +12,8 @@ export interface EngineWorld {
   readonly createInput: CreateInput;
   openCard(request: CardRequest): OpenedCard;
   report(report: OutputReport): void;
+  /** A live input is no longer idle, so a call may be about to begin. */
+  stir?(): void;
 }
 
 /** Keeps the card fed from the mixer, without pause. */
@@ -68,11 +70,15 @@ export class Engine {
   }
 
   private choosePacing(): Pacing {
-    const { allowanceMs, programme } = this.mixer;
+    const { allowanceMs, programme, meters } = this.mixer;
     const { output, underruns } = this.cards;
     const furthest = programme.isStarting ? STARTING : RELAXED;
+    const idleLeadMs = allowanceMs === Infinity ? Infinity : this.mixer.idleLeadMs(this.world.nowMs());
+    const wasActive = meters[Meter.isLiveActive] === 1;
+    meters[Meter.isLiveActive] = Number(idleLeadMs === 0);
+    if (idleLeadMs === 0 && !wasActive) this.world.stir?.();
     if (allowanceMs === Infinity) return furthest;
-    const leadMs = this.mixer.idleLeadMs(this.world.nowMs()) - this.beyondQueueMs;
+    const leadMs = idleLeadMs - this.beyondQueueMs;
     const periodMs = (output.periodFrames * 1000) / output.rateHz;
     return this.livePacing.update(allowanceMs, underruns).relax(leadMs, periodMs, furthest);
   }

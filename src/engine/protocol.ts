@@ -107,6 +107,8 @@ export const Meter = {
   playedMs: 5,
   underruns: 6,
   positionSpreadMs: 7,
+  /** 1 while packets or a line input keep the thread waking often. */
+  isLiveActive: 8,
 } as const;
 
 export const METERS_BYTES: number = Object.keys(Meter).length * 8;

@@ -41,7 +41,7 @@ export class Messages {
   }
 
   get isCalm(): boolean {
-    return this.priority === null && this.told === null && !this.player.isBusy && this.announcer?.isCalm !== false;
+    return this.told === null && !this.player.isBusy && this.announcer?.isCalm !== false;
   }
 
   configure(settings: Settings): void {

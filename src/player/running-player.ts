@@ -99,6 +99,7 @@ export class RunningPlayer implements Player {
       () => this.sendConfig(),
     );
     world.link.onReport = (report) => this.onOutput(report);
+    world.link.onStir = () => this.isClosing || this.tickSoon(TICK_MS);
   }
 
   configure(config: PlayerConfig): void {
@@ -174,6 +175,7 @@ export class RunningPlayer implements Player {
 
   private get isCalm(): boolean {
     const { slots, onAir } = this.sources;
+    if (this.meter(Meter.isLiveActive) === 1) return false;
     return (
       onAir !== null && slots.every((slot) => slot.source?.isCalm) && this.messages.isCalm && !this.listeners.tapMemory
     );

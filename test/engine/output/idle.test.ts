@@ -58,3 +58,12 @@ test("an RTP source that is not sending rests too, and has its set delay when it
   expect(delays.length).toBeGreaterThan(1);
   for (const delayMs of delays) expect(delayMs).toBeCloseTo(PACKET_MS + 208.7, 0);
 });
+
+test("the control thread, which rests too, is told once of each call before it is heard", () => {
+  const source = createPrioritySource(modelHost({ priority_port: 4444 }));
+  source.tick({ isWanted: true });
+  const datagrams = [3000, 7000].flatMap((beginsMs) => sender({ beginsMs, seconds: 1, ssrc: beginsMs }));
+  const { heard, stirsMs } = playOnModel(CARD_MODELS.ideal, { message: source.input, datagrams, seconds: 9 });
+  expect(stirsMs.filter((ms) => ms > 0).map((ms) => Math.floor(ms / 100))).toEqual([30, 70]);
+  expect(heard.between(7).firstSound() * 1000).toBeCloseTo(PACKET_MS + 109, -0.5);
+});

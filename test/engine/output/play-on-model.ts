@@ -22,6 +22,7 @@ export function playOnModel(
     }
   })(model, ppm);
   let nowMs = 0;
+  const stirsMs: number[] = [];
   const engine = new Engine(
     {
       card: { device: "" },
@@ -42,10 +43,11 @@ export function playOnModel(
         ),
       openCard: ({ device }) => ({ device, output }),
       report() {},
+      stir: () => stirsMs.push(nowMs),
     },
   );
   const lateness = chance(seed);
   const wakesMs: number[] = [];
   for (; nowMs < seconds * 1000; nowMs += engine.cycle() + 0.1 * lateness()) wakesMs.push(nowMs);
-  return { heard: new Heard(samples, rate), underruns: output.underruns, wakesMs };
+  return { heard: new Heard(samples, rate), underruns: output.underruns, wakesMs, stirsMs };
 }

@@ -45,9 +45,4 @@ export class BlockTiming {
     this.leadMs = leadMs;
     this.leadSeenMs = block.nowMs;
   }
-
-  /** The card is filled further ahead while nothing arrives, and that must not be added to the delay. */
-  forgetLead(): void {
-    this.leadMs = this.windowLeadMs = 0;
-  }
 }

@@ -89,10 +89,15 @@ export class LiveInput implements Input {
   poll(block: Block): void {
     const isWanted = this.needsLowDelay;
     this.isIdle &&= isWanted;
-    if (isWanted && !this.isIdle) this.intake.poll(block.nowMs);
-    if (!isWanted && this.wantedSinceMs < Infinity) this.intake.close();
+    if (this.isIdle) {
+      // Only its fault can change. The card is filled further ahead meanwhile, which `align` would add to the delay.
+      this.status.setFault(this.intake.fault(false));
+      return;
+    }
+    if (isWanted) this.intake.poll(block.nowMs);
+    else if (this.wantedSinceMs < Infinity) this.intake.close();
     this.wantedSinceMs = isWanted ? Math.min(this.wantedSinceMs, block.nowMs) : Infinity;
-    if (isWanted) this.playout.align(block, this.isIdle);
+    if (isWanted) this.playout.align(block);
     this.judge(block, isWanted);
     this.publish(block);
   }

@@ -5,6 +5,8 @@ import { PcmQueue } from "./pcm-queue.ts";
 
 /** A gap is concealed in steps this long, so that audio which ends it is taken up at once. */
 const GAP_STEP_MS = 1;
+/** After this long there is no gap to end, only a new start, and small steps would be a waste. */
+const GONE_MS = 1000;
 /** Audio goes from the queue to the resampler in pieces of this size. */
 const PIECE_FRAMES = 1024;
 /** What was sounding at another rate is faded out over this many of the card's frames. */
@@ -104,7 +106,8 @@ export class LiveReader {
     if (queue.frames === 0) this.fillGap(this.readFrame + gapStepFrames);
     this.dropOverdue();
     const isReal = queue.frames > 0 && queue.startFrame === this.readFrame;
-    const gapFrames = queue.frames > 0 ? queue.startFrame - this.readFrame : gapStepFrames;
+    const isGone = !this.isOnAir && this.dryMs > GONE_MS;
+    const gapFrames = queue.frames > 0 ? queue.startFrame - this.readFrame : isGone ? wantedFrames : gapStepFrames;
     const frames = Math.min(wantedFrames, PIECE_FRAMES, isReal ? queue.frames : gapFrames);
     if (!this.isOnAir) queue.dropBefore(this.readFrame + frames);
     else if (isReal) {

@@ -135,11 +135,10 @@ export class Playout {
   }
 
   /** Once a block, after what has arrived was appended. */
-  align(block: Block, isIdle: boolean = false): void {
+  align(block: Block): void {
     const { reader, card, bufferMs } = this;
     if (this.nextRateHz > 0) this.begin(this.nextRateHz);
     card.update(block);
-    if (isIdle) card.forgetLead();
     // A slow card may take up half of the allowance before the delay has to grow.
     this.addedDelayMs = Math.max(0, card.leadMs - OUTPUT_DELAY_MS - bufferMs / 2);
     if (!this.isTimed) return;
