@@ -169,6 +169,24 @@ describe("by webhook", () => {
     await eventually(() => box.line().state === "running");
   });
 
+  test("an alert over which the receiver's script fails holds up no other", async () => {
+    const texts: string[] = [];
+    using server = Bun.serve({
+      hostname: "127.0.0.1",
+      port: 0,
+      async fetch(request) {
+        const { text } = await request.json();
+        return text.includes("backup") ? new Response("", { status: 500 }) : new Response(String(texts.push(text)));
+      },
+    });
+    await using box = await startShop({ alert_webhook_url: server.url.href, alert_after_seconds: 0 });
+    box.become(2, { 1: GONE });
+    await eventually(() => box.line().state === "failed");
+    box.become(1);
+    await eventually(() => box.pass(20).then(() => texts.length === 1));
+    expect(texts[0]).toContain("is back on its main source");
+  });
+
   test("a server's words call nobody, a strict chat room gets the text alone, and the URL stays secret", async () => {
     using hook = startReceiver([400]);
     await using box = await startShop({ alert_after_seconds: 0 });

@@ -1,7 +1,9 @@
 // A file with comments reads as the clean one does, or says which line is in doubt.
 import { expect, test } from "bun:test";
 import { checkPlaylist } from "../../src/cli/check-playlist.ts";
+import { describeSettingsFile } from "../../src/device/store/describe-settings-file.ts";
 import { checkChannels, checkRemoteIni } from "../../src/panel/file-kinds.ts";
+import { parseSdp } from "../../src/sources/rtp/sdp.ts";
 import { faultWith, listenTo, stick } from "../sources/playlists/listener.ts";
 
 const list = (text: string) => checkPlaylist(Buffer.from(text));
@@ -88,4 +90,29 @@ test("an entry that cannot be played is a warning while another can", () => {
   expect(list('<asx><entry><ref href="rtsp://h/a"/><ref href="http://h/a"/><ref/></entry></asx>')).toHaveLength(4);
   expect(() => list("rtsp://h/a\nrtmp://h/b")).toThrow("rtsp://h/a has an unknown scheme");
   expect(() => list("<asx><entry><ref/></entry></asx>")).toThrow("no address");
+});
+
+test.each([" ; was 97", " # 97", "\t// old 10.0.0.9"])(
+  "%j after each line of an SDP file changes nothing",
+  (comment) => {
+    const lines = [
+      "v=0",
+      "c=IN IP4 239.1.1.1",
+      "m=audio 5004 RTP/AVP 96",
+      "a=source-filter: incl IN IP4 * 10.0.0.1",
+      "a=rtpmap:96 MPEG4-GENERIC/48000/2",
+      "a=fmtp:96 mode=AAC-hbr ; sizelength=13;config=1190",
+    ];
+    const read = (end: string, count = lines.length) =>
+      parseSdp(Buffer.from(lines.map((line, at) => (at < count ? line + end : line)).join("\n")));
+    expect(read(comment)).toEqual(read(""));
+    expect(read(comment.trim(), 5)).toEqual(read(""));
+  },
+);
+
+test("a comment in a settings file is named, with its line", () => {
+  const file = Buffer.from('{"version": 1, "settings": {\n"url1": "http://a/;" // ours\n}}');
+  expect(() => describeSettingsFile(file)).toThrow(
+    expect.objectContaining({ line: 2, message: expect.stringContaining("comment") }),
+  );
 });

@@ -42,7 +42,10 @@ function parseDocument(text: string): Document {
   try {
     document = JSON.parse(text);
   } catch {
-    throw new TextError("this is not JSON: look for a missing or extra comma, quote or brace", lineOfSyntaxError(text));
+    const line = lineOfSyntaxError(text);
+    const hasComment = /[#;]|\/[/*]/.test(text.split("\n")[line - 1]?.replace(/"(?:[^"\\]|\\.)*"?/g, "") ?? "");
+    const advice = hasComment ? "it cannot hold a comment" : "look for a missing or extra comma, quote or brace";
+    throw new TextError(`this is not JSON: ${advice}`, line);
   }
   if (!isRecord(document) || !/^\d+$/.test(String(document.version)) || !isRecord(document.settings)) {
     throw new TextError('this is not a settings file, which looks like {"version": 1, "settings": {…}}', 1);

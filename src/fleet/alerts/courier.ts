@@ -1,5 +1,5 @@
 import { sleep } from "../../common/clock.ts";
-import { messageOf } from "../../common/fault.ts";
+import { ErrorCode, Fault, messageOf } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 import { Outbox } from "../outbox.ts";
@@ -10,8 +10,10 @@ const FIRST_RETRY_MS = 2_000;
 const LONGEST_RETRY_MS = 120_000;
 /** A provider locks an account whose wrong password is tried often. */
 const REJECTED_RETRY_MS = 3_600_000;
+/** A script that fails or dies over one alert. Anything else is an outage, through which their order counts. */
+const MAY_BE_ONE_ALERT: readonly number[] = [500, ErrorCode.noHttpResponse];
 
-/** Gets the alerts out by one channel, in order, for as long as it takes. */
+/** Gets the alerts out by one channel, in order, for as long as it takes. One that alone is refused holds up no other. */
 export class Courier {
   /** Why the last try failed. */
   problem: string | null = null;
@@ -75,6 +77,11 @@ export class Courier {
       } catch (error) {
         if (signal.aborted) return;
         this.setProblem(messageOf(error));
+        const mayBeThisAlert = error instanceof Fault && MAY_BE_ONE_ALERT.includes(error.code);
+        if (mayBeThisAlert && (await this.outbox.takesAnother((alert) => this.deliver(alert)))) {
+          this.outbox.noteRefusal();
+          continue;
+        }
         this.pause = new AbortController();
         const waitMs = error instanceof Rejection ? REJECTED_RETRY_MS : this.backOff.nextMs(LONGEST_RETRY_MS);
         await sleep(this.device.clock, waitMs, this.pause.signal).catch(() => {});

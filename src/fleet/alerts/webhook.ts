@@ -1,3 +1,4 @@
+import { Fault } from "../../common/fault.ts";
 import type { Device } from "../../device/device.ts";
 import { downloadContext } from "../../device/features/networking.ts";
 import { postJson } from "../../net/http/post-json.ts";
@@ -27,6 +28,6 @@ export async function sendWebhook(notice: Notice, device: Device, signal: AbortS
   const { status, statusText } = whole.status === 400 ? await post({ text }) : whole;
   if (status < 300) return url.host;
   const answer = `${url.host} answered ${status} ${statusText.slice(0, 80)}`.trim();
-  if (status >= 500 || TRY_LATER.includes(status)) throw new Error(answer);
+  if (status >= 500 || TRY_LATER.includes(status)) throw new Fault(status, answer);
   throw new Rejection(`${answer}: check the webhook's URL`, BAD_BODY.includes(status) ? "alert" : "sender");
 }

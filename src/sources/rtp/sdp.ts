@@ -1,5 +1,6 @@
 import { isMulticast, parseAddress } from "../../common/ip-address.ts";
 import { parseAacConfig, parseRtpFormat, type RtpFormat, standardFormats } from "../../media/containers/rtp-format.ts";
+import { allCuts, spacedCuts } from "../../text/comments.ts";
 import { readLines, TextError, type TextLine } from "../../text/encoding.ts";
 
 /** Real ones are under a kilobyte. */
@@ -150,11 +151,22 @@ function chooseStreams(audio: readonly Section[], session: Section): Section[] {
   return twin ? [first, twin] : [first];
 }
 
+/** SDP has no comments, but people write them. Semicolons part `a=fmtp`'s parameters, and a name may hold any mark. */
+function withoutComment(line: TextLine): TextLine {
+  const { text } = line;
+  const [cut] = /^(?:[cm]=|a=(?:rtpmap|source-filter):)/i.test(text)
+    ? allCuts(text)
+    : spacedCuts(/^a=(?:fmtp|mid|group):/i.test(text) ? text : "").filter(
+        ({ comment }) => !/^;\s*[\w-]+\s*=/.test(comment),
+      );
+  return cut ? { ...line, text: cut.value } : line;
+}
+
 /** The first audio stream of a session description (RFC 8866). Throws a TextError. */
 export function parseSdp(bytes: Uint8Array): Sdp {
   if (bytes.length > MAX_SDP_BYTES) throw new TextError(`an SDP file may hold at most ${MAX_SDP_BYTES} bytes`, 1);
   const sections: TextLine[][] = [[]];
-  for (const line of readLines(bytes)) {
+  for (const line of readLines(bytes).map(withoutComment)) {
     if (/^m=/i.test(line.text)) sections.push([]);
     sections.at(-1)?.push(line);
   }
