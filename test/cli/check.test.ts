@@ -24,7 +24,7 @@ test.each([
 });
 
 test.each([
-  ["a.m3u", "a.mp3\n\nhttp://radio.example:80000/", /^a\.m3u:3: .*port/],
+  ["a.m3u", "#EXTM3U\n\nhttp://radio.example:80000/", /^a\.m3u:3: .*port/],
   ["a.pls", "<!DOCTYPE html><html></html>", /^a\.pls:1: .*web page/],
   ["vsc.ddf", "F0:H(1);\nF1:Q();", /^vsc\.ddf:2:\d+: /],
   ["a.m3u", "PK\x03\x04\0\0\0\0", /^a\.m3u: .*not plain text/],
