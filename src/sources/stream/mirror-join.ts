@@ -8,7 +8,7 @@ const PROBE_MS = 5000;
 const SEARCHED_MS = 11_000;
 /** A mirror that would have less than this in hand, once it is in step, could not be kept playing. */
 const LEAST_AHEAD_MS = 400;
-/** A search takes a Raspberry Pi 3 a tenth of a second, so one that finds nothing is repeated ever less often. */
+/** A search that finds nothing is repeated ever less often. */
 const FIRST_RETRY_MS = 150;
 const RETRY_GROWTH = 3;
 const LONGEST_RETRY_MS = 60_000;

@@ -14,6 +14,16 @@ import { Ticker } from "./ticker.ts";
 
 export type Decode = (reader: ByteReader) => AsyncIterable<Decoded>;
 
+/** What a track's decoder reads from, with all that is known of the track's own bytes. */
+export function countedReader({ reader: own }: Track, reader: ByteReader, onBytes: (count: number) => void): ByteReader {
+  const count = (bytes: Uint8Array | null): Uint8Array | null => {
+    onBytes(bytes?.length ?? 0);
+    return bytes;
+  };
+  const seek = reader.seek?.bind(reader);
+  return { sizeBytes: reader.sizeBytes, label: own.label, seek, read: () => reader.read().then(count), close: () => reader.close() };
+}
+
 export interface ReceiverHost extends SourceHost {
   /** Another source can be played in this one's place. */
   hasAlternative(): boolean;
@@ -216,7 +226,10 @@ export class StreamReceiver {
 
   private async pour(run: Run, reader: ByteReader, signal: AbortSignal): Promise<void> {
     const { buffer } = this;
-    for await (const item of this.decode(this.counted(reader))) {
+    const counted = countedReader(run.connected.track, reader, (bytes) => {
+ this.receivedBytes += bytes;
+});
+    for await (const item of this.decode(counted)) {
       signal.throwIfAborted();
       if (item.kind === "title") {
         buffer.cues.noteTitle(item.title);
@@ -250,20 +263,6 @@ export class StreamReceiver {
   private noteProgress(run: Run): void {
     this.progressMs = this.context.clock.nowMs();
     run.connected.link.send({ type: "audio" });
-  }
-
-  private counted(reader: ByteReader): ByteReader {
-    const count = (bytes: Uint8Array | null): Uint8Array | null => {
-      this.receivedBytes += bytes?.length ?? 0;
-      return bytes;
-    };
-    const { sizeBytes } = reader;
-    return {
-      sizeBytes,
-      seek: reader.seek?.bind(reader),
-      read: () => reader.read().then(count),
-      close: () => reader.close(),
-    };
   }
 
   private adopt(track: Track): void {

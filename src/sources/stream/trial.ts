@@ -6,7 +6,7 @@ import { SilenceDetector } from "../../engine/dsp/silence-detector.ts";
 import type { Finding, SourceHost } from "../source.ts";
 import type { Programme, SourceContext, Track } from "../track.ts";
 import { profileOf } from "./profile.ts";
-import type { Decode } from "./receiver.ts";
+import { countedReader, type Decode } from "./receiver.ts";
 
 const TRIAL_LIMIT_MS = 60_000;
 /** However long the time-out, a trial hears no more silence than this. */
@@ -90,13 +90,9 @@ class Listener {
     private readonly host: SourceHost,
     private readonly signal: AbortSignal,
   ) {
-    const { reader } = track;
-    const read = async (): Promise<Uint8Array | null> => {
-      const bytes = await reader.read();
-      this.readBytes += bytes?.length ?? 0;
-      return bytes;
-    };
-    const counted = { sizeBytes: reader.sizeBytes, seek: reader.seek?.bind(reader), read, close: () => reader.close() };
+    const counted = countedReader(track, track.reader, (bytes) => {
+ this.readBytes += bytes;
+});
     this.items = decode(counted)[Symbol.asyncIterator]();
   }
 
