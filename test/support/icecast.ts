@@ -54,12 +54,17 @@ export class Icecast {
   async feed(mount: string, { hz = MAIN_HZ, codec = "mp3" as StreamCodec } = {}) {
     // An encoder that comes back does not say the same again.
     const fromSeconds = (performance.now() / 1000) % (PROGRAMME_SECONDS / 2);
-    const encoder = new Background([
-      ...["ffmpeg", "-v", "error", "-re", "-ss", `${fromSeconds}`, "-i", programmeFile(hz, PROGRAMME_SECONDS, codec)],
+    return this.encode(mount, [
+      ...["-ss", `${fromSeconds}`, "-i", programmeFile(hz, PROGRAMME_SECONDS, codec)],
       ...["-c", "copy", "-content_type", STREAM_CODECS[codec].contentType],
       ...(codec === "mp3" ? ["-id3v2_version", "0", "-f", "mp3"] : ["-f", "adts"]),
-      `icecast://source:${PASSWORD}@127.0.0.1:${this.port}${mount}`,
     ]);
+  }
+
+  /** The same with any input and options of ffmpeg's. */
+  async encode(mount: string, options: string[]) {
+    const target = `icecast://source:${PASSWORD}@127.0.0.1:${this.port}${mount}`;
+    const encoder = new Background(["ffmpeg", "-v", "error", "-re", ...options, target]);
     await this.listeners(mount);
     return encoder;
   }

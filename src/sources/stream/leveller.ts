@@ -8,8 +8,8 @@ import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
 const MAX_BOOST_DB = 12;
 /** Of measured audio: about a song, so that the gain follows the station and not the music. */
 const HISTORY_MS = 90_000;
-/** Until then all of the audio is measured. After it, one second in two, which halves the cost. */
-const SETTLING_MS = 20_000;
+/** A connect burst is measured whole. After it, one second in two is, which halves the cost. */
+const SETTLING_MS = 4000;
 /** BS.1770's relative gate, as a ratio of powers. What lies below it is a quiet passage, and moves nothing. */
 const QUIET_SHARE = 0.1;
 /** A programme that stays quiet for longer has been turned down, and is followed. */

@@ -15,13 +15,23 @@ import { Ticker } from "./ticker.ts";
 export type Decode = (reader: ByteReader) => AsyncIterable<Decoded>;
 
 /** What a track's decoder reads from, with all that is known of the track's own bytes. */
-export function countedReader({ reader: own }: Track, reader: ByteReader, onBytes: (count: number) => void): ByteReader {
+export function countedReader(
+  { reader: own }: Track,
+  reader: ByteReader,
+  onBytes: (count: number) => void,
+): ByteReader {
   const count = (bytes: Uint8Array | null): Uint8Array | null => {
     onBytes(bytes?.length ?? 0);
     return bytes;
   };
   const seek = reader.seek?.bind(reader);
-  return { sizeBytes: reader.sizeBytes, label: own.label, seek, read: () => reader.read().then(count), close: () => reader.close() };
+  return {
+    sizeBytes: reader.sizeBytes,
+    label: own.label,
+    seek,
+    read: () => reader.read().then(count),
+    close: () => reader.close(),
+  };
 }
 
 export interface ReceiverHost extends SourceHost {
@@ -227,8 +237,8 @@ export class StreamReceiver {
   private async pour(run: Run, reader: ByteReader, signal: AbortSignal): Promise<void> {
     const { buffer } = this;
     const counted = countedReader(run.connected.track, reader, (bytes) => {
- this.receivedBytes += bytes;
-});
+      this.receivedBytes += bytes;
+    });
     for await (const item of this.decode(counted)) {
       signal.throwIfAborted();
       if (item.kind === "title") {

@@ -76,6 +76,8 @@ export class StreamBuffer {
 
   /** `heldBytes` is given when a live stream goes on from another place. */
   beginTrack(track: Track, heldBytes: number | null): void {
+    // A station ends wherever it broke off, so nothing that follows it joins on.
+    if (this.holdsLiveAudio && !this.track?.mayBeFile) this.writer.blendNext();
     this.track = track;
     if (!this.cues.beginTrack(track)) this.writer.leveller.beginItem();
     this.feed.set(FeedCell.isEnded, false);

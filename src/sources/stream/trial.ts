@@ -91,8 +91,8 @@ class Listener {
     private readonly signal: AbortSignal,
   ) {
     const counted = countedReader(track, track.reader, (bytes) => {
- this.readBytes += bytes;
-});
+      this.readBytes += bytes;
+    });
     this.items = decode(counted)[Symbol.asyncIterator]();
   }
 
