@@ -7,6 +7,8 @@ import type { Cue, MessageInput } from "./protocol.ts";
 const FADE_MS = 5;
 /** Bridges a hiccup of the sender, so that the programme does not blurt into a sentence. */
 const HANG_OVER_MS = 300;
+/** A cue that holds the programme does so this long after its start: the two blocks in which the programme fades out. */
+export const HOLD_LEAD_MS = 90;
 
 /** The messages. The first to start plays to its end, but an announcement gives way to a paging call. */
 export class MessageBus {
@@ -44,19 +46,29 @@ export class MessageBus {
     return isHeard;
   }
 
+  /** The programme input that is to stand still in this block, or 0. */
+  heldInputId(block: Block): number {
+    const { cue } = this;
+    return cue && hasCome(cue.atMs + HOLD_LEAD_MS, block) ? cue.holdsInputId : 0;
+  }
+
   private take(channel: Channel | null): void {
     this.current = channel;
     this.cue = this.cues.get(channel?.id ?? 0) ?? null;
     if (channel && this.cue) this.started.set(channel.id, this.cue.serial);
   }
 
-  /** A cue starts with the block whose start is nearest to its time. */
   private isDue({ id }: Channel, block: Block): boolean {
     const cue = this.cues.get(id);
     if (cue === undefined) return true;
     if (cue === null || this.started.get(id) === cue.serial) return false;
-    return threadOriginMs() + block.presentationMs + blockMs(block) / 2 >= cue.atMs;
+    return hasCome(cue.atMs, block);
   }
+}
+
+/** From the block whose start is nearest to that time. */
+function hasCome(atMs: number, block: Block): boolean {
+  return threadOriginMs() + block.presentationMs + blockMs(block) / 2 >= atMs;
 }
 
 function isReady(channel: Channel): boolean {

@@ -74,7 +74,7 @@ export class Mixer {
     const sound = this.config.sound;
     // 1. Each input resamples its ring or jitter buffer to the card's rate. Each bus selects one, and fades to it.
     const before = this.messages.current;
-    this.holdProgramme(this.programmeGain.isSilent ? (this.messages.cue?.holdsInputId ?? 0) : 0);
+    this.holdProgramme(this.programmeGain.isSilent ? this.messages.heldInputId(block) : 0);
     this.programme.render(mix, block);
     const hasMessage = this.messages.render(messageMix, block);
     const { current, cue } = this.messages;

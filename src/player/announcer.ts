@@ -1,4 +1,5 @@
 import { threadOriginMs } from "../../native/libc.ts";
+import { HOLD_LEAD_MS } from "../engine/message-bus.ts";
 import type { Cue, MessageInput } from "../engine/protocol.ts";
 import { parseBufferedLocation, shownUrl } from "../sources/location.ts";
 import type { SourceHost } from "../sources/source.ts";
@@ -15,8 +16,6 @@ const MAX_WAITING = 16;
 const PATIENCE_MS = 120_000;
 /** A longer track, such as a mix, is interrupted after all. */
 const LONGEST_TRACK_WAIT_MS = 600_000;
-/** The programme fades out over two blocks before it is held, and that must not eat into the next track. */
-const HOLD_LEAD_MS = 90;
 
 /** On the player's clock. */
 type Start = Pick<Cue, "atMs" | "holdsInputId">;
@@ -55,8 +54,12 @@ export class Announcer {
   add(announcement: Announcement): void {
     const dueMs = announcement.atMs ?? this.context.clock.nowMs();
     const job: Job = { announcement, serial: ++this.serial, dueMs, start: null, lane: null, beganMs: null, heardMs: 0 };
-    const isTwin = ({ announcement: other, beganMs }: Job): boolean =>
-      beganMs === null && other.url === announcement.url && other.rule === announcement.rule && !other.signal?.aborted;
+    const isTwin = ({ announcement: other, beganMs, dueMs: otherDueMs }: Job): boolean =>
+      beganMs === null &&
+      otherDueMs <= this.context.clock.nowMs() &&
+      other.url === announcement.url &&
+      other.rule === announcement.rule &&
+      !other.signal?.aborted;
     // What has piled up behind a long call must not come out in a burst.
     if (this.jobs.some(isTwin)) this.tell(job, "missed", "the same one is still waiting");
     else if (this.jobs.length >= MAX_WAITING) this.tell(job, "missed", "too many are waiting");

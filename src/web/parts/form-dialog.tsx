@@ -35,17 +35,19 @@ export function FormDialog({ title, action, isDangerous, children, onSubmit, onC
       <form class="stack" onSubmit={submit}>
         <h2 id={id}>{title}</h2>
         {children}
-        <p class="problem" role="alert">
-          {problem}
-        </p>
-        <div class="row end">
-          <button type="button" onClick={() => dialog.current?.close()}>
-            Cancel
-          </button>
-          <button type="submit" class={isDangerous ? "danger" : "primary"} aria-busy={isBusy}>
-            {action}
-          </button>
-        </div>
+        <footer class="stack">
+          <p class="problem" role="alert">
+            {problem}
+          </p>
+          <div class="row end">
+            <button type="button" onClick={() => dialog.current?.close()}>
+              Cancel
+            </button>
+            <button type="submit" class={isDangerous ? "danger" : "primary"} aria-busy={isBusy}>
+              {action}
+            </button>
+          </div>
+        </footer>
       </form>
     </dialog>
   );

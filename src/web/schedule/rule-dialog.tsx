@@ -16,6 +16,7 @@ import {
 
 const REPEATS = ["Repeating", "At set times"] as const;
 const STANDBY_CHOICES = { usual: undefined, always: true, never: false } as const;
+const NO_DATE: DateRange = { first: "", last: "", isYearly: false };
 
 /** All that the form can show, so that nothing typed is lost while a choice hides it. */
 interface Draft {
@@ -54,7 +55,7 @@ function draftOf(rule: Rule): Draft {
   return {
     name: rule.name ?? "",
     days: rule.days ?? DAYS,
-    dates: rule.dates?.map(rangeOf) ?? [],
+    dates: rule.dates?.length === 0 ? [NO_DATE] : (rule.dates?.map(rangeOf) ?? []),
     isAllDay,
     from,
     to,
@@ -208,7 +209,7 @@ export function RuleDialog({ title, rule, onSave, onClose }: RuleDialogProps): V
       <ListField
         noun="date"
         addLabel={draft.dates.length > 0 ? "Add a date" : "Only on certain dates…"}
-        fresh={{ first: "", last: "", isYearly: false }}
+        fresh={NO_DATE}
         value={draft.dates}
         onChange={(dates) => set({ dates })}
         draw={(range, onChange) => <DateRangeField value={range} onChange={onChange} />}

@@ -65,7 +65,7 @@ const TEMPLATES: readonly Template[] = [
   },
   {
     title: "Closed days",
-    rule: () => ({ name: "Holiday", dates: [new Date().toLocaleDateString("sv")], standby: true }),
+    rule: () => ({ name: "Holiday", dates: [], standby: true }),
     add: (rule, rules) => ({ rules: [rule, ...rules] }),
   },
 ];
