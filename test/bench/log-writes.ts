@@ -9,8 +9,11 @@ import { VirtualClock } from "../support/virtual-clock.ts";
 const STRIDE_SECONDS = 10;
 
 const title = (box, second) => box.player.emit({ type: "title", source: 1, title: `The Artists - Song ${second}` });
-const message = (box) =>
-  [true, false].map((isPlaying) => box.player.emit({ type: "message", kind: "triggered", isPlaying }));
+function message({ player, device: { clock } }) {
+  const tell = (isPlaying) => player.emit({ type: "message", kind: "triggered", isPlaying });
+  tell(true);
+  clock.after(20_000, () => tell(false));
+}
 function flap({ player }) {
   player.emit({ type: "source-failed", source: 1, fault: new Fault(2, "radio.example:8000 refused the connection") });
   player.emit({ type: "on-air", source: 2, previous: 1, url: "http://spare.example/live" });

@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
 import { rmSync } from "node:fs";
+import { startPanel } from "../panel/support/panel-device.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { basic, startTestBox } from "../support/test-box.ts";
 import { startTestDevice } from "../support/test-device.ts";
@@ -41,6 +42,24 @@ test("the channel buttons go round the presets, unless a URL has $NUM$", async (
   expect(await channelsAfter({ ...STATIONS, channel: 5 }, [1])).toEqual([7]);
   expect(await channelsAfter({ ...STATIONS, channel: 5 }, [-1])).toEqual([2]);
   expect(await channelsAfter({ ...STATIONS, url1: "http://main.test/$NUM$" }, [1, 1, 1, -4])).toEqual([1, 2, 3, 999]);
+});
+
+test("the remote's buttons reach the presets, and the LCD names them", async () => {
+  await using box = await startPanel({ settings: { ...STATIONS, preset2_name: "Jazz", sonic_ip: false } });
+  const press = async (...codes: string[]) => {
+    for (const code of codes) await box.call("POST", "/api/remote/press", { code });
+    await box.clock.advance(500);
+    return box.screenText();
+  };
+  await box.clock.advance(5000);
+  const [plistUp, seven, play] = ["00FE00FF", "00FE10EF", "00FE7887"];
+  expect(await press(plistUp)).toBe("Channel 2|Jazz");
+  await box.clock.advance(3000);
+  expect(box.screenText()).toStartWith("Jazz|");
+  expect(await press(seven)).toBe("Channel 7|Preset 7");
+  await press(play);
+  expect(box.player.config.urls[0]).toBe(STATIONS.preset7_url);
+  expect(await press(plistUp)).toBe("Channel 0|Main station");
 });
 
 test("a preset that can never play is refused by name", async () => {
