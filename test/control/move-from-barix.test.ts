@@ -163,3 +163,10 @@ test.each([
 test("a value that may end in a comment is not guessed at", () => {
   expect(() => formSays("B244=1\nS462=Back room ; upstairs")).toThrow("S462 may end in a comment");
 });
+
+test("a form in the wrong case is told of and not served, and a note is no form", () => {
+  const files = { "index.html": "<p>", "form.txt": "s700=http://me:secret@a/", "doors.txt": "D1: front door" };
+  const text = checkFolder(tempFolder(files)).lines.join("\n");
+  expect(text).toContain("skipped: form.txt: s700: not a setup field");
+  expect(text).toContain("doors.txt: served as");
+});

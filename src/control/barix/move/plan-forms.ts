@@ -20,7 +20,7 @@ function reasonToSkip({ name, value }: SavedField): string | null {
   if (/^(?:a|password|P\d(?:\.1)?)$/.test(name)) return "passwords are not taken over, and the box keeps its own";
   if (isSettingName(name)) return null;
   const field = parseField(name);
-  if (field === null) return "not a setup field";
+  if (field === null) return "not a setup field, such as B244 or c245, in which the case counts";
   return value.trim() === "" && field.letter !== "S" ? "there is no value" : null;
 }
 

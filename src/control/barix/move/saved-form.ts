@@ -15,7 +15,8 @@ export interface SavedField {
 }
 
 const COMMENT_LINE = /^(?:$|#|;|\/\/)/;
-const FIELD_IN_TEXT = /(?:^|[?&])\s*(?:[BcWiDS]\d{1,4}(?:b[\d-]+)?|N8B\d)\s*[=:]/m;
+/** In either case, so that a mistyped form is told of and not served. `D1:` may well begin a line of a note. */
+const FIELD_IN_TEXT = /(?:^|[?&])[ \t]*(?:(?:[BcWiDS]\d{2,4}(?:b[\d-]+)?|N8B\d)[ \t]*[=:]|B\d[ \t]*=)/im;
 const ADDRESS_BEFORE_FIELDS = /^\S*setup\.cgi\?/;
 /** A browser's developer tools show a form with colons. */
 const NAME_AND_VALUE = /^([\w.-]{1,64})\s*[=:](.*)$/s;
