@@ -24,8 +24,6 @@ export class Engine {
   private readonly livePacing = new LivePacing();
   private readonly dither = new WakeDither();
   private readonly block = { frames: 0, rateHz: 0, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 };
-  /** What the driver has taken from its queue and not yet sounded. */
-  private beyondQueueMs = 0;
   /** While the card is being left: when the end of the fade-out will have been heard. */
   private fadedAtMs = Number.POSITIVE_INFINITY;
 
@@ -49,9 +47,12 @@ export class Engine {
   /** Tops the card up, and returns how long to sleep. */
   cycle(): number {
     const { cards, mixer } = this;
-    const pacing = this.choosePacing();
+    let pacing = STARTING;
     if (cards.retryIfDue(this.world.nowMs())) mixer.fadeIn();
     try {
+      // Measured first, so that the margin which an underrun adds goes into the gap that it has already made.
+      this.measure();
+      pacing = this.choosePacing();
       this.fill(fillFrames(pacing, cards.output));
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
@@ -78,7 +79,8 @@ export class Engine {
     meters[Meter.isLiveActive] = Number(idleLeadMs === 0);
     if (idleLeadMs === 0 && !wasActive) this.world.stir?.();
     if (allowanceMs === Infinity) return furthest;
-    const leadMs = idleLeadMs - this.beyondQueueMs;
+    // A USB driver takes audio from its queue well before it sounds.
+    const leadMs = idleLeadMs - (Math.max(0, this.unheardFrames - output.queuedFrames) * 1000) / output.rateHz;
     const periodMs = (output.periodFrames * 1000) / output.rateHz;
     return this.livePacing.update(allowanceMs, underruns).relax(leadMs, periodMs, furthest);
   }
@@ -87,8 +89,12 @@ export class Engine {
     return this.config.isClosing || !this.cards.isSetTo(this.config.card);
   }
 
-  private fill(targetFrames: number): void {
-    const { block, mixer } = this;
+  private get unheardFrames(): number {
+    return ((this.block.presentationMs - this.block.nowMs) * this.block.rateHz) / 1000;
+  }
+
+  private measure(): void {
+    const { block } = this;
     const { output, clock } = this.cards;
     const beforeMs = this.world.nowMs();
     output.measure(beforeMs);
@@ -96,8 +102,15 @@ export class Engine {
     block.nowMs = this.world.nowMs();
     clock.read(beforeMs, block.nowMs);
     block.presentationMs = clock.presentationMs;
-    this.beyondQueueMs = Math.max(0, clock.presentationMs - block.nowMs - (output.queuedFrames * 1000) / output.rateHz);
-    let frames = Math.floor((targetFrames - output.queuedFrames) / CHUNK_FRAMES) * CHUNK_FRAMES;
+  }
+
+  private fill(targetFrames: number): void {
+    const { block, mixer } = this;
+    const { output, clock } = this.cards;
+    // A position that moves in steps still counts audio that has sounded, which is no margin.
+    const heldFrames = Math.min(output.queuedFrames, Math.max(0, this.unheardFrames));
+    const wantedFrames = Math.min(targetFrames - heldFrames, output.bufferFrames - output.queuedFrames);
+    let frames = Math.floor(wantedFrames / CHUNK_FRAMES) * CHUNK_FRAMES;
     for (; frames > 0; frames -= block.frames) {
       block.frames = Math.min(frames, MAX_BLOCK_FRAMES);
       mixer.play(block, output);

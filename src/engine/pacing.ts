@@ -69,7 +69,7 @@ export class LivePacing implements Pacing {
   }
 }
 
-/** A card that reports its position once a period is up to a period emptier than it says. */
+/** A card may fetch a whole period at once, ahead of the one that is sounding. */
 const MIN_FILL_PERIODS = 2.5;
 
 export function fillFrames(pacing: Pacing, output: AudioOutput): number {

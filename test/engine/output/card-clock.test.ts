@@ -12,10 +12,10 @@ const SECONDS = 30;
 const datagrams = sender({ seconds: SECONDS });
 const MODELS = { ...CARD_MODELS, "dmix with timestamps": { ...CARD_MODELS.dmix, hasTimestamps: true } };
 
-function listen(model: CardModel, { bufferMs = 100, ppm = 0, seed = 1 }) {
+function listen(model: CardModel, { bufferMs = 100, ppm = 0, seed = 1, lateMs = 0.1 }) {
   const source = createRtpSource(parseLocation(`rtp://:4444?buffer=${bufferMs}`), modelHost());
   source.tick({ isWanted: true });
-  return playOnModel(model, { programme: source.input, datagrams, seconds: SECONDS, ppm, seed });
+  return playOnModel(model, { programme: source.input, datagrams, seconds: SECONDS, ppm, seed, lateMs });
 }
 
 describe.each(Object.entries(MODELS))("on the card %s", (_, model) => {
@@ -27,6 +27,10 @@ describe.each(Object.entries(MODELS))("on the card %s", (_, model) => {
     expect([underruns, heard.between(1, SECONDS - 1).clicks(MAIN_HZ)]).toEqual([0, 0]);
     expect(heard.between(10, SECONDS - 1).wowPpm()).toBeLessThan(200);
     expect(Math.max(...errorsMs)).toBeLessThan(0.5);
+  });
+
+  test("with a 100 ms buffer, wakes that come up to 15 ms late cause no underrun", () => {
+    expect(listen(model, { lateMs: 15 }).underruns).toBe(0);
   });
 
   test("a 15 ms buffer neither clicks nor wobbles", () => {

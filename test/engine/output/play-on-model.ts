@@ -10,7 +10,7 @@ import { chance, modelPaths } from "../rtp/link.ts";
 /** The real engine plays one RTP input, as the programme or as a message, on a model of a driver and on virtual time. */
 export function playOnModel(
   model: CardModel,
-  { programme = null, message = null, datagrams, seconds, ppm = 0, seed = 1 },
+  { programme = null, message = null, datagrams, seconds, ppm = 0, seed = 1, lateMs = 0.1 },
 ) {
   const rate = 48_000 * (1 + ppm / 1e6);
   const samples = new Float32Array((seconds + 1) * 48_000);
@@ -48,6 +48,6 @@ export function playOnModel(
   );
   const lateness = chance(seed);
   const wakesMs: number[] = [];
-  for (; nowMs < seconds * 1000; nowMs += engine.cycle() + 0.1 * lateness()) wakesMs.push(nowMs);
+  for (; nowMs < seconds * 1000; nowMs += engine.cycle() + lateMs * lateness()) wakesMs.push(nowMs);
   return { heard: new Heard(samples, rate), underruns: output.underruns, wakesMs, stirsMs };
 }
