@@ -57,7 +57,6 @@ export const Rejection = { UNKNOWN: 0, PEER: 2, BACKLOG: 5, BADSECRET: 10, UNSEC
 const Statistic = {
   pktRecvTotal: 16,
   pktRcvLossTotal: 28,
-  pktRcvDropTotal: 68,
   pktRcvRetrans: 164,
   msRTT: 328,
   msRcvTsbPdDelay: 392,
@@ -76,7 +75,6 @@ export interface SrtStatistics {
   readonly received: number;
   readonly lost: number;
   readonly resent: number;
-  readonly dropped: number;
   readonly roundTripMs: number;
   readonly latencyMs: number;
 }
@@ -169,7 +167,6 @@ export class SrtSocket {
       received: Number(statistics.getBigInt64(Statistic.pktRecvTotal, true)),
       lost: statistics.getUint32(Statistic.pktRcvLossTotal, true),
       resent: statistics.getUint32(Statistic.pktRcvRetrans, true),
-      dropped: statistics.getUint32(Statistic.pktRcvDropTotal, true),
       roundTripMs: statistics.getFloat64(Statistic.msRTT, true),
       latencyMs: statistics.getInt32(Statistic.msRcvTsbPdDelay, true),
     };

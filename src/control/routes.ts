@@ -3,6 +3,7 @@ import type { Route } from "../device/features/route.ts";
 import { doctorRoute } from "./api/doctor-route.ts";
 import { LiveFeed } from "./api/live-feed.ts";
 import { type DemoControls, demoRoutes, playingRoutes } from "./api/playing-routes.ts";
+import { sapRoutes } from "./api/sap-routes.ts";
 import { sessionRoutes } from "./api/session-routes.ts";
 import { settingsRoutes } from "./api/settings-routes.ts";
 import { staffRoutes } from "./api/staff-routes.ts";
@@ -26,6 +27,7 @@ export async function createApp({ device, routes: featureRoutes, demo }: WebOpti
     ...playingRoutes(device, gate, live),
     ...settingsRoutes(device, gate),
     doctorRoute(device),
+    ...sapRoutes(device),
     ...staffRoutes(device),
     ...(demo ? demoRoutes(demo) : []),
     ...(await featureRoutes()),

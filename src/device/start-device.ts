@@ -5,6 +5,7 @@ import type { Player, PlayerConfig } from "../player/player.ts";
 import { checkTogether } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { libraryHome } from "../sources/files/library-path.ts";
+import { sapHome } from "../sources/sap/sap-home.ts";
 import { Passwords } from "./access/password.ts";
 import { Appliance, playerConfig } from "./appliance.ts";
 import type { LogEntry } from "./status/event.ts";
@@ -33,6 +34,7 @@ export interface DeviceOptions {
 export async function startDevice(options: DeviceOptions): Promise<Appliance> {
   const files = stateFiles(options.stateDirectory);
   libraryHome.folder = join(files.directory, "library");
+  sapHome.files = files;
   const passwords = new Passwords();
   const [found, journal] = await Promise.all([loadSettings(files), readJournal(files)]);
   // An owner may have typed a password into the file.

@@ -34,7 +34,7 @@ export interface PacketCounters {
   /** Gaps of more than five packets. */
   readonly dropouts: number;
   /** Breaks in a transport stream's audio. */
-  readonly continuityGaps?: number;
+  readonly continuityGaps: number;
   readonly meanBufferMs: number;
   readonly paths: readonly PathCounters[];
 }

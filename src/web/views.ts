@@ -2,6 +2,7 @@ import { MoveView } from "./barix/move-view.tsx";
 import { LibraryView } from "./library/library-view.tsx";
 import type { View } from "./navigation/view.ts";
 import { PanelView } from "./panel/panel-view.tsx";
+import { SapView } from "./sap/sap-view.tsx";
 import { PlayedView } from "./schedule/played-view.tsx";
 import { ScheduleView } from "./schedule/schedule-view.tsx";
 import { SettingsView } from "./settings/settings-view.tsx";
@@ -18,6 +19,7 @@ export const VIEWS: readonly [View, ...View[]] = [
   { id: "played", title: "Proof of play", about: "What was heard and when, also for a spreadsheet", still: PlayedView },
   { id: "panel", title: "Panel", about: "The display, the remote and their files", live: PanelView },
   { id: "system", title: "System", about: "Passwords, a copy of the settings, firmware and reboot", live: SystemView },
+  { id: "aes67", title: "AES67", about: "The streams that are announced on this network", still: SapView },
   { id: "doctor", title: "Doctor", about: "A check of the power, the sound card and the network", still: DoctorView },
   {
     id: "barix",

@@ -20,15 +20,18 @@ async function measure(latencyMs?: number) {
   const began = card.now();
   await Bun.sleep(seconds * 1000);
   const { srt, packets } = (await box.status()).sources[0];
-  const heard = card.heard(began);
+  const ended = card.now();
+  // Listening takes seconds, in which no relay of this process would run.
+  await Bun.sleep(5000);
+  const heard = card.heard(began, ended);
   const counts = [packets.received, srt.lost, srt.resent, srt.dropped, packets.continuityGaps];
   return [
     srt.latencyMs,
     srt.roundTripMs,
     ...counts,
     heard.clicks(MAIN_HZ),
-    heard.longestSilenceMs(),
-    card.underruns(began),
+    Math.round(heard.longestSilenceMs()),
+    card.underruns(began) - card.underruns(ended),
   ];
 }
 

@@ -166,9 +166,10 @@ const IN_C = {
     ...inside(
       "Statistic",
       Object.fromEntries(
-        ["pktRecvTotal", "pktRcvLossTotal", "pktRcvDropTotal", "pktRcvRetrans", "msRTT", "msRcvTsbPdDelay"].map(
-          (name) => [name, at("SRT_TRACEBSTATS", name)],
-        ),
+        ["pktRecvTotal", "pktRcvLossTotal", "pktRcvRetrans", "msRTT", "msRcvTsbPdDelay"].map((name) => [
+          name,
+          at("SRT_TRACEBSTATS", name),
+        ]),
       ),
     ),
     STATISTICS_BYTES: "sizeof(union { SRT_TRACEBSTATS a; char b[1024]; })",

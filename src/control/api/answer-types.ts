@@ -35,3 +35,4 @@ export interface StaffState {
 }
 
 export type { UrlTest } from "../../sources/probe/probe.ts";
+export type { AnnouncedStream, SapListing } from "../../sources/sap/describe-session.ts";

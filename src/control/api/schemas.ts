@@ -50,9 +50,21 @@ const report = {
     orNull(t.Object({ serial: number, location: text, ...all(flag, "isLocal", "isCutIn"), endsInMs: orNull(number) })),
   ),
   connection: t.Optional(orNull(t.Object({ state: oneOf(WAITS), remainingMs: number }))),
+  srt: t.Optional(
+    t.Object({ peer: text, ...all(number, "roundTripMs", "latencyMs", "lost", "resent", "dropped", "refused") }),
+  ),
+  programmes: t.Optional(
+    t.Array(
+      t.Object({
+        number,
+        name: text,
+        audio: t.Array(t.Object({ pid: number, codec: text, language: text, isPlaying: t.Boolean() })),
+      }),
+    ),
+  ),
   packets: orNull(
     t.Object({
-      ...all(number, "received", "lost", "late", "duplicate", "rejected", "dropouts", "meanBufferMs"),
+      ...all(number, "received", "lost", "late", "duplicate", "rejected", "dropouts", "continuityGaps", "meanBufferMs"),
       paths: t.Array(t.Object({ address: text, received: number, lost: number })),
     }),
   ),

@@ -86,7 +86,8 @@ class SrtSource implements Source {
       ...report,
       fault: link.isConnected ? (report.fault ?? linkFault) : (linkFault ?? report.fault),
       packets: live.packets(srt.peer === "" ? [] : [{ address: srt.peer, received, lost }]),
-      srt,
+      // By the messages' numbers, since libsrt does not count those that the sender gave up.
+      srt: { ...srt, dropped: lost },
     };
   }
 
@@ -96,7 +97,8 @@ class SrtSource implements Source {
   }
 
   private warnOfDrops(nowMs: number): void {
-    const { dropped, latencyMs, roundTripMs } = this.link.counters();
+    const dropped = this.live.status.get(Field.lost);
+    const { latencyMs, roundTripMs } = this.link.counters();
     if (dropped === this.warned.dropped || nowMs - this.warned.atMs < DROP_WARNING_MS) return;
     this.warned = { atMs: nowMs, dropped };
     const reason = `SRT packets were not resent in time: raise the latency, which is ${latencyMs} ms for a round trip of ${Math.round(roundTripMs)} ms`;

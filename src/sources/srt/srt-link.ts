@@ -24,7 +24,7 @@ const MAX_CALLERS_AT_ONCE = 8;
 const RETRY_MS = 1000;
 /** A caller that was turned away is the reason shown for this long. */
 const REFUSAL_MS = 10_000;
-const NO_STATISTICS: SrtStatistics = { received: 0, lost: 0, resent: 0, dropped: 0, roundTripMs: 0, latencyMs: 0 };
+const NO_STATISTICS: SrtStatistics = { received: 0, lost: 0, resent: 0, roundTripMs: 0, latencyMs: 0 };
 
 interface Peer {
   readonly connection: SrtConnection;
@@ -60,7 +60,7 @@ export class SrtLink {
   private opening: Opening = READY;
   private attempts = 0;
   private refusal: { readonly fault: Fault; readonly untilMs: number } | null = null;
-  private readonly totals = { lost: 0, resent: 0, dropped: 0, refused: 0 };
+  private readonly totals = { lost: 0, resent: 0, refused: 0 };
   private readonly name: string;
   private readonly nobody: Fault;
   private readonly nothing: Fault;
@@ -93,7 +93,7 @@ export class SrtLink {
     return this.current ? this.nothing : this.nobody;
   }
 
-  counters(): SrtCounters {
+  counters(): Omit<SrtCounters, "dropped"> {
     const { current } = this;
     const { roundTripMs, latencyMs } = current?.statistics ?? NO_STATISTICS;
     const peer = current ? endpointName(current.connection.host, current.connection.port) : "";
@@ -147,7 +147,7 @@ export class SrtLink {
   private measure(peer: Peer, statistics: SrtStatistics): void {
     const { nowMs } = this;
     if (peer === this.current)
-      for (const name of ["lost", "resent", "dropped"] as const)
+      for (const name of ["lost", "resent"] as const)
         this.totals[name] += Math.max(0, statistics[name] - peer.statistics[name]);
     if (statistics.received > peer.statistics.received) {
       const pauseMs = nowMs - peer.heardMs;

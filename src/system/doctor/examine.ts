@@ -7,6 +7,7 @@ import "../../../native/libusb.ts";
 import "../../../native/mpg123.ts";
 import "../../../native/opus.ts";
 import "../../../native/spandsp.ts";
+import "../../../native/srt.ts";
 import "../../../native/vorbis.ts";
 import { DECLARED_LIBRARIES } from "../../../native/library.ts";
 import { version } from "../../../package.json";

@@ -16,6 +16,8 @@ const MAX_BURST_MS = SPARE_MS - 500;
 const MIN_LEAP_MS = 100;
 /** No audio arrives before it was sent: what seems to by more than this carries a wrong timestamp. */
 const MAX_EARLY_MS = 100;
+/** The recent bit rate is a little off, even where it is constant. */
+const BITRATE_SLACK_FRAMES = 0.1;
 /** Longer than the tables of a transport stream take to come round, and than its longest burst. */
 const NO_AUDIO_MS = 2000;
 
@@ -38,6 +40,8 @@ export class ContainerStream implements PieceSink {
   private reader: PayloadReader | null = null;
   private held: HeldPiece[] = [];
   private arrivalMs: number;
+  private datagramBytes = 0;
+  private undecodedBytes = 0;
   private faultAtMs = -Infinity;
   private nowMs: number;
   private decodedMs = 0;
@@ -85,6 +89,7 @@ export class ContainerStream implements PieceSink {
     // After a silence of the sender, the wait for audio starts again.
     if (arrivalMs - this.arrivalMs > NO_AUDIO_MS) this.lastAudioMs = arrivalMs;
     this.arrivalMs = arrivalMs;
+    this.datagramBytes = bytes.length;
     this.unpacker.push(bytes, followsLoss);
   }
 
@@ -151,13 +156,17 @@ export class ContainerStream implements PieceSink {
       this.anchor = { timestamp, frame: followsGap ? playout.reader.queue.endFrame : this.nextFrame };
     frames.decodedFrames = 0;
     this.reader?.read(bytes, 0, bytes.length, followsGap, !isStart);
-    frames.measureBitrate(bytes.length);
+    this.undecodedBytes += bytes.length;
     if (frames.rateHz !== rateHz) this.anchor = null;
     if (frames.decodedFrames === 0) return;
+    frames.measureBitrate(this.undecodedBytes);
+    this.undecodedBytes = 0;
     const decodedMs = playout.toMs(frames.decodedFrames);
     this.decodedMs += decodedMs;
     this.runMs += decodedMs;
-    playout.burstMs = Math.max(playout.burstMs, this.minBurstMs, Math.min(this.runMs, MAX_BURST_MS));
+    // The end of a run may wait for the next to fill its datagram. At a low bit rate that is more than the buffer takes.
+    const burstMs = this.runMs + Math.max(0, this.msOf(this.datagramBytes) - playout.bufferMs / 2);
+    playout.burstMs = Math.max(playout.burstMs, this.minBurstMs, Math.min(burstMs, MAX_BURST_MS));
     playout.observe(arrivalMs, frames.decodedFrames);
     this.lastAudioMs = Math.max(this.lastAudioMs, arrivalMs);
   }
@@ -195,11 +204,15 @@ export class ContainerStream implements PieceSink {
     return endFrame + Math.max(0, Math.round((lateMs * this.frames.rateHz) / 1000));
   }
 
-  /** Of whole frames of the codec, going by the size of the last. */
+  /** How long so many bytes play, at the recent bit rate. */
+  private msOf(bytes: number): number {
+    return (bytes * 8) / (this.status.get(Field.bitrateKbps) || Infinity);
+  }
+
+  /** Of whole frames of the codec. What is left over is the end of one that was lost. */
   private framesIn(bytes: number): number {
-    const { lastBytes, lastFrames } = this.frames;
-    // Frames of a constant bit rate still differ by a byte.
-    return Math.floor(bytes / Math.max(1, lastBytes - 1)) * lastFrames;
+    const { lastFrames } = this.frames;
+    return Math.floor(this.msOf(bytes) / this.playout.toMs(lastFrames) + BITRATE_SLACK_FRAMES) * lastFrames;
   }
 
   /** Held audio counts as in hand, unless the gap before it is known to be too long to conceal. */
@@ -208,6 +221,6 @@ export class ContainerStream implements PieceSink {
     const frame = held[0]?.followsGap ? this.placeAfterGap(0) : null;
     const isBridged = frame === null || playout.toMs(frame - playout.reader.queue.endFrame) < CONCEAL_MS;
     const bytes = held.reduce((sum, piece) => sum + piece.bytes.length, 0);
-    playout.waitingMs = held.length > 0 && isBridged ? Math.max(1, playout.toMs(this.framesIn(bytes))) : 0;
+    playout.waitingMs = held.length > 0 && isBridged ? Math.max(1, this.msOf(bytes)) : 0;
   }
 }

@@ -4,14 +4,16 @@ import type { Decoder } from "../../../media/codecs/decoder.ts";
 import { type HeaderReader, startOggTrack } from "../../../media/containers/ogg/ogg-codecs.ts";
 import { OGG_HEADER_BYTES } from "../../../media/containers/ogg/pages.ts";
 import { unsupported } from "../../../media/decoded.ts";
-import type { PieceSink, Unpacker } from "../container/unpacker.ts";
+import { type PieceSink, TIMESTAMP_HZ, type Unpacker } from "../container/unpacker.ts";
 import { appendBytes } from "../rtp/payloads/payload.ts";
 import { PlainReader } from "../rtp/payloads/plain-reader.ts";
 
 export const OGG_MAGIC = "OggS\0";
 /** The places in a page's header (RFC 3533), and its flags. */
-const Header = { flags: 5, serial: 14, segments: 26 } as const;
+const Header = { flags: 5, granule: 6, serial: 14, sequence: 18, segments: 26 } as const;
 const Flag = { isContinued: 1, isFirst: 2 } as const;
+/** It is -1 on a page where no packet ends. */
+const NO_GRANULE = 2 ** 63;
 const FULL_SEGMENT_BYTES = 255;
 /** More than any frame or codebook. A comment with a picture is cut. */
 const MAX_PACKET_BYTES = 128 * 1024;
@@ -32,7 +34,10 @@ export class OggUnpacker implements Unpacker {
   /** The packet being read lacks its start. */
   private isHeadless = false;
   private track: { readonly serial: number; readonly readHeader: HeaderReader } | null = null;
-  private hasDecoder = false;
+  private decoder: Decoder | null = null;
+  /** Our stream's last page, and where the audio of the one being read starts, which is where that one's ended. */
+  private lastPage = { sequence: -1, granule: 0 };
+  private startGranule: number | null = null;
   private isPageStart = false;
   private hasGap = false;
   private foreignKind: string | null = null;
@@ -55,7 +60,7 @@ export class OggUnpacker implements Unpacker {
   }
 
   whyNoAudio(): Fault {
-    return unsupported(this.hasDecoder ? "Ogg that is damaged" : (this.foreignKind ?? HEADERLESS));
+    return unsupported(this.decoder ? "Ogg that is damaged" : (this.foreignKind ?? HEADERLESS));
   }
 
   /** Like `readSegment`, it returns how far it got. */
@@ -71,8 +76,12 @@ export class OggUnpacker implements Unpacker {
     this.segments = [...bytes.subarray(at + OGG_HEADER_BYTES, end)];
     this.serial = littleEndian(bytes, at + Header.serial, 4);
     this.isFirstPage = isFirst;
-    this.isPageStart = true;
     if (!this.isOurs) return end;
+    const sequence = littleEndian(bytes, at + Header.sequence, 4);
+    const { lastPage } = this;
+    this.isPageStart = true;
+    this.startGranule = sequence === lastPage.sequence + 1 && lastPage.granule < NO_GRANULE ? lastPage.granule : null;
+    this.lastPage = { sequence, granule: littleEndian(bytes, at + Header.granule, 8) };
     if (!(flags & Flag.isContinued)) this.packetBytes = 0;
     this.isHeadless = (flags & Flag.isContinued) !== 0 && (this.packetBytes === 0 || this.isHeadless);
     return end;
@@ -97,8 +106,11 @@ export class OggUnpacker implements Unpacker {
 
   private readPacket(bytes: Uint8Array): void {
     if (this.track === null) this.openTrack(bytes);
-    else if (!this.track.readHeader(bytes) && this.hasDecoder) {
-      this.sink.take({ bytes, isStart: this.isPageStart, followsGap: this.hasGap, timestamp: null });
+    else if (!this.track.readHeader(bytes) && this.decoder) {
+      const { isPageStart: isStart, startGranule } = this;
+      const isStamped = isStart && startGranule !== null && this.decoder.rateHz > 0;
+      const timestamp = isStamped ? Math.round((startGranule * TIMESTAMP_HZ) / this.decoder.rateHz) | 0 : null;
+      this.sink.take({ bytes, isStart, followsGap: this.hasGap, timestamp });
       this.isPageStart = this.hasGap = false;
     }
   }
@@ -106,9 +118,9 @@ export class OggUnpacker implements Unpacker {
   private openTrack(first: Uint8Array): void {
     const startTrack = (decoder: Decoder): void => {
       this.sink.use(new PlainReader(decoder, 0, this.sink.frames));
-      this.hasDecoder = true;
+      this.decoder = decoder;
     };
-    this.hasDecoder = false;
+    this.decoder = null;
     const readHeader = startOggTrack(first, { startTrack, title: () => {} }, "");
     if (readHeader) this.track = { serial: this.serial, readHeader };
     else this.foreignKind = "Ogg with no Vorbis, Opus or FLAC in it";

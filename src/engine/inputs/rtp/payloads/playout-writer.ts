@@ -15,8 +15,7 @@ export class PlayoutWriter implements FrameSink {
   rateHz = 0;
   /** Since its user last set this to 0. */
   decodedFrames = 0;
-  /** What the last of the codec's frames took, and gave. */
-  lastBytes = 0;
+  /** What the last of the codec's frames gave. */
   lastFrames = 0;
   private recentBytes = 0;
   private recentMs = 0;
@@ -39,7 +38,6 @@ export class PlayoutWriter implements FrameSink {
     this.status.setFormat(decoder.codec, decoder.rateHz, decoder.channels);
     this.playout.append(scratch, Math.min(frames, spoiltFrames), frames);
     this.decodedFrames += frames;
-    this.lastBytes = end - start;
     this.lastFrames = frames;
     return frames;
   }
