@@ -125,7 +125,9 @@ test("every library that the product binds is checked, and a missing one names i
   const bindings = [...new Bun.Glob("native/*.ts").scanSync({ cwd: ROOT })].map((path) =>
     readFileSync(ROOT + path, "utf8"),
   );
-  const names = bindings.flatMap((text) => [...text.matchAll(/files: \["(lib[^"]+?)\.so/g)].map(([, name]) => name));
+  const names = bindings.flatMap((text) =>
+    [...text.matchAll(/(?:files:|FILES =) \["(lib[^"]+?)\.so/g)].map(([, name]) => name),
+  );
   lazyLibrary({ files: ["libnonesuch.so.1"], debianPackage: "libnonesuch1", symbols: {} });
   const findings = checkLibraries();
   expect(names.length).toBeGreaterThan(8);
