@@ -1,5 +1,7 @@
 export const MAX_FILE_BYTES = 2 * 1024 ** 3;
 export const MAX_FILES = 50_000;
+/** The folder whose files the staff may play. */
+export const STAFF_FOLDER = "announcements";
 
 export interface LibraryFile {
   readonly path: string;

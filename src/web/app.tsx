@@ -8,6 +8,8 @@ import { CurrentView, currentView, Tabs } from "./navigation/navigation.tsx";
 import { attempt, Toast } from "./parts/toast.tsx";
 import { discard, movedTo } from "./settings/draft.ts";
 import { SignIn } from "./sign-in.tsx";
+import { StaffView } from "./staff/staff-view.tsx";
+import { hasNoStation } from "./status/verdict.ts";
 import { currentVerdict } from "./status/verdict-line.tsx";
 
 const hostname = computed(() => status.value?.network.hostname);
@@ -18,6 +20,15 @@ const verdict = computed(() =>
 // An installer with a tab for each box reads them all from the tab bar.
 effect(() => {
   document.title = [verdict.value?.headline, hostname.value, "Steadycast"].filter(Boolean).join(" · ");
+});
+
+// Whoever has just claimed a new box is led on from there.
+let wasUnclaimed = false;
+effect(() => {
+  const state = session.value;
+  const now = status.peek();
+  if (wasUnclaimed && state?.isSignedIn && (!now || hasNoStation(now))) location.assign("#guide");
+  wasUnclaimed = state?.canSetPassword === true && !state.isSignedIn;
 });
 
 async function signOut(): Promise<void> {
@@ -43,7 +54,7 @@ function TopBar({ state }: { state: SessionState | null }): VNode {
       </div>
       {state?.isSignedIn && <Tabs />}
       {state?.isSignedIn && currentView.value.id !== "status" && <Glance />}
-      {state?.isSignedIn && state.hasPassword && (
+      {(state?.isSignedIn || state?.isStaff) && state.hasPassword && (
         <button type="button" class="plain" onClick={() => attempt(signOut())}>
           Sign out
         </button>
@@ -65,15 +76,19 @@ function LinkNotice(): VNode {
   );
 }
 
+function Content({ state }: { state: SessionState }): VNode {
+  if (state.isSignedIn) return <CurrentView />;
+  return state.isStaff ? <StaffView /> : <SignIn state={state} />;
+}
+
 export function App(): VNode {
   const state = session.value;
   return (
     <>
       <TopBar state={state} />
       <LinkNotice />
-      <main class={`${state?.isSignedIn ? "" : "narrow"} ${isReachable.value ? "" : "stale"}`}>
-        {state && !state.isSignedIn && <SignIn state={state} />}
-        {state?.isSignedIn && <CurrentView />}
+      <main class={`${state?.isSignedIn || state?.isStaff ? "" : "narrow"} ${isReachable.value ? "" : "stale"}`}>
+        {state && <Content state={state} />}
       </main>
       <Toast />
     </>

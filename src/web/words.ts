@@ -15,7 +15,7 @@ export function capitalised(text: string): string {
 /** The box's reasons are clauses. One that starts with a name, such as of a host or a file, keeps its spelling. */
 export function sentence(clause: string): string {
   const text = clause.trim();
-  return (/^[a-z]+( |$)/.test(text) ? capitalised(text) : text) + (/[.?!]$/.test(text) ? "" : ".");
+  return (/^[a-z]+(,? |$)/.test(text) ? capitalised(text) : text) + (/[.?!]$/.test(text) ? "" : ".");
 }
 
 export function describeFormat({ codec, bitrateKbps, rateHz, channels }: AudioFormat): string {

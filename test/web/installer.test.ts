@@ -28,7 +28,7 @@ test("an installer claims a new box, sets its URLs, listens, and sees and hears 
   await page.goto(byName(box.url));
   expect(await page.evaluate("isSecureContext")).toBe(false);
 
-  await sees(page.locator("main"), /Not playing\s+Source 3: .*playlist\.m3u/);
+  await sees(page.locator("main"), "No station yet");
   await field(page, "New password").fill(PASSWORD);
   await field(page, "The same again").fill("a slip");
   await button(page, "Set password").click();
@@ -36,7 +36,8 @@ test("an installer claims a new box, sets its URLs, listens, and sees and hears 
   await field(page, "The same again").fill(PASSWORD);
   await button(page, "Set password").click();
 
-  await page.getByRole("link", { name: "Set the sources" }).click();
+  await card(page, "Choose a station").waitFor();
+  await goTo(page, "Settings");
   await field(page, "Source 1 (main)").fill(`http://127.0.0.1:${freePort()}/live`);
   await button(page, "Test Source 1 (main)").click();
   await sees(card(page, "Sources"), /refused/);

@@ -12,7 +12,7 @@ import { freePort } from "../support/free-port.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { basic, startTestBox } from "../support/test-box.ts";
 import { PASSWORD, type TestDeviceOptions } from "../support/test-device.ts";
-import { button, byName, card, field, goTo, HOSTNAME, sees, signIn, useChromium } from "./support/browser.ts";
+import { button, byName, card, field, goTo, HOSTNAME, sees, signIn, tabTo, useChromium } from "./support/browser.ts";
 
 const newPage = useChromium();
 
@@ -29,13 +29,6 @@ test("the box is run by keyboard alone", async () => {
   await using box = await startBox();
   const page = await newPage();
   const { keyboard } = page;
-  async function tabTo(target, key = "Tab") {
-    for (let presses = 0; !(await target.evaluate((element) => element === document.activeElement)); presses++) {
-      expect(presses).toBeLessThan(40);
-      await keyboard.press(key);
-    }
-    expect(await target.evaluate((element) => getComputedStyle(element).outlineStyle)).toBe("solid");
-  }
   const becomes = (expected) => eventually(() => expect(box.device.status()).toMatchObject(expected));
   await page.goto(byName(box.url));
   await page.locator("input:focus").waitFor();

@@ -9,6 +9,7 @@ const playing = box.device.status();
 const [main, backup] = playing.sources;
 const fault = { code: 404, message: "the server has no such stream" };
 const dead = { ...main, condition: "trouble", fault };
+const stick = { ...dead, number: 3, url: "playlist.m3u", fault: { code: 102, message: "it was not found" } };
 const offAir = { state: "buffering", onAir: 0 };
 
 test.each([
@@ -21,7 +22,9 @@ test.each([
     "warning Connecting: Waiting for audio from source 1.",
     { ...offAir, sources: [{ ...main, condition: "starting" }] },
   ],
-  ["bad Not playing: No URL is set.", { state: "idle", sources: [] }],
+  ["quiet No station yet", { state: "idle", sources: [] }],
+  ["quiet No station yet", { ...offAir, sources: [stick] }],
+  ["bad Not playing: Source 3", { ...offAir, sources: [stick], sections: { usb: { isAttached: true } } }],
   ["bad No sound card: It is unplugged.", { output: { fault: { code: 103, message: "it is unplugged" } } }],
   ["bad Silent: Source 1 has had no sound for 1 min 5 s.", { silentMs: 65_000 }],
   ["warning Muted", { isMuted: true }],

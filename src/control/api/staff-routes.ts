@@ -6,14 +6,13 @@ import type { Command } from "../../device/commands/command.ts";
 import type { Device } from "../../device/device.ts";
 import { jsonRoute, type Route } from "../../device/features/route.ts";
 import { isOnBackup, type Status } from "../../device/status/status.ts";
+import { STAFF_FOLDER } from "../../library/library-status.ts";
 import { presetsOf } from "../../settings/presets.ts";
 import { scheduleOf } from "../../settings/schedule.ts";
 import type { Settings } from "../../settings/table.ts";
 import { LIBRARY_PREFIX, libraryHome, libraryPath } from "../../sources/files/library-path.ts";
 import type { StaffState } from "./answer-types.ts";
 
-/** The library's folder whose files the staff may play. */
-const STAFF_FOLDER = "announcements";
 const MAX_ANNOUNCEMENTS = 100;
 
 type Announcement = StaffState["announcements"][number];

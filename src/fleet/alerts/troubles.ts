@@ -80,7 +80,7 @@ export const TROUBLES: readonly Trouble[] = [
     ends: "has storage again",
     look({ status, isDiskFull }) {
       if (isDiskFull) return { detail: "Settings and logs may not be stored." };
-      return Object(status.sections).library?.isFull ? { detail: "The library can take no more files." } : "fine";
+      return status.sections.library?.isFull ? { detail: "The library can take no more files." } : "fine";
     },
   },
 ];

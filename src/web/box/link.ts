@@ -93,6 +93,7 @@ export async function followBox(): Promise<never> {
     session.value = state ?? before;
     if (state && !state.isSignedIn && !state.canSetPassword) {
       isReachable.value = true;
+      log.value = [];
       status.value = null;
       await rest(SIGNED_OUT_POLL_MS);
     } else if (!state || (await followSocket())) {

@@ -54,6 +54,11 @@ export async function loadSettings(): Promise<void> {
   stored.value = await api<Settings>("GET", "settings");
 }
 
+/** Stores a change at once, apart from the draft. */
+export async function store(change: Partial<Settings>): Promise<void> {
+  stored.value = await api<Settings>("PATCH", "settings", change);
+}
+
 function noteMove({ http_port, ip_address }: Texts): void {
   const url = new URL(location.href);
   if (url.protocol === "http:" && Number(http_port) > 0) url.port = String(Number(http_port));

@@ -1,5 +1,6 @@
 import type { Setting } from "../../settings/definition.ts";
-import { groupTitleOf, SETTING_NAMES, SETTINGS, type SettingName } from "../../settings/table.ts";
+import { PRESET_SETTINGS } from "../../settings/presets.ts";
+import { groupTitleOf, isJson, SETTING_NAMES, SETTINGS, type SettingName } from "../../settings/table.ts";
 import { capitalised } from "../words.ts";
 
 export interface FormField {
@@ -21,6 +22,15 @@ const LABELS: Readonly<Record<string, string>> = {
   usb_backup_switch_immediately: "Cut a backup track short",
   sleep_minutes: "Sleep timer",
   serial_baud: "Serial speed",
+  alert_after_seconds: "Alert after",
+  alert_mail_to: "Send mail to",
+  alert_mail_server: "Mail server",
+  alert_mail_user: "Mail account",
+  alert_mail_password: "Mail password",
+  alert_mail_from: "Sender",
+  alert_mail_security: "Encryption",
+  alert_webhook_url: "Webhook URL",
+  heartbeat_minutes: "Heartbeat every",
 };
 const ACRONYM = /^(url|usb|https?|tcp|udp|ip|dns|ca|ir|lirc|lcd|led|gpio|i2c|snmp|mqtt|ssid|ntp|tls|id)(?=\d*$)/;
 
@@ -36,8 +46,12 @@ function labelOf(name: string): string {
   );
 }
 
-/** The password has a form of its own, which asks for it twice. */
-export const FIELDS: readonly FormField[] = SETTING_NAMES.filter((name) => name !== "password").map((name) => ({
+/** Passwords that are asked for twice, the presets and the schedule. */
+function hasOwnForm(name: SettingName): boolean {
+  return name === "password" || name === "staff_password" || name in PRESET_SETTINGS || isJson(name);
+}
+
+export const FIELDS: readonly FormField[] = SETTING_NAMES.filter((name) => !hasOwnForm(name)).map((name) => ({
   name,
   label: labelOf(name),
   group: groupTitleOf(name),

@@ -1,59 +1,33 @@
 import { signal } from "@preact/signals";
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect } from "preact/hooks";
 import type { SettingName } from "../../settings/table.ts";
-import { settingsEpoch } from "../box/link.ts";
 import { Card } from "../parts/card.tsx";
-import { attempt, tell } from "../parts/toast.tsx";
-import { counted } from "../words.ts";
-import { changedNames, discard, loadSettings, save, stored } from "./draft.ts";
-import { Field, fieldId } from "./field.tsx";
-import { FIELDS, type FormField, findFields, GROUP_TITLES } from "./form.ts";
+import { changedNames } from "./draft.ts";
+import { fieldId, showField } from "./field.tsx";
+import { FoldingFields } from "./folding-fields.tsx";
+import { FIELDS, findFields, GROUP_TITLES } from "./form.ts";
+import { SettingsForm, useStoredSettings } from "./settings-form.tsx";
+
+/** Where there is more to a group than its fields. */
+const LINKS: Readonly<Record<string, readonly [href: string, text: string]>> = {
+  Sources: ["#presets", "Presets"],
+  Alerts: ["#alerts", "Send a test"],
+  Access: ["#system", "Change the password"],
+};
 
 const query = signal("");
 const openGroup = signal(GROUP_TITLES[0]);
-const showsAdvanced = signal(false);
 
 function open(group: string | undefined): void {
   query.value = "";
   openGroup.value = group;
-  showsAdvanced.value = false;
 }
 
 function goToField(name: SettingName): void {
-  if (!document.getElementById(fieldId(name))) {
-    open(FIELDS.find((field) => field.name === name)?.group);
-    showsAdvanced.value = true;
-  }
-  requestAnimationFrame(() => document.getElementById(fieldId(name))?.focus());
-}
-
-/** A rare setting is folded away only while it has its default. */
-function isFolded({ name, setting }: FormField): boolean {
-  return setting.advanced === true && stored.value?.[name] === setting.default && !changedNames.value.includes(name);
-}
-
-function Group({ title, fields, mayFold }: { title: string; fields: FormField[]; mayFold: boolean }): VNode {
-  const shown = fields.filter((field) => !(mayFold && isFolded(field)));
-  const unfold = (): void => {
-    showsAdvanced.value = true;
-    const first = fields.find(isFolded);
-    if (first) requestAnimationFrame(() => goToField(first.name));
-  };
-  return (
-    <Card title={title} tools={title === "Access" && <a href="#system">Change the password</a>}>
-      <div class="lines">
-        {shown.map((field) => (
-          <Field key={field.name} field={field} />
-        ))}
-      </div>
-      {shown.length < fields.length && (
-        <button type="button" class="plain" onClick={unfold}>
-          Show {counted(fields.length - shown.length, "more setting")}
-        </button>
-      )}
-    </Card>
-  );
+  const group = FIELDS.find((field) => field.name === name)?.group;
+  if (group && !document.getElementById(fieldId(name))) open(group);
+  requestAnimationFrame(() => showField(name));
 }
 
 function Groups(): VNode {
@@ -63,8 +37,14 @@ function Groups(): VNode {
     <>
       {GROUP_TITLES.map((title) => {
         const own = fields.filter(({ group }) => group === title);
-        const mayFold = !isSearching && !showsAdvanced.value;
-        return own.length > 0 && <Group key={title} title={title} fields={own} mayFold={mayFold} />;
+        const [href, text] = LINKS[title] ?? [];
+        return (
+          own.length > 0 && (
+            <Card key={title} title={title} tools={href && <a href={href}>{text}</a>}>
+              <FoldingFields fields={own} isOpen={isSearching} />
+            </Card>
+          )
+        );
       })}
       {fields.length === 0 && <p class="card muted">No setting matches that.</p>}
     </>
@@ -101,44 +81,16 @@ function Finder(): VNode {
   );
 }
 
-async function saveAndTell(): Promise<void> {
-  const faulty = await save();
-  if (faulty) goToField(faulty);
-  else tell("good", "saved, and in force now");
-}
-
 export function SettingsView(): VNode | null {
-  const [isSaving, setSaving] = useState(false);
-  const epoch = settingsEpoch.value;
-  useEffect(() => void attempt(loadSettings()), [epoch]);
   // Every link that leads here from elsewhere is about the sources.
   useEffect(() => () => void (changedNames.value.length === 0 && open(GROUP_TITLES[0])), []);
-  const count = changedNames.value.length;
-  const submit = async (event: Event): Promise<void> => {
-    event.preventDefault();
-    if (isSaving || count === 0) return;
-    setSaving(true);
-    await attempt(saveAndTell());
-    setSaving(false);
-  };
-  if (!stored.value) return null;
+  if (!useStoredSettings()) return null;
   return (
     <div class="settings">
       <Finder />
-      <form class="stack" onSubmit={submit}>
+      <SettingsForm onFault={goToField}>
         <Groups />
-        {count > 0 && (
-          <div class="save-bar">
-            <span>{counted(count, "change")} not saved</span>
-            <button type="button" onClick={discard}>
-              Discard
-            </button>
-            <button type="submit" class="primary" aria-busy={isSaving}>
-              Save
-            </button>
-          </div>
-        )}
-      </form>
+      </SettingsForm>
     </div>
   );
 }

@@ -1,13 +1,17 @@
 import type { VNode } from "preact";
 import type { SoundCard } from "../../engine/output/sound-cards.ts";
 import { usePolled } from "../box/use-polled.ts";
-import { edit, textOf } from "./draft.ts";
 
 /** So that a card shows up soon after it is plugged in. */
 const POLL_MS = 5_000;
 const AUTOMATIC: SoundCard = { device: "", description: "Automatic" };
 
-export function SoundCards(): VNode | null {
+interface SoundCardsProps {
+  readonly chosen: string;
+  readonly onChoose: (device: string) => void;
+}
+
+export function SoundCards({ chosen, onChoose }: SoundCardsProps): VNode | null {
   const [cards] = usePolled<SoundCard[]>("sound-cards", POLL_MS);
   if (!cards) return null;
   if (cards.length === 0) return <p class="outcome warning">No sound card was found.</p>;
@@ -19,8 +23,8 @@ export function SoundCards(): VNode | null {
           type="button"
           class="small"
           title={device}
-          aria-pressed={textOf("output_device") === device}
-          onClick={() => edit("output_device", device)}
+          aria-pressed={chosen === device}
+          onClick={() => onChoose(device)}
         >
           {description}
         </button>

@@ -8,11 +8,11 @@ import { describeFormat, sentence, type Tone } from "../words.ts";
 /** The box itself gives up after 30 s. */
 const DEADLINE_MS = 40_000;
 
-type Outcome = readonly [tone: Tone, text: string];
+export type Outcome = readonly [tone: Tone, text: string];
 
-const TRYING: Outcome = ["quiet", "Trying it, off air…"];
+export const TRYING: Outcome = ["quiet", "Trying it, off air…"];
 
-async function tryUrl(url: string): Promise<Outcome> {
+export async function tryUrl(url: string): Promise<Outcome> {
   try {
     const { format, title, problem } = await api<UrlTest>("POST", "test-url", { url }, DEADLINE_MS);
     if (problem) return ["bad", sentence(problem.message)];

@@ -1,51 +1,10 @@
 import type { VNode } from "preact";
-import { useRef, useState } from "preact/hooks";
 import type { Status } from "../../device/status/status.ts";
-import { sleep } from "../box/api.ts";
-import { command, session } from "../box/link.ts";
+import { session } from "../box/link.ts";
 import { listening, startListening, stopListening } from "../listen/listen.ts";
 import { CommandButton } from "../parts/buttons.tsx";
 import { Icon } from "../parts/icon.tsx";
-import { attempt } from "../parts/toast.tsx";
-
-/** Each command is a line in the log, so a drag sends few. */
-const VOLUME_PERIOD_MS = 200;
-
-/** The thumb follows the hand, and goes back to following the box once the last value has arrived there. */
-function Volume({ volume }: Pick<Status, "volume">): VNode {
-  const [held, setHeld] = useState<number | null>(null);
-  const wanted = useRef<number | null>(null);
-
-  async function move(value: number): Promise<void> {
-    const isSending = wanted.current !== null;
-    wanted.current = value;
-    setHeld(value);
-    if (isSending) return;
-    for (let sent: number | null = null; sent !== wanted.current; ) {
-      sent = wanted.current;
-      await attempt(command({ type: "volume", value: sent }));
-      await sleep(VOLUME_PERIOD_MS);
-    }
-    wanted.current = null;
-    setHeld(null);
-  }
-
-  return (
-    <>
-      <input
-        type="range"
-        aria-label="Volume"
-        min={0}
-        max={100}
-        value={held ?? volume}
-        onInput={(event) => move(event.currentTarget.valueAsNumber)}
-      />
-      <span class="figure" aria-hidden="true">
-        {held ?? volume}%
-      </span>
-    </>
-  );
-}
+import { VolumeSlider } from "../parts/volume-slider.tsx";
 
 export function Controls({ status }: { status: Status }): VNode {
   const isRunning = status.transport === "play" && status.state !== "idle";
@@ -69,7 +28,7 @@ export function Controls({ status }: { status: Status }): VNode {
           isPressed={status.isMuted}
           sends={{ type: "mute", to: "toggle" }}
         />
-        <Volume volume={status.volume} />
+        <VolumeSlider volume={status.volume} />
       </div>
       <ListenButton rateHz={status.output.rateHz} />
     </div>

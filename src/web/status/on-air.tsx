@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Status } from "../../device/status/status.ts";
+import { StatusPresets } from "../presets/preset-buttons.tsx";
 import { describeFormat } from "../words.ts";
 import { Controls } from "./controls.tsx";
 import { Modes } from "./modes.tsx";
@@ -53,6 +54,7 @@ export function OnAir({ status }: { status: Status }): VNode {
         <Meters peaksDbfs={status.peaksDbfs} />
       </div>
       <Controls status={status} />
+      <StatusPresets channel={status.channel} />
       <Modes status={status} />
     </section>
   );

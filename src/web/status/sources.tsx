@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Status, WithProblem } from "../../device/status/status.ts";
+import { isUnusedStick } from "../../device/status/unused-stick.ts";
 import type { Condition, SourceReport, StandbyReason } from "../../sources/source.ts";
 import type { Wait } from "../../sources/stream/connection.ts";
 import { log } from "../box/link.ts";
@@ -112,7 +113,7 @@ function Row({ mark, name, subject, report, state: [word, tone] }: RowProps): VN
       <div class="details">
         <p class="muted">{factsOf(report)}</p>
         {fault ? (
-          <p class={report.condition === "off" ? "muted" : "problem"}>{sentence(fault.message)}</p>
+          <p class={report.condition === "off" || tone === "quiet" ? "muted" : "problem"}>{sentence(fault.message)}</p>
         ) : (
           <p class="muted">{lastError(subject)}</p>
         )}
@@ -121,7 +122,9 @@ function Row({ mark, name, subject, report, state: [word, tone] }: RowProps): VN
   );
 }
 
-function stateOf(source: Status["sources"][number], { onAir, transport }: Status): State {
+function stateOf(source: Status["sources"][number], status: Status): State {
+  const { onAir, transport } = status;
+  if (isUnusedStick(source, status)) return ["No stick", "quiet"];
   if (transport === "stop") return ["Stopped", "quiet"];
   if (source.condition === "off" && source.fault) return ["Would not play", "warning"];
   if (source.number !== onAir) return STATES[source.condition];

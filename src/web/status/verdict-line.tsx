@@ -10,7 +10,7 @@ export function currentVerdict(status: Status): Verdict {
 }
 
 export function VerdictLine({ status }: { status: Status }): VNode {
-  const { tone, headline, reason, needsSource } = currentVerdict(status);
+  const { tone, headline, reason, remedy } = currentVerdict(status);
   return (
     <div class={`verdict ${tone}`}>
       <span class="lamp">
@@ -19,7 +19,7 @@ export function VerdictLine({ status }: { status: Status }): VNode {
       <div>
         <h2 aria-live="polite">{headline}</h2>
         <p>
-          {reason} {needsSource && session.value?.isSignedIn && <a href="#settings">Set the sources</a>}
+          {reason} {remedy && session.value?.isSignedIn && <a href={remedy[0]}>{remedy[1]}</a>}
         </p>
       </div>
     </div>

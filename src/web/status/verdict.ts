@@ -1,4 +1,5 @@
 import type { Status } from "../../device/status/status.ts";
+import { isUnusedStick } from "../../device/status/unused-stick.ts";
 import { describeDuration, sentence, type Tone } from "../words.ts";
 
 /** Longer than the gap between two tracks. */
@@ -11,9 +12,11 @@ export interface Verdict {
   readonly tone: Tone;
   readonly headline: string;
   readonly reason: string;
-  /** The cure is most likely a URL. */
-  readonly needsSource?: boolean;
+  /** Where the cure most likely is. */
+  readonly remedy?: readonly [href: string, text: string];
 }
+
+const SET_SOURCES = ["#settings", "Set the sources"] as const;
 
 const MESSAGES = {
   priority: "A paging call is coming in on the priority port.",
@@ -26,22 +29,29 @@ function trouble({ number, fault }: Source): string {
   return fault ? sentence(`Source ${number}: ${fault.message}`) : `Source ${number} is not delivering.`;
 }
 
-function whyHalted({ isStandby, transport, sources, state }: Status): Verdict | null {
+/** A box out of its packing has nothing to play, and nothing wrong with it. */
+export function hasNoStation(status: Status): boolean {
+  return status.sources.every((source) => isUnusedStick(source, status));
+}
+
+function whyHalted(status: Status): Verdict | null {
+  const { isStandby, transport, state } = status;
   if (isStandby) return { tone: "quiet", headline: "Standby", reason: "Press Play to wake it." };
   if (transport === "stop") return { tone: "quiet", headline: "Stopped", reason: "Press Play to start." };
   if (transport === "pause") return { tone: "quiet", headline: "Paused", reason: "Press Play to go on." };
-  if (sources.length === 0)
-    return { tone: "bad", headline: "Not playing", reason: "No URL is set.", needsSource: true };
+  if (hasNoStation(status))
+    return { tone: "quiet", headline: "No station yet", reason: "The box is ready.", remedy: ["#guide", "Set it up"] };
   if (state !== "idle") return null;
   return { tone: "quiet", headline: "Finished", reason: "The list has played out, and repeat is off." };
 }
 
-function whyNothingOnAir({ sources }: Status): Verdict {
+function whyNothingOnAir(status: Status): Verdict {
+  const sources = status.sources.filter((source) => !isUnusedStick(source, status));
   const starting = sources.find((source) => source.condition === "starting" && !source.fault);
   const failed = sources.find((source) => source.fault && source.condition !== "off");
   if (failed && !starting) {
     const reason = `${trouble(failed)}${sources.length > 1 ? " No other source delivers." : ""} The box keeps trying.`;
-    return { tone: "bad", headline: "Not playing", reason, needsSource: true };
+    return { tone: "bad", headline: "Not playing", reason, remedy: SET_SOURCES };
   }
   const waiting = starting ? `Waiting for audio from source ${starting.number}.` : "Waiting for audio.";
   return { tone: "warning", headline: "Connecting", reason: failed ? `${trouble(failed)} ${waiting}` : waiting };

@@ -76,3 +76,12 @@ export async function signIn(page: Page, url: string) {
   await page.keyboard.press("Enter");
   await button(page, "Sign out").waitFor();
 }
+
+/** Presses the key until the focus is there, and can be seen to be. */
+export async function tabTo(target: Locator, key = "Tab") {
+  for (let presses = 0; !(await target.evaluate((element) => element === document.activeElement)); presses++) {
+    expect(presses).toBeLessThan(40);
+    await target.page().keyboard.press(key);
+  }
+  expect(await target.evaluate((element) => getComputedStyle(element).outlineStyle)).toBe("solid");
+}
