@@ -73,15 +73,23 @@ export class Detector {
       const { position } = input;
       const foreign = position === this.#start && sink.packets === 0 && certainForeignKind(input.view(SIGNATURE_BYTES));
       if (foreign) throw unsupported(foreign);
-      const isPadding = input.bytes[input.at] === 0 && bigEndian(input.bytes, input.at, 8) === 0;
-      for (const format of isPadding ? [] : FORMATS) {
-        if (format.matches(input.bytes, input.at, this.#place)) yield* this.#demux(format);
+      for (let index = this.#nextMatch(0); index >= 0; index = this.#nextMatch(index + 1)) {
+        yield* this.#demux(FORMATS[index] as Format);
         if (input.position !== position) break;
       }
       if (input.position === position && !this.#passJunk()) break;
     }
     if (sink.packets > 0 && this.#junkBytes > MAX_JUNK_BYTES) throw unsupported("audio that has turned into junk");
     if (sink.packets === 0) yield* this.#playUnrecognised();
+  }
+
+  /** The place in the list, from `first` on, of a format that may start here, or -1. It runs for each byte of junk. */
+  #nextMatch(first: number): number {
+    const { bytes, at } = this.input;
+    const isPadding = bytes[at] === 0 && bigEndian(bytes, at, 8) === 0;
+    for (let index = first; index < FORMATS.length && !isPadding; index++)
+      if (FORMATS[index]?.matches(bytes, at, this.#place)) return index;
+    return -1;
   }
 
   *#demux(format: Format): Steps {

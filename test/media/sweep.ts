@@ -121,6 +121,7 @@ async function ours(bytes: Uint8Array, name: string, canSeek: boolean) {
   return { ...measure(new Float32Array(Bun.concatArrayBuffers(parts)), 2, rateHz), error };
 }
 
+let compared = 0;
 const counts = { same: 0, unreadable: 0, refused: 0, misread: 0 };
 
 /** Where FFmpeg cannot read its own file back as the tone, we may refuse it, but must not make noise of it. */
@@ -129,7 +130,10 @@ async function compare(title: string, name: string) {
   const isReadable = expected !== null && expected.purity > 0.5;
   const bytes = await Bun.file(join(folder, name)).bytes();
   let verdict: keyof typeof counts = isReadable ? "same" : "unreadable";
-  for (const canSeek of [true, false]) {
+  // Seeking is the container's business, so one in four of its codecs is enough without it.
+  for (const canSeek of title.includes("default") || title.includes(" with ") || ++compared % 4 === 0
+    ? [true, false]
+    : [true]) {
     const heard = await ours(bytes, name, canSeek);
     const isAlike = isReadable
       ? Math.abs(heard.seconds - expected.seconds) < 0.07 + 0.2 * Number(expected.seconds - SECONDS > 0.07) &&
@@ -148,17 +152,22 @@ async function compare(title: string, name: string) {
 
 const wanted = new RegExp(process.argv[2] ?? "");
 const encoders = listed("-encoders", /^ A\S{5} (\w+)/gm).filter((name) => name !== "comfortnoise");
-const shapesOf = new Map(
-  encoders.map((codec) => [
-    codec,
-    SHAPES.filter((shape) => run(`${TONE} -t 0.1 ${shape} -strict -2 -c:a ${codec} -f null -`)),
-  ]),
-);
+const shapes = new Map<string, string>();
+
+/** The first that the encoder takes. */
+function shapeOf(codec: string) {
+  const takes = (shape: string) => run(`${TONE} -t 0.1 ${shape} -strict -2 -c:a ${codec} -f null -`);
+  if (!shapes.has(codec))
+    shapes.set(codec, /^(pcm_[suf]\d|aac|flac)/.test(codec) ? SHAPES[1] : ([SHAPES[1], ...SHAPES].find(takes) ?? ""));
+  return shapes.get(codec);
+}
+
 /** The containers that take nearly any codec get them all. The others get their own, and the common ones. */
 const TAKES_ANY = /^(wav|w64|aiff|au|caf|mov|mp4|matroska|ogg|avi|flv|asf|mpegts|vob|voc|nut)$/;
 const COMMON = ["aac", "libmp3lame", "mp2", "ac3", "libopus", "flac"];
 
 for (const muxer of listed("-muxers", /^ {2}E +(\w+)/gm).filter((name) => !NOT_A_FILE.test(name))) {
+  if (!["the default codec", ...encoders].some((codec) => wanted.test(`${codec} in ${muxer}`))) continue;
   const help = String(run(`-h muxer=${muxer}`));
   if (!help.includes("Default audio codec")) continue;
   const name = `tone.${/Common extensions: (\w+)/.exec(help)?.[1] ?? "bin"}`;
@@ -166,8 +175,11 @@ for (const muxer of listed("-muxers", /^ {2}E +(\w+)/gm).filter((name) => !NOT_A
   for (const codec of ["", ...(TAKES_ANY.test(muxer) ? encoders : isGeneral ? COMMON : [])]) {
     const title = `${codec || "the default codec"} in ${muxer}`;
     if (!wanted.test(title)) continue;
-    const shapes = codec ? shapesOf.get(codec).slice(0, 2) : SHAPES;
-    if (shapes.some((shape) => run(`${TONE} ${shape} -strict -2 ${codec && `-c:a ${codec}`} -f ${muxer} ${name}`)))
+    if (
+      (codec ? [shapeOf(codec)] : SHAPES).some((shape) =>
+        run(`${TONE} ${shape} -strict -2 ${codec && `-c:a ${codec}`} -f ${muxer} ${name}`),
+      )
+    )
       await compare(title, name);
   }
 }

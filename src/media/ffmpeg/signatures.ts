@@ -1,5 +1,5 @@
 import type { ByteWindow, Steps } from "../byte-window.ts";
-import { hasMagic, latin1 } from "../bytes.ts";
+import { hasMagic, latin1, u8 } from "../bytes.ts";
 import { ForFfmpeg } from "../decoded.ts";
 
 /**
@@ -46,6 +46,10 @@ const SYNCS = [
   { sync: "\x72\xf8\x1f\x4e", sameAt: [0, 1, 2, 3], maxFrameBytes: 24_576, what: "S/PDIF data" },
   { sync: "\0\0\x01\xba", sameAt: [0, 1, 2, 3], maxFrameBytes: 65_536, what: "an MPEG programme stream" },
 ] as const;
+/** Each byte of junk is looked up here. */
+const SYNCS_BY_FIRST_BYTE = Array.from({ length: 256 }, (_, byte) =>
+  SYNCS.find(({ sync }) => sync.charCodeAt(0) === byte),
+);
 /** AC-3's sync word is short, so it takes this many repeats to rule out chance. */
 const REPEATS = 3;
 const OPENING_BYTES = 16;
@@ -56,8 +60,8 @@ function openingKind(bytes: Uint8Array, at: number): string | undefined {
 }
 
 function syncAt(bytes: Uint8Array, at: number): (typeof SYNCS)[number] | undefined {
-  for (const entry of SYNCS) if (hasMagic(bytes, at, entry.sync)) return entry;
-  return undefined;
+  const entry = SYNCS_BY_FIRST_BYTE[u8(bytes, at)];
+  return entry && hasMagic(bytes, at, entry.sync) ? entry : undefined;
 }
 
 export function mayBeForFfmpeg(bytes: Uint8Array, at: number, isStart: boolean): boolean {

@@ -29,13 +29,22 @@ export class TsProgrammes {
   readonly #names = new Map<number, string>();
   /** Of each programme's map, so that a repeat is not parsed. Version numbers start again at each HLS segment. */
   readonly #mapHashes = new WeakMap<TsProgramme, number>();
+  readonly #changesWhenRead = new Map<number, number>();
 
   hasTablesOn(pid: number): boolean {
     return this.#readers.has(pid);
   }
 
   add(pid: number, payload: Uint8Array, isStart: boolean): void {
-    for (const section of this.#readers.get(pid)?.add(payload, isStart) ?? []) {
+    const reader = this.#readers.get(pid);
+    if (!reader) return;
+    // Tables come ten times a second, and nearly always as they came before.
+    if (reader.isRepeat(payload, isStart) && this.#changesWhenRead.get(pid) === this.changes) {
+      if (pid === PAT_PID) this.repeats++;
+      return;
+    }
+    this.#changesWhenRead.set(pid, this.changes);
+    for (const section of reader.add(payload, isStart)) {
       const isInForce = u8(section, 5) & 1;
       if (!isInForce) continue;
       if (section[0] === TableId.pmt) this.#readPmt(pid, section);

@@ -139,14 +139,23 @@ export function parseSdt(section: Uint8Array): [number: number, name: string][] 
 export class SectionReader {
   /** Null until a section starts. Its twelve-bit length bounds this. */
   #held: Uint8Array | null = null;
+  /** The last payload, if it held whole sections and nothing else. */
+  #whole: Uint8Array | null = null;
+
+  isRepeat(payload: Uint8Array, isStart: boolean): boolean {
+    return isStart && this.#whole !== null && Buffer.compare(payload, this.#whole) === 0;
+  }
 
   /** The undamaged sections that end in this payload, without their checksums. */
   add(payload: Uint8Array, isStart: boolean): Uint8Array[] {
+    this.#whole = null;
     if (!isStart) return this.#append(payload);
     const start = 1 + u8(payload, 0);
     const ended = this.#append(payload.subarray(1, start));
     this.#held = new Uint8Array(0);
-    return [...ended, ...this.#append(payload.subarray(start))];
+    const sections = [...ended, ...this.#append(payload.subarray(start))];
+    if (!this.#held) this.#whole = payload.slice();
+    return sections;
   }
 
   #append(bytes: Uint8Array): Uint8Array[] {

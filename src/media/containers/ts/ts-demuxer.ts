@@ -43,8 +43,16 @@ function isScrambled({ scrambledPackets }: Candidate): boolean {
   return scrambledPackets > MAX_SCRAMBLED_PACKETS;
 }
 
-function payloadOf(bytes: Uint8Array, at: number): Uint8Array {
-  return bytes.subarray(at + (u8(bytes, at + 3) & 0x20 ? 5 + u8(bytes, at + 4) : 4), at + TS_PACKET_BYTES);
+function payloadStart(bytes: Uint8Array, at: number): number {
+  return at + (u8(bytes, at + 3) & 0x20 ? 5 + u8(bytes, at + 4) : 4);
+}
+
+/** Tells a doubled packet from one whose counter is the same by chance, as at the join of two segments. */
+function fingerprintOf(bytes: Uint8Array, at: number): number {
+  let sum = 0;
+  for (let offset = 1; offset < TS_PACKET_BYTES; offset += 12)
+    sum = (Math.imul(sum, 31) + (bytes[at + offset] ?? 0)) | 0;
+  return sum;
 }
 
 /** Takes a transport stream one packet at a time, and gives one programme's audio. It has no clock and does no I/O. */
@@ -57,7 +65,7 @@ export class TsDemuxer {
   #chosen: Candidate | null = null;
   /** Of the chosen stream's last packet, or -1. */
   #counter = -1;
-  readonly #lastPacket = new Uint8Array(TS_PACKET_BYTES);
+  #fingerprint = 0;
 
   constructor(private readonly choice: TsChoice = {}) {}
 
@@ -77,7 +85,7 @@ export class TsDemuxer {
     const pid = pidAt(bytes, at + 1);
     const isStart = (u8(bytes, at + 1) & 0x40) !== 0;
     if (this.programmes.hasTablesOn(pid)) {
-      this.#readTables(pid, payloadOf(bytes, at), isStart);
+      this.#readTables(pid, bytes.subarray(payloadStart(bytes, at), at + TS_PACKET_BYTES), isStart);
       return null;
     }
     const id3 = (this.#chosen ?? this.#candidates[0])?.programme.map?.id3;
@@ -85,13 +93,13 @@ export class TsDemuxer {
     const candidate = this.#chosen ?? this.#candidates.find(({ stream }) => stream.pid === pid);
     if (candidate?.stream.pid !== pid || !this.#admits(candidate, u8(bytes, at + 3) >= 0x80)) return null;
     const counter = u8(bytes, at + 3) & 15;
-    const packet = bytes.subarray(at, at + TS_PACKET_BYTES);
-    if (counter === this.#counter && Buffer.compare(packet, this.#lastPacket) === 0) return null;
+    const fingerprint = fingerprintOf(bytes, at);
+    if (counter === this.#counter && fingerprint === this.#fingerprint) return null;
     const followsGap = this.#counter < 0 || counter !== ((this.#counter + 1) & 15);
-    const isAnnounced = u8(packet, 3) & 0x20 && u8(packet, 4) > 0 && u8(packet, 5) & 0x80;
+    const isAnnounced = u8(bytes, at + 3) & 0x20 && u8(bytes, at + 4) > 0 && u8(bytes, at + 5) & 0x80;
     if (followsGap && this.#counter >= 0 && !isAnnounced) this.gaps++;
     this.#counter = counter;
-    this.#lastPacket.set(packet);
+    this.#fingerprint = fingerprint;
     return this.#payload(candidate.stream, bytes, at, isStart, followsGap);
   }
 
@@ -121,9 +129,10 @@ export class TsDemuxer {
   }
 
   #payload(stream: TsStream, packets: Uint8Array, at: number, isStart: boolean, followsGap: boolean): TsPayload {
-    const payload = payloadOf(packets, at);
-    const headerBytes = !isStart ? 0 : hasMagic(payload, 0, "\0\0\x01") ? 9 + u8(payload, 8) : payload.length;
-    return { stream, bytes: payload.subarray(headerBytes), isStart, followsGap };
+    const end = at + TS_PACKET_BYTES;
+    let start = payloadStart(packets, at);
+    if (isStart) start = hasMagic(packets, start, "\0\0\x01") ? start + 9 + u8(packets, start + 8) : end;
+    return { stream, bytes: packets.subarray(Math.min(start, end), end), isStart, followsGap };
   }
 
   #readTables(pid: number, payload: Uint8Array, isStart: boolean): void {
