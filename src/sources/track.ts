@@ -34,6 +34,10 @@ export interface Track {
   onStreamUrl?: ((text: string) => void) | undefined;
 }
 
+export function isStation(track: Track | null): boolean {
+  return track !== null && track.pace !== "on-demand" && !track.mayBeFile;
+}
+
 /** What opening a URL depends on. Read afresh at each use, since settings change while a source plays. */
 export interface SourceOptions extends NetOptions {
   /** For ICY titles that are not valid UTF-8. */

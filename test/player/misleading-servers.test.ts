@@ -19,9 +19,20 @@ for (const outageSeconds of [8, 60]) {
     main.set("up");
     await rig.runTo(25 + outageSeconds);
     expect(pitches(rig, 18 + outageSeconds, 25 + outageSeconds)).toEqual([MAIN]);
-    expect([rig.heard(2).longestSilenceMs(), rig.player.status().sources[0].bufferMs < 4200]).toEqual([0, true]);
+    expect([rig.heard(2).longestSilenceMs(), rig.player.status().sources[0].bufferMs < 5000]).toEqual([0, true]);
   });
 }
+
+test("a server with no burst has its buffer again once the backlog is dropped", async () => {
+  const main = new ModelStation(MAIN, { burstMs: 0 });
+  const rig = new Rig([main], { recordSeconds: 35 });
+  await rig.runTo(10);
+  main.set("flooding");
+  await rig.runTo(20);
+  main.set("up");
+  await rig.runTo(35);
+  expect([pitchAt(rig, 34), rig.player.status().sources[0].bufferMs > 1500]).toEqual([MAIN, true]);
+});
 
 test("a server that never keeps to the clock loses nothing, and is tried ever less often", async () => {
   const main = new ModelStation(MAIN);

@@ -1,5 +1,5 @@
 import { FRAME_MS } from "./model-codec.ts";
-import { ModelStation } from "./model-station.ts";
+import { ModelStation, type OtherAudio } from "./model-station.ts";
 import { TRACK_MS } from "./model-stick.ts";
 import type { Rig } from "./rig.ts";
 import { FILL_MS, LONGEST_RETRY_MS, MUTE_MS, type SourceWatch, WAITS, watchSource } from "./waits.ts";
@@ -16,12 +16,18 @@ const HOLD_OFF_MS = 5000;
 export const SETTLED_AFTER_MS = MUTE_MS + LONGEST_RETRY_MS + FILL_MS + HOLD_OFF_MS + TRACK_MS;
 /** A spare that sends no burst may need the next one to stand in while it fills, and for the hold-off. */
 const STAND_IN_MS = 10_000;
-/** The largest burst, and a stall that outlasted the buffer but not the connection. */
-const LONGEST_DELAY_MS = 20_000;
-/** With nothing else happening, the delay must stay within this share of where it was, or of the target. */
+/** How far a clock that is 1000 ppm off may move the delay, before it is learnt. */
 const DRIFT_SHARE = 0.2;
 const TARGET_DELAY_MS = 4100;
-/** What the card holds and the lumps in which audio comes and goes. */
+/** A delay that is too short to cover dead air, or longer than it need be, changes at least this fast. */
+const DELAY_CHANGE = 1750 / 1e6;
+/** What a whole cover adds to the time-out. */
+const COVER_MARGIN_MS = 1500;
+/** A fallback file's backlog is gone this soon after the programme is back: a trial, and what a long flood adds. */
+const BACKLOG_MS = 12_000;
+/** The most that two mirrors may be apart once they are in step, as far as whole frames can tell. */
+const MIRROR_MS = 2 * FRAME_MS;
+/** What the card holds and the bursts in which audio comes and goes. */
 const RIPPLE_MS = 350;
 
 export class Violation extends Error {}
@@ -43,6 +49,7 @@ export class Judge {
   private reasonMs = 0;
   private betterOnAirMs = -Infinity;
   private onAir = 0;
+  private airedMs = 0;
   private calm: { source: number; sinceMs: number; delayMs: number } | null = null;
 
   constructor(private readonly rig: Rig) {
@@ -53,6 +60,7 @@ export class Judge {
 
   noteOnAir(source: number) {
     this.onAir = source;
+    this.airedMs = this.rig.nowMs;
   }
 
   /** Throws a Violation. */
@@ -66,7 +74,11 @@ export class Judge {
     if (silentMs === 0) this.soundedMs = nowMs;
     for (const watch of this.watches) watch.step(this.soundedMs);
     this.judgeSilence(silentMs);
-    if (nowMs % 1000 === 0) this.judgeSource();
+    if (nowMs % 1000 !== 0) return;
+    this.judgeSource();
+    this.judgeMirrors();
+    for (const model of this.rig.sources)
+      for (const kind of model.otherAudio?.splice(0) ?? []) this.judgeOtherAudio(kind, model.hz);
   }
 
   private judgeSilence(silentMs: number) {
@@ -117,14 +129,69 @@ export class Judge {
   }
 
   private judgeDelay(source: number, delayMs: number) {
-    this.calm ??= { source, sinceMs: this.rig.nowMs, delayMs };
+    const { rig, watches } = this;
+    this.calm ??= { source, sinceMs: rig.nowMs, delayMs };
     this.longestDelayMs = Math.max(this.longestDelayMs, delayMs);
-    const wasMs = this.calm.delayMs;
-    const highestMs = Math.min(LONGEST_DELAY_MS, Math.max(wasMs, TARGET_DELAY_MS) * (1 + DRIFT_SHARE) + RIPPLE_MS);
-    if (delayMs > highestMs || delayMs < wasMs * (1 - DRIFT_SHARE) - RIPPLE_MS) {
+    const { sinceMs, delayMs: wasMs } = this.calm;
+    const { burstMs = 4000, introMs = 0 } = rig.sources[source - 1].options;
+    const timeoutMs = rig.config.settings.silence_timeout * 1000;
+    const backups = watches.slice(source);
+    // A backup's recovery may take a check to be known.
+    const coveredFromMs = Math.max(sinceMs, Math.min(...backups.map(({ faultMs }) => faultMs)) + 4 * SETTLED_AFTER_MS);
+    const gainedMs = DELAY_CHANGE * Math.max(0, rig.nowMs - coveredFromMs);
+    const dueMs = Math.max(
+      Math.min(wasMs, TARGET_DELAY_MS),
+      Math.min(timeoutMs, Math.min(wasMs, TARGET_DELAY_MS) + gainedMs),
+    );
+    const ceilingMs = Math.max(
+      TARGET_DELAY_MS,
+      burstMs + introMs,
+      backups.length > 0 ? timeoutMs + COVER_MARGIN_MS : 0,
+    );
+    const highestMs = Math.max(ceilingMs, wasMs - DELAY_CHANGE * (rig.nowMs - sinceMs));
+    const slackMs = DRIFT_SHARE * Math.min(wasMs, TARGET_DELAY_MS) + RIPPLE_MS;
+    if (delayMs > highestMs * (1 + DRIFT_SHARE) + RIPPLE_MS || delayMs < dueMs - slackMs) {
       throw new Violation(
         `the delay of source ${source} has drifted from ${wasMs.toFixed(0)} to ${delayMs.toFixed(0)} ms`,
       );
+    }
+  }
+
+  /** A notice, an advert or a fallback file has been decoded for the listener. */
+  private judgeOtherAudio(kind: OtherAudio, hz: number) {
+    const { rig } = this;
+    const index = rig.sources.findIndex((model) => model.hz === hz);
+    const model = rig.sources[index];
+    const isBackupOnAir =
+      this.onAir > index + 1 && rig.nowMs - this.airedMs > REACTION_MS && this.soundedMs === this.judgedMs;
+    if (
+      kind === "a notice" &&
+      isBackupOnAir &&
+      model.wasPlayed &&
+      this.watches[this.onAir - 1].faultMs < rig.nowMs - SETTLED_AFTER_MS
+    )
+      throw new Violation(`source ${index + 1} is a notice, and is played though source ${this.onAir} is good`);
+    if (kind === "a fallback file" && rig.nowMs - Math.max(this.watches[index].faultMs, this.stoppedMs) > BACKLOG_MS)
+      throw new Violation(`source ${index + 1} still plays the backlog of its fallback file`);
+  }
+
+  /** One that says that it is in step must be at the same place in the programme as the one on air. */
+  private judgeMirrors() {
+    const { rig } = this;
+    const { onAir, sources } = rig.player.status();
+    const placeMs = (index: number) =>
+      rig.decoded.get(rig.sources[index].hz).frame * FRAME_MS - sources[index].bufferMs;
+    for (const [index, { isInStep }] of sources.entries()) {
+      const isSettled = (at: number) =>
+        rig.nowMs - Math.max(this.watches[at].faultMs, this.stoppedMs) > SETTLED_AFTER_MS;
+      if (!isInStep || onAir === 0 || index === onAir - 1) continue;
+      if (!rig.sources[index].options.musicSeed && isSettled(index))
+        throw new Violation(`source ${index + 1} is taken for a mirror`);
+      const apartMs = placeMs(index) - placeMs(onAir - 1);
+      if (isSettled(index) && isSettled(onAir - 1) && Math.abs(apartMs) > MIRROR_MS)
+        throw new Violation(
+          `source ${index + 1} is ${apartMs.toFixed(0)} ms from the source on air, and said to be in step`,
+        );
     }
   }
 }

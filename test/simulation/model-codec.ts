@@ -51,6 +51,7 @@ export function modelDecoder(onFrame: (hz: number, frame: number, isSilent: bool
   return async function* decode(reader: ByteReader) {
     const samples = new Float32Array(12 * FRAME_SAMPLES);
     let rest = Buffer.alloc(0);
+    let last = { hz: 0, sample: 0, slope: 0 };
     for (let chunk = await reader.read(); chunk; chunk = await reader.read()) {
       const bytes = Buffer.concat([rest, chunk]);
       let [at, count] = [0, 0];
@@ -69,6 +70,16 @@ export function modelDecoder(onFrame: (hz: number, frame: number, isSilent: bool
         }
         const gain = bytes.readFloatBE(at + 16);
         fade(samples.subarray(count, count + FRAME_SAMPLES), gain * bytes[at + 10], gain * bytes[at + 11]);
+        // As the overlap of a real codec's frames does, where a server puts one recording after another.
+        if (hz !== last.hz && last.hz !== 0) {
+          for (let n = 0; n < 200; n++) {
+            const share = n / 200;
+            samples[count + n] =
+              share * samples[count + n] + (1 - share) * (last.sample + last.slope * (n >> 1) * (1 - share));
+          }
+        }
+        const end = count + FRAME_SAMPLES;
+        last = { hz, sample: samples[end - 1], slope: samples[end - 1] - samples[end - 3] };
         onFrame(hz, frame, bytes[at + 10] + bytes[at + 11] < 2);
         [at, count] = [at + FRAME_BYTES, count + FRAME_SAMPLES];
         if (count < samples.length) continue;

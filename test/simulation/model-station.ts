@@ -28,6 +28,8 @@ export const OTHER_HZ = 90;
 const READ_AHEAD_BYTES = 1 << 20;
 const FLOODED_BYTES = 2 << 20;
 
+export type OtherAudio = "a notice" | "a fallback file";
+
 export interface StationOptions {
   burstMs?: number;
   ppm?: number;
@@ -51,6 +53,7 @@ class Connection {
   soundMs = 0;
   /** The next frame of the fallback file. */
   floodFrame = 0;
+  readonly onRead = new WeakMap<Uint8Array, () => void>();
   private chunks: (Uint8Array | string)[] = [];
   private waiter = null;
   readonly track;
@@ -102,7 +105,10 @@ class Connection {
     if (this.chunks.length === 0 && this.ending === undefined) return;
     this.waiter = null;
     if (this.chunks.length === 0 && this.ending) waiter.reject(this.ending);
-    else waiter.resolve(this.chunks.shift() ?? null);
+    else {
+      this.onRead.get(this.chunks[0])?.();
+      waiter.resolve(this.chunks.shift() ?? null);
+    }
   }
 }
 
@@ -115,6 +121,10 @@ export class ModelStation {
   connections: Connection[] = [];
   /** Those of checks and trials, which are counted apart. */
   trials = 0;
+  /** What the player has lately read from it that was not the programme. */
+  otherAudio: OtherAudio[] = [];
+  /** It has been read as a station. */
+  wasPlayed = false;
   trialConnections: Connection[] = [];
   /** Asked at each attempt to connect. */
   nextQuirk: () => Quirk | undefined = () => undefined;
@@ -195,7 +205,7 @@ export class ModelStation {
       } finally {
         this.unanswered--;
       }
-      return this.state === "a notice" ? this.notice() : this.accept(quirk, this.connections).track;
+      return this.state === "a notice" ? this.notice(this.otherAudio) : this.accept(quirk, this.connections).track;
     };
     return { open, finished() {}, step: () => false, jump() {} };
   }
@@ -203,12 +213,16 @@ export class ModelStation {
   private async openTrial(wait: (spanMs: number) => Promise<void>) {
     this.trials++;
     await this.answer(wait, undefined, true);
-    return this.state === "a notice" ? this.notice() : this.accept(undefined, this.trialConnections).track;
+    return this.state === "a notice" ? this.notice([]) : this.accept(undefined, this.trialConnections).track;
   }
 
-  private notice() {
+  private notice(log: OtherAudio[]) {
     const chunks = [encodeFrames(0, 150, OTHER_HZ)];
-    const reader = { read: async () => chunks.shift() ?? null, close() {} };
+    const read = async () => {
+      log.push("a notice");
+      return chunks.shift() ?? null;
+    };
+    const reader = { read, close() {} };
     return { reader, pace: "on-demand", isLocal: false, location: `${this.url}/sorry` };
   }
 
@@ -218,7 +232,10 @@ export class ModelStation {
     while (connection.queuedBytes < FLOODED_BYTES) {
       const from = connection.floodFrame;
       connection.floodFrame += 200;
-      connection.push(encodeFrames(from, from + 200, OTHER_HZ));
+      const bytes = encodeFrames(from, from + 200, OTHER_HZ);
+      if (this.connections.includes(connection))
+        connection.onRead.set(bytes, () => this.otherAudio.push("a fallback file"));
+      connection.push(bytes);
     }
   }
 
@@ -282,6 +299,7 @@ export class ModelStation {
     connection.sentBytes = to;
     connection.activeMs = this.nowMs;
     const soundFrom = Math.max(from, ((this.silences.at(-1)?.to ?? 0) + 2) * FRAME_BYTES);
+    this.wasPlayed ||= connection.soundMs > 3000 && this.connections.includes(connection);
     connection.soundMs += (Math.max(0, to - soundFrom) * FRAME_MS) / FRAME_BYTES;
     if (!this.trialConnections.includes(connection)) this.newestSentByte = Math.max(this.newestSentByte, to);
     this.sentBytes += to - from;

@@ -36,6 +36,8 @@ interface Pause {
   heardMs: number;
   /** When the last of it will have left the buffer. */
   playedMs: number;
+  /** How much had been decoded by its end. */
+  endMs: number;
 }
 
 /** Follows one source. */
@@ -82,10 +84,13 @@ class StationWatch extends SourceWatch {
   private provenConnects = 0;
   private pauses: Pause[] = [];
   private isInPause = false;
+  private decodedMs = 0;
   private hasNewSilence = false;
 
   noteFrame(isSilent: boolean) {
-    if (isSilent && !this.isInPause) this.pauses.push({ lengthMs: 0, heardMs: 0, playedMs: Infinity });
+    if (isSilent && !this.isInPause) this.pauses.push({ lengthMs: 0, heardMs: 0, playedMs: Infinity, endMs: 0 });
+    this.decodedMs += FRAME_MS;
+    if (isSilent) this.pauses.at(-1).endMs = this.decodedMs;
     if (isSilent) this.pauses.at(-1).lengthMs += FRAME_MS;
     this.hasNewSilence ||= isSilent;
     this.isInPause = isSilent;
@@ -140,6 +145,11 @@ class StationWatch extends SourceWatch {
       this.pauses.at(-1).playedMs = playedMs;
     }
     this.hasNewSilence = false;
+    // Off air, a buffer may stand still to gain its cover.
+    for (const pause of this.pauses) {
+      const aheadMs = pause.endMs - (this.decodedMs - this.bufferMs);
+      if (aheadMs > 0) pause.playedMs = Math.max(pause.playedMs, rig.nowMs + aheadMs);
+    }
     while (this.pauses[0]?.playedMs < rig.card.presentationMs - 700) this.pauses.shift();
     this.isInPause &&= this.pauses.length > 0;
   }

@@ -38,12 +38,15 @@ test("a source that is not tried again is caught, whether or not another covers 
   }
 });
 
-test("a drift control that does not steer is caught", async () => {
+test.each([
+  ["a clock that is far off", "quick", 2500],
+  ["a cover that never grows", "default", 0],
+] as const)("a drift control that does not steer is caught, by %s", async (_, settings, ppm) => {
   const broken = spyOn(DriftControl.prototype, "update").mockImplementation(() => {});
-  const weather = new Weather(1);
+  const weather = new Weather(1, settings);
   const judge = new Judge(weather.rig);
-  // No weather but a clock that is far off, so that it shows in minutes and not in an hour.
-  weather.rig.sources[0].options.ppm = 2500;
+  // No weather but the clock, so that it shows in minutes and not in an hour.
+  weather.rig.sources[0].options.ppm = ppm;
   weather.calm();
   weather.rig.onStep = () => judge.step();
   await expect(weather.rig.runTo(1200).finally(() => broken.mockRestore())).rejects.toThrow("has drifted");

@@ -39,14 +39,23 @@ export class Weather {
 
   constructor(seed: number, settings = settingsOf(seed)) {
     this.random = seeded(seed);
+    // Mirrors take the programme from one studio, and so share its clock.
+    const studio = seed % 5 === 0 ? { musicSeed: 1, ppm: this.between(-1000, 1000) } : {};
     const station = (hz) =>
-      new ModelStation(hz, { burstMs: this.pick([4000, 4000, 0, 6000]), ppm: this.between(-1000, 1000) });
+      new ModelStation(hz, {
+        burstMs: this.pick([4000, 4000, 0, 6000]),
+        ppm: this.between(-1000, 1000),
+        lagMs: this.between(0, 2000),
+        answerMs: this.pick([60, 60, 60, 1500]),
+        introMs: this.pick([0, 0, 0, 3000]),
+        ...studio,
+      });
     const link = new ModelLink(170, { ppm: this.between(-1000, 1000), random: seeded(seed + 1) });
     const sources = [seed % 4 === 0 ? link : station(210), station(330), new ModelStick(470)];
     // A stick covers nearly every wait, so some boxes have none, and some have one station alone.
     if (seed % 3 === 0) sources.length = seed % 2 === 0 ? 2 : 1;
     this.rig = new Rig(sources, {
-      settings: { ...SETTINGS[settings], priority_duck_db: 12 },
+      settings: { ...SETTINGS[settings], priority_duck_db: 12, loudness_target: seed % 7 === 0 ? -14 : 0 },
       cardPpm: this.between(-100, 100),
       cardModel: Object.values(CARD_MODELS)[seed % Object.keys(CARD_MODELS).length],
       random: seeded(seed + 2),
@@ -106,7 +115,7 @@ export class Weather {
   private *troubles(source, index: number) {
     const kinds =
       source instanceof ModelStation
-        ? ["down", "down", "hung", "stalled", "trickling", "silent", "stale"]
+        ? ["down", "down", "hung", "stalled", "trickling", "silent", "stale", "flooding", "a notice"]
         : source instanceof ModelLink
           ? ["down", "lossy", "silent"]
           : ["down"];

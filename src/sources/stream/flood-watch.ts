@@ -30,7 +30,7 @@ export class FloodWatch {
   constructor(
     private readonly trial: Trial,
     private readonly clock: Clock,
-    private readonly onOver: () => void,
+    private readonly onOver: (burstMs: number) => void,
   ) {}
 
   /** `track` is null unless a station is flooding. `burstMs` is what it sent when it was joined. */
@@ -57,7 +57,8 @@ export class FloodWatch {
     this.trial({ enoughMs, isThorough: true }, cancel.signal).then((finding) => {
       if (cancel.signal.aborted) return;
       this.wait(sinceMs);
-      if (Number.isFinite(finding.burstMs) && addressOf(finding.track) === addressOf(track)) this.onOver();
+      const { burstMs: foundMs } = finding;
+      if (foundMs !== null && foundMs < Infinity && addressOf(finding.track) === addressOf(track)) this.onOver(foundMs);
     });
   }
 }

@@ -3,7 +3,7 @@ import { asFault, ErrorCode, Fault } from "../../common/fault.ts";
 import { stereoSpanMs } from "../../common/stereo-span.ts";
 import type { Decoded } from "../../media/decoded.ts";
 import type { SourceHost } from "../source.ts";
-import type { Programme, Track } from "../track.ts";
+import { isStation, type Programme, type Track } from "../track.ts";
 import { CLOSED, type Connection, STALE, STARVED } from "./connection.ts";
 import { type Break, type Connected, Connector } from "./connector.ts";
 import { IntroMemory } from "./intro.ts";
@@ -140,7 +140,7 @@ export class StreamReceiver {
 
   /** Notes a track that has had sound. */
   noteStation(track: Track): void {
-    if (track.pace !== "on-demand" && !track.mayBeFile) this.station = track.location;
+    if (isStation(track)) this.station = track.location;
   }
 
   start(): void {

@@ -3,7 +3,7 @@ import { stereoSpanMs } from "../../common/stereo-span.ts";
 import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
 import type { AudioFormat } from "../../media/decoded.ts";
 import type { SourceHost } from "../source.ts";
-import type { Track } from "../track.ts";
+import { isStation, type Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
 import { CueSheet } from "./cue-sheet.ts";
 import { DelayTarget } from "./delay-target.ts";
@@ -76,8 +76,8 @@ export class StreamBuffer {
 
   /** `heldBytes` is given when a live stream goes on from another place. */
   beginTrack(track: Track, heldBytes: number | null): void {
-    // A station ends wherever it broke off, so nothing that follows it joins on.
-    if (this.holdsLiveAudio && !this.track?.mayBeFile) this.writer.blendNext();
+    // A station begins and ends anywhere, so it joins on to nothing.
+    if (this.bufferMs() > 0 && (isStation(track) || isStation(this.track))) this.writer.blendNext();
     this.track = track;
     if (!this.cues.beginTrack(track)) this.writer.leveller.beginItem();
     this.feed.set(FeedCell.isEnded, false);

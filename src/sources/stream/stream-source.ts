@@ -9,6 +9,7 @@ import { coverConflict, ringMs } from "./delay-target.ts";
 import { FloodWatch } from "./flood-watch.ts";
 import { CONDITIONS, faultOf, type Health, type HealthEvent, isAwaited, judge, TRICKLING } from "./health.ts";
 import { MirrorJoin } from "./mirror-join.ts";
+import { ENGINE_TAKE_MS } from "./profile.ts";
 import type { Decode } from "./receiver.ts";
 import { createPipeline, type Pipeline } from "./socket-to-ring.ts";
 import type { Trial } from "./trial.ts";
@@ -52,7 +53,7 @@ export class StreamSource implements Source {
     this.ringMs = ringMs(host.settings());
     this.cueCaller = new CueCaller(buffer.cues, feed, host);
     this.mirror = new MirrorJoin(buffer.writer);
-    this.flood = new FloodWatch(trial, host.clock, () => this.cutIn());
+    this.flood = new FloodWatch(trial, host.clock, (burstMs) => this.dropBacklog(burstMs));
     buffer.onTrickle = () => {
       this.note({ type: "trickled" });
       // A fresh connection starts at the live edge, with a burst.
@@ -287,6 +288,16 @@ export class StreamSource implements Source {
     const conflict = isOnAir && hasBackup && this.isLive ? coverConflict(this.host.settings()) : null;
     if (conflict && conflict.message !== this.toldConflict) this.host.warn(conflict);
     this.toldConflict = conflict?.message ?? this.toldConflict;
+  }
+
+  /** On air, what is kept of it makes up for a short burst. */
+  private dropBacklog(burstMs: number): void {
+    const { buffer } = this.pipeline;
+    if (!this.demand.isOnAir) return void this.cutIn();
+    this.stop();
+    buffer.writer.keepOnly(ENGINE_TAKE_MS + Math.max(ENGINE_TAKE_MS, buffer.profile.automaticStartMs - burstMs));
+    buffer.delay.restart();
+    this.start();
   }
 
   /** The next track replaces what is in the buffer, which plays on until then. */
