@@ -42,8 +42,8 @@ export class SourceSlot {
 
   /** Slots with the same `key` are interchangeable. */
   constructor(
-    readonly key: string,
-    readonly shownUrl: string,
+    public key: string,
+    public shownUrl: string,
     create: (slot: SourceSlot) => Source,
     checkHost?: CheckHost,
   ) {

@@ -1,5 +1,6 @@
 import { printable } from "../common/printable.ts";
-import { shownUrl } from "../sources/location.ts";
+import type { Settings } from "../settings/table.ts";
+import { parseLocation, shownUrl } from "../sources/location.ts";
 import type { Demand, Source, SourceReport } from "../sources/source.ts";
 import { expandVariables } from "../sources/url-variables.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
@@ -13,6 +14,29 @@ const LINGER_MS = 3000;
 const SLOW_LINGER_MS = 30_000;
 /** The source on air has filled its buffer by then. */
 const CHECKS_AFTER_MS = 2000;
+
+const BUFFER_OPTION = /[?&]buffer=(\d+)(?=&|$)/i;
+
+function keyOf(url: string, settings: Settings): string {
+  return [settings.buffer_ms, url.includes("://") ? "" : settings.media_dir, url].join("\n");
+}
+
+function withoutBuffer(key: string): string {
+  return key.slice(key.indexOf("\n")).replace(BUFFER_OPTION, "").replaceAll("?", "&");
+}
+
+/** True if the URL differs from the slot's in its buffer alone, and the source has taken that on. */
+function takesBuffer({ source, key: oldKey }: SourceSlot, url: string, key: string): boolean {
+  if (!source?.setBuffer || withoutBuffer(oldKey) !== withoutBuffer(key)) return false;
+  try {
+    parseLocation(url);
+  } catch {
+    // A slot of its own tells what is wrong with it.
+    return false;
+  }
+  const option = BUFFER_OPTION.exec(url);
+  return source.setBuffer(option && Number(option[1]));
+}
 
 /** The configured sources in order of priority. It decides which of them are connected. */
 export class SourceList {
@@ -31,18 +55,20 @@ export class SourceList {
     private readonly checkHost: CheckHost,
   ) {}
 
-  /** Keeps each source whose URL is still there, even in another place. */
+  /** Keeps each source whose URL is still there, even in another place, or with another buffer if it can take that. */
   configure({ urls, settings }: PlayerConfig): void {
     const spare = new Set(this.slots);
-    this.slots = urls.flatMap((given, index) => {
-      if (given.trim() === "") return [];
-      const url = expandVariables(given, settings);
-      const key = [url, settings.buffer_ms, url.includes("://") ? "" : settings.media_dir].join("\n");
+    const expanded = urls.map((given) => (given.trim() === "" ? null : expandVariables(given, settings)));
+    const keys = expanded.map((url) => url && keyOf(url, settings));
+    this.slots = expanded.flatMap((url, index) => {
+      if (url === null) return [];
+      const [key, shown] = [keyOf(url, settings), printable(shownUrl(url.trim()))];
       const slot =
         [...spare].find((old) => old.key === key && !old.source?.isOutgrown) ??
-        new SourceSlot(key, printable(shownUrl(url.trim())), (made) => this.createSource(url, made), this.checkHost);
+        [...spare].find((old) => !keys.includes(old.key) && takesBuffer(old, url, key)) ??
+        new SourceSlot(key, shown, (made) => this.createSource(url, made), this.checkHost);
       spare.delete(slot);
-      slot.number = index + 1;
+      [slot.key, slot.shownUrl, slot.number] = [key, shown, index + 1];
       return [slot];
     });
     for (const slot of spare) slot.close();

@@ -169,6 +169,8 @@ export interface Source {
   report(): SourceReport;
   /** Proves that it has sound, without being connected. It never rejects. */
   check?(signal: AbortSignal): Promise<Finding>;
+  /** Takes on another buffer as it plays: the URL's option, or for null the setting. False if it has to be made anew. */
+  setBuffer?(askedMs: number | null): boolean;
   /** Next or previous track, where there are tracks. */
   step?(by: 1 | -1): void;
   /** Cuts short the wait before the next try, and starts a list that has played out again. */

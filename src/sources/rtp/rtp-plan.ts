@@ -48,14 +48,23 @@ function pathOf(endpoint: Endpoint, found: string | undefined, password: string 
   return { ...common, address: isIpv4(address) ? ANY_IPV4_ADDRESS : ANY_ADDRESS, port: 0, group: null, server };
 }
 
+/** `askedMs` is the URL's own option. */
+export function bufferOf(
+  askedMs: number | null,
+  isBare: boolean,
+  settings: Settings,
+): { bufferMs: number; minBurstMs: number } {
+  const bufferMs = askedMs ?? bufferSetting(settings, isBare ? AUTOMATIC_BARE_BUFFER_MS : AUTOMATIC_BUFFER_MS);
+  const isAutomatic = askedMs === null && settings.buffer_ms === 0;
+  return { bufferMs, minBurstMs: isAutomatic ? AUTOMATIC_TS_DELAY_MS - bufferMs : 0 };
+}
+
 /** `found` holds an address for each endpoint that is given by name. */
 export function planOf(request: RtpRequest, found: readonly (string | undefined)[], settings: Settings): RtpPlan {
   const { endpoints, isBare, formats, allowed, password, tsChoice } = request;
   const paths = endpoints.map((endpoint, index) => pathOf(endpoint, found[index], password));
   const servers = paths.flatMap(({ server }) => (server ? [{ first: server.address, last: server.address }] : []));
-  const bufferMs = request.bufferMs ?? bufferSetting(settings, isBare ? AUTOMATIC_BARE_BUFFER_MS : AUTOMATIC_BUFFER_MS);
-  const isAutomatic = request.bufferMs === null && settings.buffer_ms === 0;
-  const minBurstMs = isAutomatic ? AUTOMATIC_TS_DELAY_MS - bufferMs : 0;
+  const buffer = bufferOf(request.bufferMs, isBare, settings);
   const senders = allowed.length > 0 ? allowed : servers;
-  return { paths, isBare, isPaging: false, bufferMs, tsChoice, minBurstMs, formats, allowed: senders };
+  return { paths, isBare, isPaging: false, ...buffer, tsChoice, formats, allowed: senders };
 }

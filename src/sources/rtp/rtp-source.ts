@@ -5,7 +5,7 @@ import { LiveReport } from "../live-report.ts";
 import type { Condition, Source, SourceHost, SourceReport } from "../source.ts";
 import { MIN_LIVE_BUFFER_MS } from "../url-options.ts";
 import { ContactFollower } from "./contact-follower.ts";
-import type { RtpPlan } from "./rtp-plan.ts";
+import { bufferOf, type RtpPlan } from "./rtp-plan.ts";
 
 /** While nothing arrives, a name is looked up and an SDP file read again this often. A new sender is also a reason. */
 const REPLAN_MS = 3000;
@@ -31,6 +31,8 @@ export class RtpSource implements Source {
   private readonly closing = new AbortController();
   private plan: RtpPlan = NO_PLAN;
   private planFault: Fault | null = null;
+  /** In place of the planner's, once it has been changed. */
+  private buffer: ReturnType<typeof bufferOf> | null = null;
   private planAtMs = -Infinity;
   private seen = { received: 0, streams: 0 };
 
@@ -85,6 +87,15 @@ export class RtpSource implements Source {
     };
   }
 
+  setBuffer(askedMs: number | null): boolean {
+    if (this.plan === NO_PLAN) return false;
+    this.buffer = bufferOf(askedMs, this.plan.isBare, this.host.settings());
+    this.plan = { ...this.plan, ...this.buffer };
+    this.live.status.set(Field.changedMinBurstMs, this.buffer.minBurstMs);
+    this.live.status.set(Field.changedBufferMs, this.buffer.bufferMs);
+    return true;
+  }
+
   /** What the planner goes by has changed. */
   replanSoon(): void {
     if (this.planAtMs < Infinity) this.planAtMs = -Infinity;
@@ -99,7 +110,8 @@ export class RtpSource implements Source {
   private async replan(planner: Planner, isStarved: boolean): Promise<void> {
     this.planAtMs = Infinity;
     try {
-      const plan = await planner(isStarved, this.closing.signal);
+      const planned = await planner(isStarved, this.closing.signal);
+      const plan = planned && { ...planned, ...this.buffer };
       this.planFault = null;
       if (plan === null || Bun.deepEquals(plan, this.plan)) return;
       this.plan = plan;

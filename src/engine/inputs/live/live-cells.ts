@@ -4,7 +4,7 @@ import type { AudioFormat } from "../../../media/decoded.ts";
 import type { ProgrammeSummary } from "../container/programme-summary.ts";
 import { SharedText } from "./shared-text.ts";
 
-/** The control thread writes `isWanted` and `gain`, and the audio thread the rest. */
+/** The control thread writes `isWanted`, `gain` and the two `changed` fields, and the audio thread the rest. */
 export const Field = {
   isWanted: 0,
   /** The socket or the capture device is open. */
@@ -34,9 +34,12 @@ export const Field = {
   continuityGaps: 24,
   /** Of a line input, as a factor. */
   gain: 25,
-  contactChangeCount: 26,
+  /** In place of those in an RTP input's spec, once the first is above 0. */
+  changedBufferMs: 26,
+  changedMinBurstMs: 27,
+  contactChangeCount: 28,
   /** A ring of the sender's latest changes of its contacts, in two fields each. It is the last. */
-  contactChanges: 27,
+  contactChanges: 29,
 } as const;
 
 /** More than a contact makes in the length of a buffer. */

@@ -5,6 +5,8 @@ export class PcmQueue {
   private samples = new Float32Array(0);
   /** Where `startFrame` lies in `samples`. */
   private head = 0;
+  /** Frames before this one are not to be played again: they are of another run, or have been repeated once. */
+  private keptFromFrame = 0;
 
   get frames(): number {
     return this.endFrame - this.startFrame;
@@ -14,6 +16,30 @@ export class PcmQueue {
     return this.samples.length / 2 - this.frames;
   }
 
+  /** What has been taken, and could be put back. */
+  get pastFrames(): number {
+    return Math.max(0, Math.min(this.roomFrames, this.startFrame - this.keptFromFrame));
+  }
+
+  /** Keeps what it holds, and its past. */
+  grow(capacityFrames: number): void {
+    const old = this.samples;
+    if (old.length === 0 || old.length >= capacityFrames * 2) return;
+    this.keptFromFrame = this.startFrame - this.pastFrames;
+    const tail = (this.head + this.frames * 2) % old.length;
+    this.samples = new Float32Array(capacityFrames * 2);
+    this.samples.set(old.subarray(tail));
+    this.samples.set(old.subarray(0, tail), old.length - tail);
+    this.head = old.length - this.frames * 2;
+  }
+
+  /** At most `pastFrames`. */
+  putBack(frames: number): void {
+    this.keptFromFrame = this.startFrame;
+    this.startFrame -= frames;
+    this.head = (this.head - frames * 2 + this.samples.length) % this.samples.length;
+  }
+
   /** Empties it, and allocates only if it has to grow. */
   reset(capacityFrames: number): void {
     if (this.samples.length < capacityFrames * 2) this.samples = new Float32Array(capacityFrames * 2);
@@ -21,7 +47,7 @@ export class PcmQueue {
   }
 
   restartAt(frame: number): void {
-    this.startFrame = frame;
+    this.startFrame = this.keptFromFrame = frame;
     this.endFrame = frame;
     this.head = 0;
   }

@@ -17,6 +17,8 @@ const SPLICE_SHARE = 1 / 3;
 const MAX_SETTLE_MS = 50;
 /** After a longer pause the programme is back, and what follows is another message. */
 const MAX_PAUSE_IN_MESSAGE_MS = 1000;
+/** Shorter repeats would be a stutter. */
+const MIN_REPEAT_MS = 100;
 
 /**
  * Plays live audio a fixed time after it was sent. With packets of 5 ms and a buffer of 20, a sample is heard 5 + 20 + 8
@@ -44,10 +46,12 @@ export class Playout {
   private mustAlign = false;
   /** Beyond the delay that was set, so that no word of a message is skipped. */
   private patienceMs = 0;
+  /** Of a change of the buffer, what has yet to be gained, or below 0 to be lost. */
+  private owedMs = 0;
   private speedPpm = 0;
 
   constructor(
-    readonly bufferMs: number,
+    public bufferMs: number,
     readonly skipsNothing: boolean,
     fillGap: (untilFrame: number) => void = () => {},
   ) {
@@ -85,6 +89,13 @@ export class Playout {
     return this.reader.rateHz === 0 ? 0 : (frames * 1000) / this.reader.rateHz;
   }
 
+  /** The audio goes on: what a shorter buffer has no room for is skipped, and a longer one is filled by a repeat. */
+  setBuffer(bufferMs: number): void {
+    this.owedMs += bufferMs - this.bufferMs;
+    this.bufferMs = this.sender.allowanceMs = bufferMs;
+    this.reader.queue.grow(Math.ceil(((bufferMs + SPARE_MS) * this.reader.rateHz) / 1000));
+  }
+
   /** Starts a new time line at frame 0. False in the middle of a block: it then starts with the next one. */
   begin(rateHz: number): boolean {
     this.nextRateHz = this.isReading ? rateHz : 0;
@@ -94,7 +105,7 @@ export class Playout {
     this.sender.reset();
     this.isTimed = false;
     this.mustAlign = true;
-    this.packetMs = this.burstMs = this.patienceMs = this.waitingMs = 0;
+    this.packetMs = this.burstMs = this.patienceMs = this.owedMs = this.waitingMs = 0;
     return true;
   }
 
@@ -143,7 +154,9 @@ export class Playout {
     this.addedDelayMs = Math.max(0, card.leadMs - OUTPUT_DELAY_MS - bufferMs / 2);
     if (!this.isTimed) return;
     if (this.hasFadedOut) this.patienceMs = 0;
-    const delayMs = this.gatherMs + bufferMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
+    if (this.owedMs > 0) this.repeat();
+    else if (this.owedMs < 0) this.skip();
+    const delayMs = this.gatherMs + bufferMs - this.owedMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
     const behindMs = card.presentationMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
     const spliceMs = Math.max(MIN_SPLICE_MS, (bufferMs + this.burstMs) * SPLICE_SHARE);
     const isJump = this.mustAlign || card.isBroken || reader.isSilent || Math.abs(behindMs) > spliceMs;
@@ -163,6 +176,27 @@ export class Playout {
     this.isReading = true;
     this.reader.idle(block);
     this.isReading = false;
+  }
+
+  private skip(): void {
+    const { reader } = this;
+    reader.moveTo(reader.readFrame - Math.round((this.owedMs * reader.rateHz) / 1000));
+    // Dropped here, it is not counted as late.
+    reader.queue.dropBefore(reader.readFrame);
+    this.owedMs = 0;
+  }
+
+  private repeat(): void {
+    const { reader } = this;
+    const { queue } = reader;
+    const owedFrames = Math.round((this.owedMs * reader.rateHz) / 1000);
+    const frames = queue.startFrame === reader.readFrame ? Math.min(owedFrames, queue.pastFrames) : 0;
+    if (reader.isSilent) this.owedMs = 0;
+    else if (frames === owedFrames || this.toMs(frames) >= MIN_REPEAT_MS) {
+      queue.putBack(frames);
+      reader.moveTo(reader.readFrame - frames);
+      this.owedMs = this.toMs(owedFrames - frames);
+    }
   }
 
   private jump(byFrames: number): void {

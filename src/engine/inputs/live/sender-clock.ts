@@ -12,7 +12,7 @@ export class SenderClock {
   private liftMs = 0;
   private liftedAtMs = 0;
 
-  constructor(private readonly allowanceMs: number) {}
+  constructor(public allowanceMs: number) {}
 
   reset(): void {
     this.transits.reset();

@@ -44,11 +44,15 @@ export class PacketQueue {
   private audited = 0;
 
   constructor(
-    private readonly bufferMs: number,
+    private bufferMs: number,
     private readonly paths: number,
   ) {
     this.pair = new PathPair(bufferMs);
     this.arena = new Uint8Array(ARENA_BYTES + bufferMs * ARENA_BYTES_PER_MS);
+  }
+
+  setBuffer(bufferMs: number): void {
+    this.bufferMs = this.pair.bufferMs = bufferMs;
   }
 
   begin(packet: Packet): void {

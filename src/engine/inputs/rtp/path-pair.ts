@@ -14,7 +14,7 @@ export class PathPair {
   private lagMs = 0;
   private pairs = 0;
 
-  constructor(private readonly bufferMs: number) {}
+  constructor(public bufferMs: number) {}
 
   reset(): void {
     this.heardMs.fill(-Infinity);

@@ -48,7 +48,7 @@ export class RtpReceiver {
   private nowMs = 0;
 
   constructor(
-    private readonly spec: RtpSpec,
+    private spec: RtpSpec,
     private readonly status: LiveCells,
   ) {
     this.playout = new Playout(spec.bufferMs, spec.isPaging, (untilFrame) => this.fillGap(untilFrame));
@@ -76,6 +76,7 @@ export class RtpReceiver {
   /** Once a block, after its packets were accepted. */
   poll(nowMs: number): void {
     this.nowMs = nowMs;
+    this.followBuffer();
     if (nowMs > this.refusedUntilMs + REFUSAL_MS) this.refusal = null;
     if (nowMs - this.newcomer.lastArrivalMs > FORGET_MS + this.spec.bufferMs) this.newcomer.clear(this.status);
     try {
@@ -90,6 +91,14 @@ export class RtpReceiver {
   close(): void {
     this.endStream();
     this.newcomer.clear(this.status);
+  }
+
+  private followBuffer(): void {
+    const bufferMs = this.status.get(Field.changedBufferMs);
+    const minBurstMs = this.status.get(Field.changedMinBurstMs);
+    if (bufferMs === 0 || (bufferMs === this.spec.bufferMs && minBurstMs === this.spec.minBurstMs)) return;
+    this.spec = { ...this.spec, bufferMs, minBurstMs };
+    for (const part of [this.playout, this.current, this.newcomer]) part.setBuffer(bufferMs);
   }
 
   private pollStream(stream: RtpStream | TsStream, nowMs: number): void {

@@ -29,8 +29,8 @@ export class TsStream {
 
   constructor(
     private readonly queue: PacketQueue,
-    private readonly spec: RtpSpec,
-    playout: Playout,
+    spec: RtpSpec,
+    private readonly playout: Playout,
     status: LiveCells,
   ) {
     this.container = new ContainerStream(
@@ -56,7 +56,7 @@ export class TsStream {
     for (let left = MAX_PACKETS_AT_ONCE; left > 0 && queue.heldPackets > 0 && !container.isBusy; left--) {
       const sequence = queue.firstHeld(queue.next);
       const followsLoss = sequence > queue.next;
-      if (followsLoss && nowMs - queue.arrivalMs(sequence) < this.spec.bufferMs * WAIT_SHARE) break;
+      if (followsLoss && nowMs - queue.arrivalMs(sequence) < this.playout.bufferMs * WAIT_SHARE) break;
       queue.take(sequence, nowMs, followsLoss);
       container.push(payloadOf(queue, sequence), queue.arrivalMs(sequence), followsLoss);
     }
