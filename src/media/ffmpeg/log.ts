@@ -3,7 +3,7 @@ import { CODECS, type Codec, type CodecName } from "../codecs.ts";
 
 const MAX_LINE_LENGTH = 500;
 /** In OpenMG and in Matroska. */
-const DRM = /^\[oma @ \w+\] File is encrypted|^ {6}enc_key_id +:/;
+const DRM = /^\[oma @ \w+\] File is encrypted|^ +enc_key_id +:/;
 
 /** What FFmpeg says of its input. Tags are quoted in it too, but always indented further than the lines that we read. */
 export class FfmpegLog {
