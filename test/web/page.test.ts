@@ -196,11 +196,18 @@ test("no view is wider than a small phone, even with long text, and every contro
   box.player.reportedSource = { title: "W".repeat(400) };
   const page = await newPage({ viewport: { width: 320, height: 600 } });
   await signIn(page, box.url);
-  for (const view of ["Status", "Settings", "Panel", "System"]) {
+  await box.device.changeSettings({ preset1_name: "W".repeat(40), preset1_url: "u".repeat(300) }, "test");
+  const cards = {
+    ...{ Status: "Sources", Settings: "Network", Panel: "Files", System: "Features" },
+    ...{ Alerts: "Mail", Presets: "Preset 1", Staff: "Music", "Set-up guide": "Choose a station" },
+  };
+  for (const [view, title] of Object.entries(cards)) {
     await goTo(page, view);
     // Every setting's text holds an "e".
     if (view === "Settings") await field(page, "Search the settings").fill("e");
-    await card(page, { Status: "Sources", Settings: "Network", Panel: "Files", System: "Features" }[view]).waitFor();
+    await card(page, title).waitFor();
+    const heights = await page.locator("input, nav a").evaluateAll((all) => all.map((one) => one.offsetHeight));
+    expect(Math.max(...heights)).toBeLessThan(50);
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(320);
     const tree = await page.locator("body").ariaSnapshot();
     expect(tree).not.toMatch(/- (button|link|textbox|searchbox|checkbox|combobox|slider|meter)(:| \[|$)/m);

@@ -22,9 +22,14 @@ const FURTHER = [
   ["staff", "A simple view for the staff"],
 ] as const;
 
-function Done(): VNode {
+function Done({ settings }: StepProps): VNode {
   return (
     <>
+      {settings.url1 === "" && (
+        <p class="alert warning">
+          It has no station yet. <a href="#guide/station">Choose one</a>
+        </p>
+      )}
       <p class="muted">It starts by itself after a power cut. There is more, now or later:</p>
       <div class="tiles">
         {FURTHER.map(([id, label]) => (

@@ -119,12 +119,11 @@ export function BackupStep({ settings, goOn }: StepProps): VNode {
   const hint = (
     <>
       <p class="muted">
-        It plays whenever the station fails. Music on the box plays even with no internet, and so does a USB stick with
-        a playlist.m3u.
+        It plays whenever the station fails. Give another station, or upload music. Music on the box plays even with no
+        internet, and so does a USB stick with a playlist.m3u.
       </p>
       <div class="row">
         <UploadButton label="Upload music" takes="files" onUploads={(uploads) => attempt(takeMusic(uploads))} />
-        <span class="muted">or give another station:</span>
       </div>
       <UploadProgress />
     </>

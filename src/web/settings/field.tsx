@@ -138,7 +138,7 @@ export function Field({ field }: { field: FormField }): VNode {
         <code>{name}</code>
       </div>
       <div>
-        <div class="row entry">
+        <div class="row input-row">
           <Input {...field} />
           {URL_NAMES.some((url) => url === name) && <UrlTester url={textOf(name)} label={label} />}
           {name === "output_device" && <SoundCards chosen={textOf(name)} onChoose={(device) => edit(name, device)} />}
@@ -165,7 +165,7 @@ export function BareField({ name, label, children }: BareFieldProps): VNode {
   return (
     <div>
       <label for={fieldId(name)}>{label}</label>
-      <div class="row entry">
+      <div class="row input-row">
         <Input name={name} label={label} group="" setting={SETTINGS[name]} />
         {children}
       </div>

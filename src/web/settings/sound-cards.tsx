@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { SoundCard } from "../../engine/output/sound-cards.ts";
+import { status } from "../box/link.ts";
 import { usePolled } from "../box/use-polled.ts";
 
 /** So that a card shows up soon after it is plugged in. */
@@ -14,6 +15,9 @@ interface SoundCardsProps {
 export function SoundCards({ chosen, onChoose }: SoundCardsProps): VNode | null {
   const [cards] = usePolled<SoundCard[]>("sound-cards", POLL_MS);
   if (!cards) return null;
+  const { device: inUse, fault } = status.value?.output ?? {};
+  if (cards.length === 0 && inUse && !fault)
+    return <p class="outcome quiet">It plays on {inUse}. No other was found.</p>;
   if (cards.length === 0) return <p class="outcome warning">No sound card was found.</p>;
   return (
     <fieldset class="row found" aria-label="Sound cards found">
