@@ -62,6 +62,15 @@ test("the remote's buttons reach the presets, and the LCD names them", async () 
   expect(await press(plistUp)).toBe("Channel 0|Main station");
 });
 
+test("a preset that is picked by hand outranks the schedule's own sources, also on the channel that was set", async () => {
+  await using box = await startTestDevice({ settings: { ...STATIONS, channel: 2 } });
+  const heard = () => [box.device.status().preset, box.player.config.urls[0]];
+  box.device.enterSpan({ urls: ["late.m3u"] });
+  expect(heard()).toEqual([null, "late.m3u"]);
+  box.device.run([{ type: "channel", value: 2 }], "test");
+  expect(heard()).toEqual([2, STATIONS.preset2_url]);
+});
+
 test("a preset that can never play is refused by name", async () => {
   await using box = await startTestBox();
   const { status, body } = await box.api("PATCH", "/api/settings", { preset3_url: "gopher://old.test/" });

@@ -28,7 +28,8 @@ export interface StaffState {
   readonly volume: number;
   readonly lowestVolume: number;
   readonly highestVolume: number;
-  readonly channel: number;
+  /** Null while the schedule plays sources of its own. */
+  readonly channel: number | null;
   readonly presets: readonly Preset[];
   /** Each path is in the library. */
   readonly announcements: readonly { readonly path: string; readonly name: string }[];

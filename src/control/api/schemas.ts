@@ -104,6 +104,7 @@ export const STATUS: TSchema = describing<Status>()(
       "uptimeSeconds",
     ),
     ...all(flag, "isMuted", "shuffle", "repeat", "isStandby", "hasPassword", "canUpdateFirmware"),
+    preset: orNull(number),
     sleepRemainingSeconds: orNull(number),
     commandedRelays: t.Array(flag),
     network: t.Object(all(text, "hostname", "mac", "address", "netmask", "gateway", "dns")),

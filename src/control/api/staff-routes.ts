@@ -65,7 +65,7 @@ async function stateOf(device: Device): Promise<StaffState> {
     volume: status.volume,
     lowestVolume: settings.volume_min,
     highestVolume: settings.volume_max,
-    channel: status.channel,
+    channel: status.preset,
     presets: presetsOf(settings),
     announcements,
   };

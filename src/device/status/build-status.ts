@@ -35,6 +35,7 @@ export function buildStatus(player: PlayerStatus, settings: Settings, controls: 
     shuffle: settings.shuffle,
     repeat: settings.repeat,
     channel: settings.channel,
+    preset: controls.overlay.urls ? null : settings.channel,
     typedDigits: controls.typedDigits,
     isStandby: controls.isStandby,
     sleepRemainingSeconds: controls.sleepRemainingSeconds,

@@ -75,6 +75,8 @@ export interface Status extends Omit<PlayerStatus, "sources" | "priority" | "out
   readonly shuffle: boolean;
   readonly repeat: boolean;
   readonly channel: number;
+  /** The channel, as it picks a preset. Null while the schedule plays sources of its own instead. */
+  readonly preset: number | null;
   /** Up to three digits that `play` will take as the channel. */
   readonly typedDigits: string;
   readonly isStandby: boolean;

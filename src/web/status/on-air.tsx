@@ -54,7 +54,7 @@ export function OnAir({ status }: { status: Status }): VNode {
         <Meters peaksDbfs={status.peaksDbfs} />
       </div>
       <Controls status={status} />
-      <StatusPresets channel={status.channel} />
+      <StatusPresets channel={status.preset} />
       <Modes status={status} />
     </section>
   );
