@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { Device } from "../device/device.ts";
 import type { Feature } from "../device/features/feature.ts";
 import type { Library } from "./library.ts";
-import { INCOMING_FOLDER } from "./library-status.ts";
+import { INCOMING_FOLDER, SYNC_FOLDER } from "./library-status.ts";
 import type { LibraryService } from "./routes.ts";
 
 /** What outlasts the feature's runs, as an upload does. */
@@ -26,6 +26,10 @@ async function load(device: Device, kept: Kept): Promise<Library> {
   return library;
 }
 
+async function clearAway(folder: string): Promise<void> {
+  if (existsSync(folder)) await rm(folder, { recursive: true }).catch(() => {});
+}
+
 /** Always on, and yet nothing is loaded before the first request or without a manifest. */
 export const LIBRARY: Feature<LibraryService> = {
   name: "Library",
@@ -38,10 +42,11 @@ export const LIBRARY: Feature<LibraryService> = {
     KEPT.set(device, kept);
     kept.show = () => context.publish("library", { isFull: kept.isFull });
     kept.show();
-    const incoming = join(device.files.directory, INCOMING_FOLDER);
-    if (isFirstRun && existsSync(incoming)) await rm(incoming, { recursive: true }).catch(() => {});
+    const hasManifest = device.settings().library_manifest_url !== "";
+    if (isFirstRun) await clearAway(join(device.files.directory, INCOMING_FOLDER));
+    if (!hasManifest) await clearAway(join(device.files.directory, SYNC_FOLDER));
     const library = (): Promise<Library> => (kept.library ??= load(device, kept));
-    if (device.settings().library_manifest_url === "") return { library, syncNow: null };
+    if (!hasManifest) return { library, syncNow: null };
     const { followManifest } = await import("./manifest/follow.ts");
     return { library, syncNow: await followManifest(context, await library(), isFirstRun) };
   },

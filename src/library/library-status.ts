@@ -31,6 +31,8 @@ declare module "../device/status/status.ts" {
 
 /** In the state folder. What lies here is not whole yet, and goes at each start. */
 export const INCOMING_FOLDER = "library.incoming";
+/** What is kept of the manifest. The image keeps a spare copy of the state folder's top, and this must be lost with the files. */
+export const SYNC_FOLDER = "library.sync";
 
 export function sizeText(sizeBytes: number): string {
   const [unit, size] = sizeBytes >= 1e9 ? ["GB", 1e9] : sizeBytes >= 1e6 ? ["MB", 1e6] : ["kB", 1e3];

@@ -259,6 +259,8 @@ async function* metered(
       if (neededBytes > upload.roomBytes) await takeRoom(neededBytes);
       yield piece;
       upload.writtenBytes = neededBytes;
+      // Left to the collector, 30 MB of written pieces would pile up. This frees each at once.
+      if (piece.buffer instanceof ArrayBuffer && piece.length === piece.buffer.byteLength) piece.buffer.transfer(0);
     }
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal("bad-request", "the upload was cut off");

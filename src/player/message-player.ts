@@ -1,3 +1,4 @@
+import { kernel } from "../../native/kernel.ts";
 import { asFault, ErrorCode, Fault } from "../common/fault.ts";
 import { stereoSpanMs } from "../common/stereo-span.ts";
 import { Feed, FeedCell } from "../engine/inputs/feed/feed.ts";
@@ -31,6 +32,7 @@ export class MessagePlayer {
   title = "";
   fault: Fault | null = null;
   private startFrame = 0;
+  private hasPages = false;
   private readonly writer = new FeedWriter(Feed.create(RING_MS), (fault) => this.context.warn(fault));
   private readonly ticker = new Ticker();
   private work: AbortController | null = null;
@@ -87,6 +89,11 @@ export class MessagePlayer {
     if (this.context.clock.nowMs() - this.progressMs > GIVE_UP_MS) {
       this.work?.abort(new Fault(ErrorCode.timedOut, "the message's audio has stopped arriving"));
     }
+    if (this.hasPages && !this.isBusy) {
+      // The ring's megabyte is not worth keeping for the minutes until the next message.
+      kernel.release_pages(this.writer.feed.samples, this.writer.feed.samples.byteLength);
+      this.hasPages = false;
+    }
     this.ticker.tick();
   }
 
@@ -99,6 +106,7 @@ export class MessagePlayer {
     this.kind = kind;
     this.location = this.title = "";
     this.fault = null;
+    this.hasPages = true;
     this.startFrame = this.writer.feed.get(FeedCell.readFrame);
     this.work = new AbortController();
     this.progressMs = this.context.clock.nowMs();

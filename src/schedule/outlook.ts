@@ -6,7 +6,7 @@ import { DAY_MS, dateOf } from "./zone.ts";
 
 const HORIZON_MS = 8 * DAY_MS;
 const SHOWN_FIRINGS = 3;
-const SHOWN_CHANGES = 2;
+const SHOWN_CHANGES = 3;
 
 export function ruleName({ schedule }: Timeline, index: number | null): string {
   return index === null ? "" : (schedule.rules[index]?.name ?? `Rule ${index + 1}`);
@@ -27,17 +27,23 @@ export function nextFirings(timeline: Timeline, fromMs: number): Firing[] {
   return firings.slice(0, SHOWN_FIRINGS);
 }
 
+function isChange(before: Segment, after: Segment): boolean {
+  return before.index !== after.index && (before.state !== "standby" || after.state !== "standby");
+}
+
 export function upcoming(timeline: Timeline, nowMs: number, firings: readonly Firing[]): Upcoming[] {
   const changes = [...timeline.segmentsBetween(nowMs, nowMs + HORIZON_MS)]
-    .filter(({ index }, place, all) => place > 0 && index !== all[place - 1]?.index)
-    .slice(0, SHOWN_CHANGES)
+    .filter((segment, place, all) => place > 0 && isChange(all[place - 1] as Segment, segment))
     .map((segment) => ({ atMs: segment.fromMs, ...describeSegment(timeline, segment) }));
   const rings = firings.map(({ atMs, index }) => ({
     atMs,
     action: "announce" as const,
     rule: ruleName(timeline, index),
   }));
+  // An announcement is not shown without the changes that come before it.
+  const endMs = changes[SHOWN_CHANGES]?.atMs ?? Number.POSITIVE_INFINITY;
   return [...changes, ...rings]
+    .filter(({ atMs }) => atMs < endMs)
     .sort((a, b) => a.atMs - b.atMs)
     .map(({ atMs, ...what }) => ({ time: timeline.zone.format(atMs), ...what }));
 }

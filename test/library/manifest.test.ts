@@ -37,9 +37,15 @@ const says = ({ device }, detail: RegExp) =>
   eventually(() => expect(device.status().features[0].detail).toMatch(detail), { intervalMs: 10 });
 
 test("it fetches what differs, switches only when all is right, and leaves uploads alone", async () => {
-  const office = startOffice({ "ads/Café #1.mp3": ONE, "old/a.mp3": ONE, "same.mp3": TWO, "cover.jpg": ONE });
+  const office = startOffice({
+    "ads/Café #1.mp3": ONE,
+    "old/a.mp3": ONE,
+    "same.mp3": TWO,
+    "own.mp3": TWO,
+    "cover.jpg": ONE,
+  });
   await using box = await startLibraryBox({ settings: { library_manifest_url: office.url } });
-  await says(box, /matches the manifest \(files: 3, skipped as not audio: 1/);
+  await says(box, /matches the manifest \(files: 4, skipped as not audio: 1/);
   await box.send("PUT", "own.mp3", ONE);
   office.files = { "ads/Café #1.mp3": TWO, "new.mp3": ONE, "same.mp3": TWO };
   office.served = { "new.mp3": Buffer.from(ONE).reverse() };

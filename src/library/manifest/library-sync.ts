@@ -6,12 +6,12 @@ import { forEachInSlices } from "../../common/slices.ts";
 import { syncFolder } from "../../device/store/state-files.ts";
 import { parseHttpUrl, withCredentialsOf } from "../../net/http/http-url.ts";
 import { type Library, statsOf } from "../library.ts";
+import { SYNC_FOLDER } from "../library-status.ts";
 import { FileFetcher, hashOf } from "./fetch-file.ts";
 import type { Manifest, ManifestFile } from "./manifest.ts";
 
-/** Both lie below the top of the state folder, of which the image keeps a spare copy: they must be lost with the files. */
-const STATE_FILE = "library.sync/state.json";
-const DRAFTS_FOLDER = "library.sync/drafts";
+const STATE_FILE = `${SYNC_FOLDER}/state.json`;
+const DRAFTS_FOLDER = `${SYNC_FOLDER}/drafts`;
 
 /** What is stored of the manifest that was followed last. */
 interface State {
@@ -68,8 +68,14 @@ export class LibrarySync {
       freedBytes += stats?.size ?? 0;
     }
     const listed = new Set(manifest.files.map(({ path }) => path));
-    const removed = Object.keys(before).filter((path) => !listed.has(path));
-    for (const path of removed) freedBytes += (await statsOf(join(this.library.folder, path)))?.size ?? 0;
+    const removed: string[] = [];
+    for (const [path, { modifiedMs }] of Object.entries(before)) {
+      const stats = listed.has(path) ? undefined : await statsOf(join(this.library.folder, path));
+      // One that somebody has uploaded in its place is theirs.
+      if (stats?.mtimeMs !== modifiedMs) continue;
+      removed.push(path);
+      freedBytes += stats.size;
+    }
     const heldBytes = await this.keepDraftsOf(wanted);
     const sizeBytes = wanted.reduce((sum, { size }) => sum + size, 0) - heldBytes;
     const count = wanted.length - replacedCount - removed.length;
@@ -134,7 +140,7 @@ export class LibrarySync {
       });
       await forEachInSlices(switching?.removed ?? [], (path) => {
         folders.add(dirname(join(library.folder, path)));
-        rmSync(join(library.folder, path), { force: true, recursive: true });
+        rmSync(join(library.folder, path), { force: true });
       });
       for (const folder of folders) await library.tidyUp(folder);
       await this.save(state);

@@ -1,5 +1,6 @@
 import type { Status } from "../../device/status/status.ts";
 import { isUnusedStick } from "../../device/status/unused-stick.ts";
+import { weekdayOf } from "../schedule/rule-words.ts";
 import { describeDuration, sentence, type Tone } from "../words.ts";
 
 /** Longer than the gap between two tracks. */
@@ -36,6 +37,13 @@ export function hasNoStation(status: Status): boolean {
 
 function whyHalted(status: Status): Verdict | null {
   const { isStandby, transport, state } = status;
+  const { now, next = [] } = status.sections.schedule ?? {};
+  if (isStandby && now?.action === "standby") {
+    const opens = next.find(({ action }) => action === "play")?.time;
+    const until = opens ? ` until ${weekdayOf(opens.slice(0, 10))} ${opens.slice(11, 16)}` : "";
+    const reason = `The schedule has it closed${until}. Press Play to wake it.`;
+    return { tone: "quiet", headline: "Standby", reason, remedy: ["#schedule", "See the schedule"] };
+  }
   if (isStandby) return { tone: "quiet", headline: "Standby", reason: "Press Play to wake it." };
   if (transport === "stop") return { tone: "quiet", headline: "Stopped", reason: "Press Play to start." };
   if (transport === "pause") return { tone: "quiet", headline: "Paused", reason: "Press Play to go on." };
