@@ -6,7 +6,7 @@ import { SCHEDULE_FEATURES } from "../../src/schedule/features.ts";
 import { ONE, startLibraryBox, TWO } from "../library/library-box.ts";
 import { eventually } from "../support/eventually.ts";
 import { tempFolder } from "../support/temp-folder.ts";
-import { button, card, field, goTo, sees, signIn, useChromium } from "../web/support/browser.ts";
+import { button, card, field, goTo, sees, signIn, tabTo, useChromium } from "../web/support/browser.ts";
 import { SHOP } from "./shop.ts";
 
 const newPage = useChromium();
@@ -35,17 +35,8 @@ async function look(page: Page, name: string) {
   expect(await page.evaluate(isTooWide)).toBe(false);
 }
 
-async function tabTo(page: Page, target: Locator) {
-  await target.waitFor();
-  for (let presses = 0; presses < 80; presses++) {
-    if (await target.evaluate((element) => element === document.activeElement)) return;
-    await page.keyboard.press("Tab");
-  }
-  throw new Error(`the Tab key does not reach ${target}`);
-}
-
 async function press(page: Page, target: Locator) {
-  await tabTo(page, target);
+  await tabTo(target);
   await page.keyboard.press("Enter");
 }
 
@@ -61,13 +52,13 @@ test("opening hours, an uploaded advert every 15 minutes and a holiday are set b
   await sees(card(page, "Rules"), "There are none yet");
   await look(page, "schedule-empty");
   await press(page, button(page, "Add opening hours"));
-  await tabTo(page, field(page, "From"));
+  await tabTo(field(page, "From"));
   await page.keyboard.type("0930A");
   await press(page, button(page, "Sun"));
   await look(page, "opening-hours");
   await press(page, button(page, "Save"));
   await sees(card(page, "Rules"), "Mon to Sat, 09:30 to 20:00");
-  await press(page, button(page, "Add announcement"));
+  await press(page, button(page, "Add advert or announcement"));
   await pickFiles(page, "Upload a file…", { name: AWKWARD, mimeType: "audio/mpeg", buffer: ONE });
   await eventually(async () => (await field(page, "What to play").inputValue()) === `library://${AWKWARD}`);
   await look(page, "announcement");
@@ -76,7 +67,7 @@ test("opening hours, an uploaded advert every 15 minutes and a holiday are set b
   await press(page, button(page, "Add closed days"));
   await field(page, "First day").fill("2027-12-24");
   await field(page, "Last day, if more").fill("2027-12-26");
-  await tabTo(page, field(page, "Every year"));
+  await tabTo(field(page, "Every year"));
   await page.keyboard.press("Space");
   await look(page, "closed-days");
   await press(page, button(page, "Save"));

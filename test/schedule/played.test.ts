@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { proofOfPlayFeature } from "../../src/schedule/features.ts";
 import { eventually } from "../support/eventually.ts";
 import { tempFolder } from "../support/temp-folder.ts";
@@ -103,18 +103,32 @@ test("a track that follows one of the same name is a row of its own, and a skipp
   expect(gist(await box.rows()).slice(0, 2)).toEqual(["09:00:00 track A 10 50 no no", "09:00:10 track A 10 50 yes no"]);
 });
 
-test("one steady stream writes nothing, titles are written in batches, and an advert at once", async () => {
+test("a stream is written as it begins and not again, a restless title in batches, and an advert at once", async () => {
   await using box = await startBox();
   await box.title("One");
-  await box.clock.advance(6 * 3_600_000);
-  await box.title("Two");
-  await box.clock.advance(299_000);
+  await box.clock.advance(3000);
   await box.rows();
-  expect(existsSync(`${box.stateDirectory}/played`)).toBe(false);
-  await box.clock.advance(1000);
-  await eventually(() => box.stored().includes("One"));
+  const begun = box.stored();
+  await box.clock.advance(6 * 3_600_000);
+  await box.rows();
+  expect(box.stored()).toBe(begun);
+  for (let count = 1; count <= 25; count++) await box.title(`Song ${count}`).then(() => box.clock.advance(4000));
+  await box.rows();
+  expect([box.stored().includes("Song 20"), box.stored().includes("Song 21")]).toEqual([true, false]);
   await box.advert(1);
   await eventually(() => box.stored().includes("ad.mp3"));
+  expect(await box.rows()).toHaveLength(27);
+});
+
+test("after a power cut, what had ended is there, and so is what was playing", async () => {
+  await using box = await startBox();
+  for (const title of ["One", "Two"]) await box.title(title).then(() => box.clock.advance(10_000));
+  await box.rows();
+  const stateDirectory = tempFolder({ "played/2027-01-08.jsonl": box.stored() });
+  await using again = await startBox({ stateDirectory, settings: { proof_of_play: "off" } });
+  const rows = await again.rows();
+  expect(gist(rows)).toEqual(["09:00:00 stream One 10 50 no no", "09:00:10 stream Two 3 50 yes no"]);
+  expect(rows[1].note).toContain("the box went off");
 });
 
 test("a name stays text in a spreadsheet, whatever it holds", async () => {

@@ -10,7 +10,7 @@ export interface Played {
   readonly seconds: number;
   /** The lowest while it played, in percent. */
   readonly volume: number;
-  /** Null while it still plays. */
+  /** Null while it still plays. Such a row is stored too, and a later one takes its place. */
   readonly isCutShort: boolean | null;
   /** For any part of it. */
   readonly isMuted: boolean;

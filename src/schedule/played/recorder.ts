@@ -22,7 +22,7 @@ interface Open {
   /** Another key means another thing. */
   readonly key: string;
   readonly beganMs: number;
-  readonly timeMs: number | null;
+  timeMs: number | null;
   subject: Subject;
   volume: number;
   isMuted: boolean;
@@ -46,7 +46,7 @@ export class Recorder {
     private readonly wall: WallClock,
   ) {
     this.device = context.device;
-    this.log = new PlayedLog(context, wall);
+    this.log = new PlayedLog(context, wall, () => this.playing());
     context.onStop(() => {
       this.cancelLook();
       this.countCover();
@@ -57,7 +57,7 @@ export class Recorder {
   }
 
   /** What has begun and not ended. */
-  readonly playing = (): Entry[] =>
+  private readonly playing = (): Entry[] =>
     [this.programme, this.message].flatMap((open) => (open ? this.entryOf(open, null) : []));
 
   note(event: DeviceEvent): void {
@@ -110,6 +110,11 @@ export class Recorder {
     const status = this.device.status();
     this.followProgramme(status);
     const { programme, message } = this;
+    for (const open of [programme, message]) {
+      if (!open || open.timeMs !== null || !this.wall.isKnown()) continue;
+      open.timeMs = Math.round(this.wall.nowMs() + open.beganMs - this.device.clock.nowMs());
+      this.log.flushSoon();
+    }
     if (programme) noteLevel(programme, status, null);
     if (message) noteLevel(message, status, message.ownVolume);
     this.cancelLook();
@@ -152,8 +157,7 @@ export class Recorder {
   }
 
   private open(key: string, subject: Subject, beganMs: number = this.device.clock.nowMs()): Open {
-    const timeMs = this.wall.isKnown() ? Math.round(this.wall.nowMs() + beganMs - this.device.clock.nowMs()) : null;
-    return { key, beganMs, timeMs, subject, volume: 100, isMuted: false, note: "", coveredMs: 0 };
+    return { key, beganMs, timeMs: null, subject, volume: 100, isMuted: false, note: "", coveredMs: 0 };
   }
 
   private entryOf(open: Open, isCutShort: boolean | null, heardMs?: number): Entry {

@@ -11,20 +11,16 @@ import type { Recorder } from "./recorder.ts";
 const LATEST_ROWS = 100;
 
 /** A day at a time, so that a year takes no memory. Throws a Refusal at once for a bad range. */
-function rowsByDay(
-  { log, playing, device }: Recorder,
-  url: URL,
-  order: "oldest" | "newest",
-): AsyncGenerator<ShownPlayed[]> {
+function rowsByDay({ log, device }: Recorder, url: URL, order: "oldest" | "newest"): AsyncGenerator<ShownPlayed[]> {
   const [from, to] = [dayIn(url, "from") ?? -Infinity, dayIn(url, "to") ?? Infinity];
   if (to < from) throw new Refusal("bad-request", "to must not be before from", "to");
   const kind = url.searchParams.get("kind");
   const zone = new Zone(scheduleOf(device.settings()).timeZone);
   const ordered = <T>(items: T[]): T[] => (order === "oldest" ? items : items.reverse());
   return (async function* () {
-    for (const day of ordered(await log.days(playing))) {
+    for (const day of ordered(await log.days())) {
       if (day < from - 1 || day > to + 1) continue;
-      const rows = (await log.read(day, playing))
+      const rows = (await log.read(day))
         .map((row) => ({ time: zone.format(row.timeMs), ...row }))
         .filter((row) => (!kind || row.kind === kind) && isWithin(dayOf(row.time.slice(0, 10)), from, to));
       if (rows.length > 0) yield ordered(rows);

@@ -66,7 +66,7 @@ export function EntryRow({ entry }: { entry: Entry }): VNode {
   const isHeard = heard.value?.path === path;
   const announce = (): Promise<void> => attempt(command({ type: "announce", path }), "playing it on the speakers");
   return (
-    <li class="entry">
+    <li class="library-entry">
       <div class="entry-line">
         <div>
           {fileCount ? <a href={`#library/${encodedPath(path)}`}>{name}/</a> : name}

@@ -51,7 +51,7 @@ const TEMPLATES: readonly Template[] = [
     add: (rule, rules) => ({ rules: [...rules, rule], otherwise: "standby" }),
   },
   {
-    title: "Announcement",
+    title: "Advert or announcement",
     rule(rules) {
       const { from, to } = rules.findLast(({ play }) => play) ?? {};
       return { name: "Advert", ...(from && { from }), ...(to && { to }), everyMinutes: 15, announce: "" };
@@ -234,7 +234,7 @@ export function ScheduleView(): VNode | null {
       <>
         <ZoneNotice timeZone={schedule.timeZone} />
         <div class="pair top-aligned">
-          <div class="stack wide">
+          <div class={`stack wide ${schedule.rules.length === 0 ? "after-rules" : ""}`}>
             <NextCard />
             <WeekCard rules={schedule.rules} />
           </div>
