@@ -20,8 +20,9 @@ const HEADINGS: Readonly<Record<Finding["verdict"], string>> = {
   skipped: "Skipped",
 };
 
+/** Within the chosen folder, as `check` shows it. */
 function pathOf(file: File): string {
-  return file.webkitRelativePath || file.name;
+  return file.webkitRelativePath.replace(/^[^/]*\//, "") || file.name;
 }
 
 /** Music stays here, so the folder may hold a copy of the stick. */
