@@ -1,5 +1,5 @@
 // What one rule says of days and times of day, before any time zone.
-import { DAY_SECONDS, DAYS, type Rule, secondsOf } from "../settings/schedule-format.ts";
+import { DAYS, hoursOf, type Rule, secondsOf } from "../settings/schedule-format.ts";
 import { dateOf } from "./zone.ts";
 
 /** 1970-01-01 was a Thursday. */
@@ -29,13 +29,7 @@ export function weekdaysBefore({ days = DAYS }: Rule, day: number): number {
   return weeks * days.length + days.filter((name) => DAYS.indexOf(name) < weekdayOf(day)).length;
 }
 
-/** In seconds from the midnight of its own day. An end that is not after the start is on the next day. */
-export function hoursOf({ from = "00:00", to = "24:00" }: Pick<Rule, "from" | "to">): [start: number, end: number] {
-  const [start, end] = [secondsOf(from), secondsOf(to)];
-  return [start, end > start ? end : end + DAY_SECONDS];
-}
-
-/** An announcement's times from `least` to `most`, in the same seconds, in order. */
+/** An announcement's times from `least` to `most`, in seconds from its day's midnight, in order. */
 export function* timesOf(rule: Rule, least: number, most: number): Generator<number> {
   if (rule.at) yield* rule.at.map(secondsOf).filter((time) => time >= least && time <= most);
   if (!rule.everyMinutes) return;

@@ -1,6 +1,6 @@
 import { RecentMap } from "../common/recent-map.ts";
-import type { Play, Rule, Schedule } from "../settings/schedule-format.ts";
-import { appliesOn, hoursOf, timesOf, weekdaysBefore } from "./calendar.ts";
+import { hoursOf, type Play, type Rule, type Schedule } from "../settings/schedule-format.ts";
+import { appliesOn, timesOf, weekdaysBefore } from "./calendar.ts";
 import { DAY_MS, Zone } from "./zone.ts";
 
 /** A stretch of one day in which one span, or `otherwise`, is in force. */

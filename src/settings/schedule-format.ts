@@ -9,6 +9,8 @@ export const MAX_SCHEDULE_BYTES = 32 * 1024;
 export const MAX_RULE_URLS = 6;
 const MAX_TIMES = 100;
 const MAX_DATES = 400;
+/** Seven a minute. Working out a week of more would keep the streams waiting. */
+const MAX_DAILY_FIRINGS = 10_000;
 const MAX_NAME_LENGTH = 80;
 export const DAY_SECONDS = 86_400;
 
@@ -82,6 +84,12 @@ export function secondsOf(time: string): number {
 }
 
 const twoDigits = (number: number): string => String(number).padStart(2, "0");
+
+/** In seconds from the midnight of its own day. An end that is not after the start is on the next day. */
+export function hoursOf({ from = "00:00", to = "24:00" }: Pick<Rule, "from" | "to">): [start: number, end: number] {
+  const [start, end] = [secondsOf(from), secondsOf(to)];
+  return [start, end > start ? end : end + DAY_SECONDS];
+}
 
 export function timeOf(seconds: number): string {
   const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60];
@@ -245,6 +253,11 @@ function readRule(given: unknown, index: number): Rule {
   return rule;
 }
 
+function dailyFirings(rule: Rule): number {
+  const [start, end] = hoursOf(rule);
+  return rule.everyMinutes ? Math.ceil((end - start) / 60 / rule.everyMinutes) : (rule.at?.length ?? 0);
+}
+
 const SCHEDULE_READERS: Readers = {
   timeZone: (value) => line(value, MAX_NAME_LENGTH) || undefined,
   otherwise(value) {
@@ -253,7 +266,9 @@ const SCHEDULE_READERS: Readers = {
   },
   rules(value) {
     if (!Array.isArray(value)) bad("must be a list");
-    return value.length <= MAX_RULES ? value.map(readRule) : bad(`must have at most ${MAX_RULES} entries`);
+    const rules = value.length <= MAX_RULES ? value.map(readRule) : bad(`must have at most ${MAX_RULES} entries`);
+    const firings = rules.reduce((sum, rule) => sum + dailyFirings(rule), 0);
+    return firings <= MAX_DAILY_FIRINGS ? rules : bad(`must have at most ${MAX_DAILY_FIRINGS} times of day in all`);
   },
 };
 

@@ -170,3 +170,8 @@ test.each([
 ])("bad manifest %# is refused whole", (manifest, reason) => {
   expect(() => readManifest(Buffer.from(JSON.stringify(manifest)))).toThrow(reason);
 });
+
+test("a size in quotes and a hash with its name before it are taken", () => {
+  const { files } = readManifest(Buffer.from(`[{"path": "a.mp3", "size": "5", "hash": "sha256:${"AB".repeat(32)}"}]`));
+  expect(files).toEqual([{ path: "a.mp3", size: 5, sha256: "ab".repeat(32), url: "a.mp3" }]);
+});

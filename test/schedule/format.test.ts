@@ -69,7 +69,8 @@ test.each([
   expect(read).toThrow(expect.objectContaining({ field: `rules[1].${field}` }));
 });
 
-test("the limits are 200 rules and 32 KiB", () => {
+test("the limits are 200 rules, 32 KiB and 10,000 times of day", () => {
+  expect(() => readSchedule({ rules: Array(7).fill({ everyMinutes: 1, announce: "a" }) })).toThrow("at most 10000");
   expect(readSchedule({ rules: Array(40).fill(SHOP.rules).flat() }).rules).toHaveLength(200);
   expect(() => readSchedule({ rules: Array(201).fill({ play: {} }) })).toThrow("at most 200");
   expect(() => readSchedule({ rules: Array(9).fill({ at: "1", announce: "a".repeat(4000) }) })).toThrow("32 KiB");

@@ -26,13 +26,14 @@ export interface Manifest {
 }
 
 function readEntry(entry: Record<string, unknown>): ManifestFile {
-  const { path: written, size, url } = entry;
+  const { path: written, url } = entry;
+  // A shell script tends to put quotes around everything.
+  const size = /^\d+$/.test(String(entry.size)) ? Number(entry.size) : Number.NaN;
   if (typeof written !== "string") throw new Error("path must be text");
   const path = checkedPath(written);
   const sha256 = /^(?:sha256[:-])?([\da-f]{64})$/i.exec(String(entry.sha256 ?? entry.hash))?.[1]?.toLowerCase();
   if (!sha256) throw new Error("sha256 must be 64 hex digits");
-  if (typeof size !== "number" || !Number.isInteger(size) || size < 0 || size > MAX_FILE_BYTES)
-    throw new Error(`size must be a number of bytes, at most ${MAX_FILE_BYTES}`);
+  if (!(size <= MAX_FILE_BYTES)) throw new Error(`size must be a number of bytes, at most ${MAX_FILE_BYTES}`);
   if (url !== undefined && typeof url !== "string") throw new Error("url must be text");
   // The server has the name as it was written, which may be another form of Unicode.
   return { path, size, sha256, url: url ?? written.split("/").filter(Boolean).map(encodeURIComponent).join("/") };

@@ -185,7 +185,7 @@ function Basics({ schedule: { timeZone, otherwise } }: { schedule: ScheduleAnswe
   const change = (part: Partial<Schedule>): Promise<void> => attempt(save(part), "saved");
   return (
     <Card title="In general">
-      <div class="row fill">
+      <div class="stack">
         <label>
           Outside the rules' hours
           <select
