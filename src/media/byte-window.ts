@@ -69,6 +69,10 @@ export class ByteWindow {
     return this.#reader?.sizeBytes;
   }
 
+  get isFromServer(): boolean {
+    return this.#reader?.label?.contentType !== undefined;
+  }
+
   get canSeek(): boolean {
     return this.#reader?.seek !== undefined && !this.failure;
   }

@@ -20,6 +20,8 @@ export type Decoded =
       readonly samples: Float32Array;
       /** The same object for as long as nothing in it changes. */
       readonly format: AudioFormat;
+      /** The track's loudness, by its ReplayGain or R128 tag. */
+      readonly taggedLufs?: number | undefined;
     }
   /** From tags: "Artist - Title", or whichever of the two is there. */
   | { readonly kind: "title"; readonly title: string };

@@ -30,6 +30,7 @@ export class PacketSink {
   /** Packets that have given audio, over the whole stream. */
   packets = 0;
   lastTitle = "";
+  taggedLufs: number | undefined;
   #decoder: Decoder | null = null;
   #key: string | number | null = null;
   readonly #formats = new FormatTracker();
@@ -104,6 +105,12 @@ export class PacketSink {
     this.#ready.push({ kind: "title", title });
   }
 
+  /** What the tags say of the audio that follows. */
+  loudness(lufs: number | undefined): void {
+    if (lufs !== this.taggedLufs) this.#cut();
+    this.taggedLufs = lufs;
+  }
+
   /** The next item, which is valid until `decode` is called again. */
   next(): Decoded | undefined {
     this.#cut();
@@ -138,7 +145,8 @@ export class PacketSink {
     const format = this.#format;
     while (format && this.#start < this.#end) {
       const end = Math.min(this.#end, this.#start + format.rateHz);
-      this.#ready.push({ kind: "audio", samples: this.#samples.subarray(this.#start * 2, end * 2), format });
+      const samples = this.#samples.subarray(this.#start * 2, end * 2);
+      this.#ready.push({ kind: "audio", samples, format, taggedLufs: this.taggedLufs });
       this.#start = end;
     }
   }

@@ -138,6 +138,7 @@ export class MessagePlayer {
       for await (const item of this.decode(track.reader)) {
         if (item.kind === "title" && !track.listedTitle) this.title = item.title;
         if (item.kind !== "audio") continue;
+        this.writer.leveller.taggedLufs = item.taggedLufs;
         await this.write(item.samples, item.format.rateHz, signal);
         playedMs += stereoSpanMs(item.samples, item.format.rateHz);
         if (track.mayBeFile && playedMs > LONGEST_UNSIZED_MS)

@@ -4,6 +4,7 @@ import { MpegDecoder } from "../codecs/mpeg.ts";
 import { ForFfmpeg } from "../decoded.ts";
 import type { PacketSink } from "../packet-sink.ts";
 import { startsTag, TAG_MAGIC_BYTES } from "../tags/tag-size.ts";
+import { titleOf } from "../tags/tag-text.ts";
 import { ADTS_HEADER_BYTES, adtsFrameBytes, adtsStreamId, isAdtsLc, loasFrameBytes } from "./adts-header.ts";
 import { mpegFrameBytes, mpegStreamId, parseMpegInfo } from "./mpeg-header.ts";
 
@@ -122,9 +123,13 @@ export class BareFrames {
   *play(): Steps {
     const { input, sink } = this;
     if (!(yield* startsFrames(input, sink))) return;
-    if (sink.packets === 0 && sink.lastTitle === "" && input.canSeek) {
-      const { readTailTitle } = yield* waitFor(() => import("../tags/stream-tags.ts"));
-      sink.title(yield* readTailTitle(input));
+    // MP3Gain writes to a tag at the end. That alone is not worth two more requests to a server.
+    const isTailWanted = sink.lastTitle === "" || (sink.taggedLufs === undefined && !input.isFromServer);
+    if (sink.packets === 0 && isTailWanted && input.canSeek) {
+      const { readTail } = yield* waitFor(() => import("../tags/stream-tags.ts"));
+      const names = yield* readTail(input);
+      sink.title(sink.lastTitle || titleOf(names));
+      sink.loudness(sink.taggedLufs ?? names.lufs);
       // Coming back emptied the window, and a file may have been replaced meanwhile.
       yield* input.need(HEADER_BYTES);
       if (!mayStartFrames(input)) return;

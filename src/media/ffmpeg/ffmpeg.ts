@@ -3,7 +3,8 @@ import type { ByteWindow, Steps } from "../byte-window.ts";
 import { bigEndian, hasMagic, latin1 } from "../bytes.ts";
 import { type ForFfmpeg, unsupported } from "../decoded.ts";
 import type { PacketSink } from "../packet-sink.ts";
-import { readTailTitle } from "../tags/stream-tags.ts";
+import { readTail } from "../tags/stream-tags.ts";
+import type { Names } from "../tags/tag-text.ts";
 import { isProtectedAsf } from "./asf-drm.ts";
 import { SandboxedChild } from "./child.ts";
 import { ffmpegArguments } from "./command.ts";
@@ -23,7 +24,7 @@ const MAX_DECODING_ERRORS = 8;
 export class FfmpegPlayer {
   readonly #start: number;
   #isDsd = false;
-  #tailTitle = "";
+  #tail: Names = {};
 
   constructor(
     private readonly input: ByteWindow,
@@ -47,7 +48,7 @@ export class FfmpegPlayer {
     if (!isFile && !input.ended && !hasPacketTable) eraseStatedLength(head);
     const isSeekable = input.canSeek && input.sizeBytes !== undefined;
     // FFmpeg reads tags at the end for some formats only.
-    this.#tailTitle = isSeekable && sink.lastTitle === "" ? yield* readTailTitle(input) : "";
+    this.#tail = isSeekable && sink.lastTitle === "" ? yield* readTail(input) : {};
     let hasPlayed = false;
     if (isSeekable || !reason.advice.needsSeeking)
       hasPlayed = yield* this.#run(program, isSeekable ? input.sizeBytes : undefined);
@@ -81,7 +82,7 @@ export class FfmpegPlayer {
   *#run(program: string, end: number | undefined): Steps<boolean> {
     const { input, sink, reason } = this;
     const log = new FfmpegLog();
-    const output = new WavOutput(sink, log, this.#tailTitle);
+    const output = new WavOutput(sink, log, this.#tail);
     const child = new SandboxedChild([
       program,
       ...ffmpegArguments({ ...reason.advice, isDsd: this.#isDsd, canSeek: end !== undefined }),

@@ -1,5 +1,6 @@
 import { latin1 } from "../bytes.ts";
 import { CODECS, type Codec, type CodecName } from "../codecs.ts";
+import { lufsOf } from "../tags/tag-text.ts";
 
 const MAX_LINE_LENGTH = 500;
 /** In OpenMG and in Matroska. */
@@ -11,6 +12,7 @@ export class FfmpegLog {
   codecId = "";
   /** As the file states it, or 0. */
   bitrateKbps = 0;
+  lufs: number | undefined;
   isProtected = false;
   /** It only guessed at the format. */
   isGuess = false;
@@ -35,6 +37,8 @@ export class FfmpegLog {
     this.isGuess ||= /^\[[\w,]+ @ \w+\] Format \S+ detected only with low score/.test(line);
     if (/^(\[.*?\] )*(Error while decoding|Error submitting packet|Decoding error)/.test(line)) this.decodingErrors++;
     if (this.codecId !== "") return;
+    const [, key = "", value = ""] = /^ {4,8}(\w+) *: (.*)/.exec(line) ?? [];
+    this.lufs ??= lufsOf(key, value);
     this.#fileKbps ||= Number(/^ {2}Duration: .* bitrate: (\d+) kb/.exec(line)?.[1] ?? 0);
     const [, listed, kbps] = /^ {2}Stream #0:(\d{1,3})\b.*: Audio: .* (\d+) kb\/s/.exec(line) ?? [];
     if (listed) this.#streamKbps[Number(listed)] = Number(kbps);

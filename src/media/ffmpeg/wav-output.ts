@@ -5,7 +5,7 @@ import type { CodecName } from "../codecs.ts";
 import { parseRiffInfo, parseWavFormat } from "../containers/pcm/wav-header.ts";
 import { unsupported } from "../decoded.ts";
 import type { PacketSink } from "../packet-sink.ts";
-import { titleOf } from "../tags/tag-text.ts";
+import { type Names, titleOf } from "../tags/tag-text.ts";
 import type { FfmpegLog } from "./log.ts";
 
 /** It holds the input's text tags. */
@@ -36,7 +36,7 @@ export class WavOutput {
   constructor(
     private readonly sink: PacketSink,
     private readonly log: FfmpegLog,
-    private readonly spareTitle: string,
+    private readonly tail: Names,
   ) {}
 
   /** `inputBytes` is how much FFmpeg has read so far. */
@@ -75,7 +75,8 @@ export class WavOutput {
     if (at + CHUNK_HEADER_BYTES >= header.length || layout === "frames" || "foreign" in layout) return null;
     this.#bytes.at += at + CHUNK_HEADER_BYTES;
     this.#decoder = new DecodedAudio(layout, this.log.codec);
-    this.sink.title(title || this.spareTitle);
+    this.sink.title(title || titleOf(this.tail));
+    this.sink.loudness(this.log.lufs ?? this.sink.taggedLufs ?? this.tail.lufs);
     this.sink.startTrack(this.#decoder, null);
     return this.#decoder;
   }

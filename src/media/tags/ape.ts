@@ -1,6 +1,6 @@
 import type { ByteWindow, Steps } from "../byte-window.ts";
 import { hasMagic, latin1, littleEndian, u8 } from "../bytes.ts";
-import { fieldText, MAX_FIELD_BYTES, type Names } from "./tag-text.ts";
+import { fieldText, lufsOf, MAX_FIELD_BYTES, type Names } from "./tag-text.ts";
 
 export const APE_FRAME_BYTES = 32;
 /** Far more than cover art needs. */
@@ -35,6 +35,8 @@ export function* readApeItems(input: ByteWindow, length: number): Steps<Names> {
     input.at += keyEnd + 1;
     if (key === "title" || key === "artist")
       names[key] = fieldText(yield* input.peek(Math.min(MAX_FIELD_BYTES, valueBytes)));
+    if (key.endsWith("_gain"))
+      names.lufs ??= lufsOf(key, fieldText(yield* input.peek(Math.min(MAX_FIELD_BYTES, valueBytes))));
     yield* input.moveTo(valueEnd);
   }
   yield* input.moveTo(end);

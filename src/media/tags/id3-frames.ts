@@ -7,7 +7,7 @@ export const ID3V1_BYTES = 128;
 export const LYRICS3_FOOTER_BYTES = 15;
 
 /** The frames that we read, as ID3v2.2 and as later versions name them. */
-export const ID3_FIELDS: Readonly<Record<string, keyof Names>> = {
+export const ID3_FIELDS: Readonly<Record<string, "title" | "artist">> = {
   TT2: "title",
   TIT2: "title",
   TP1: "artist",
@@ -39,9 +39,9 @@ export function parseLyrics3(tag: Uint8Array): Names {
   return names;
 }
 
-/** The text of an ID3v2 frame, or "" if it is compressed or encrypted. Several values are joined. */
-export function id3FrameText(frame: Uint8Array, version: number, flags: number): string {
-  if (flags & (version === 4 ? 0x0c : 0xc0)) return "";
+/** The strings in an ID3v2 text frame, or none if it is compressed or encrypted. */
+export function id3FrameValues(frame: Uint8Array, version: number, flags: number): string[] {
+  if (flags & (version === 4 ? 0x0c : 0xc0)) return [];
   const isUnsynchronised = version === 4 && flags & 0x02;
   const plain = isUnsynchronised ? frame.filter((byte, at) => byte !== 0 || frame[at - 1] !== 0xff) : frame;
   const groupBytes = flags & (version === 4 ? 0x40 : 0x20) ? 1 : 0;
@@ -50,7 +50,10 @@ export function id3FrameText(frame: Uint8Array, version: number, flags: number):
   const body = plain.subarray(groupBytes + lengthBytes + 1);
   const isWide = encoding === UTF_16 || encoding === UTF_16_BE;
   const isBigEndian = hasMagic(body, 0, "\xfe\xff") || (encoding === UTF_16_BE && !hasMagic(body, 0, "\xff\xfe"));
-  const values = (isWide ? utf16Text(body, isBigEndian) : decodeLoose(body)).replaceAll("\ufeff", "").split("\0");
+  return (isWide ? utf16Text(body, isBigEndian) : decodeLoose(body)).replaceAll("\ufeff", "").split("\0");
+}
+
+export function joinId3Values(values: readonly string[], version: number): string {
   // Before version 4, whatever follows the terminator is to be ignored.
   return values
     .slice(0, version === 4 ? undefined : 1)

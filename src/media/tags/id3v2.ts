@@ -1,8 +1,8 @@
 import type { ByteWindow, Steps } from "../byte-window.ts";
 import { bigEndian, latin1, u8 } from "../bytes.ts";
-import { ID3_FIELDS, id3FrameText } from "./id3-frames.ts";
+import { ID3_FIELDS, id3FrameValues, joinId3Values } from "./id3-frames.ts";
 import { ID3V2_HEADER_BYTES, id3v2Bytes, syncSafe } from "./tag-size.ts";
-import { MAX_FIELD_BYTES, type Names } from "./tag-text.ts";
+import { lufsOf, MAX_FIELD_BYTES, type Names } from "./tag-text.ts";
 
 /** Far more than cover art needs. A larger size is damage, and believing it would swallow an hour of audio. */
 const MAX_TAG_BYTES = 64 * 1024 * 1024;
@@ -67,7 +67,7 @@ function* readFrames(body: TagBody, version: number, tagFlags: number): Steps<Na
     yield* body.read(version === 4 ? Math.max(0, syncSafe(size, 0) - 4) : bigEndian(size, 0, 4));
   }
   const idBytes = version === 2 ? 3 : 4;
-  while (!(names.artist && names.title)) {
+  while (!(names.artist && names.title && names.lufs !== undefined)) {
     const header = yield* body.read(version === 2 ? 6 : 10);
     const id = latin1(header, 0, idBytes);
     if (!FRAME_ID.test(id)) break;
@@ -76,7 +76,10 @@ function* readFrames(body: TagBody, version: number, tagFlags: number): Steps<Na
     );
     const field = ID3_FIELDS[id];
     const inherited = version === 4 && tagFlags & UNSYNCHRONISED ? 0x02 : 0;
-    if (field) names[field] = id3FrameText(frame, version, u8(header, 9) | inherited);
+    if (!field && id !== "TXXX" && id !== "TXX") continue;
+    const values = id3FrameValues(frame, version, u8(header, 9) | inherited);
+    if (field) names[field] ||= joinId3Values(values, version);
+    else names.lufs ??= lufsOf(values[0] ?? "", values[1] ?? "");
   }
   return names;
 }

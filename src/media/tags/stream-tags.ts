@@ -17,6 +17,7 @@ export class StreamTags {
     const names = opening ?? (yield* this.#readApe()) ?? (yield* this.#readId3v1());
     // APE and ID3v1 come after their audio, too late to replace a title.
     if (names && (opening || this.sink.lastTitle === "")) this.sink.title(titleOf(names));
+    if (opening) this.sink.loudness(opening.lufs);
   }
 
   *#readApe(): Steps<Names | null> {
@@ -40,7 +41,7 @@ function* bytesBefore(input: ByteWindow, end: number, length: number): Steps<Uin
   return yield* input.peek(length);
 }
 
-function* readTailTags(input: ByteWindow, sizeBytes: number): Steps<string> {
+function* readTailTags(input: ByteWindow, sizeBytes: number): Steps<Names> {
   // One seek brings in the footers of all three, which over HTTP saves requests.
   yield* bytesBefore(input, sizeBytes, ID3V1_BYTES + APE_FRAME_BYTES);
   let names = parseId3v1(yield* bytesBefore(input, sizeBytes, ID3V1_BYTES));
@@ -55,14 +56,14 @@ function* readTailTags(input: ByteWindow, sizeBytes: number): Steps<string> {
     yield* input.jumpTo(end - APE_FRAME_BYTES - footer.itemsBytes);
     names = { ...names, ...(yield* readApeItems(input, footer.itemsBytes)) };
   }
-  return titleOf(names ?? {});
+  return names ?? {};
 }
 
-/** The title in the APE, Lyrics3 or ID3v1 tag at the end of a file that can seek. Leaves the position as it was. */
-export function* readTailTitle(input: ByteWindow): Steps<string> {
+/** The APE, Lyrics3 and ID3v1 tags at the end of a file that can seek. Leaves the position as it was. */
+export function* readTail(input: ByteWindow): Steps<Names> {
   const { position, sizeBytes } = input;
-  if (sizeBytes === undefined) return "";
-  const title = yield* readTailTags(input, sizeBytes);
+  if (sizeBytes === undefined) return {};
+  const names = yield* readTailTags(input, sizeBytes);
   yield* input.jumpTo(position);
-  return title;
+  return names;
 }

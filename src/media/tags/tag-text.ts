@@ -4,10 +4,27 @@ import { decodeLoose } from "../../text/encoding.ts";
 /** More than any display shows. Longer fields are cut, and never read whole. */
 export const MAX_FIELD_BYTES = 2048;
 
-/** The two fields of a tag that make a title. */
+/** What we read from a tag: the two fields that make a title, and the loudness. */
 export interface Names {
   artist?: string | undefined;
   title?: string | undefined;
+  lufs?: number | undefined;
+}
+
+/** By its field: the level to which a gain brings a track, and its steps to a decibel (RFC 7845, 5.2.1, for R128). */
+const GAIN_FIELDS = new Map([
+  ["replaygain_track_gain", { referenceLufs: -18, stepsPerDb: 1 }],
+  ["r128_track_gain", { referenceLufs: -23, stepsPerDb: 256 }],
+]);
+const MAX_GAIN_DB = 50;
+
+/** The loudness that this field of a tag states, if it is a gain that makes sense. */
+export function lufsOf(key: string, value: string): number | undefined {
+  const field = GAIN_FIELDS.get(key.toLowerCase());
+  const number = /^\s*([-+]?\d+(?:[.,]\d+)?)\s*(?:dB|LU)?\s*$/i.exec(value)?.[1];
+  if (!field || !number) return undefined;
+  const gainDb = Number(number.replace(",", ".")) / field.stepsPerDb;
+  return Math.abs(gainDb) <= MAX_GAIN_DB ? field.referenceLufs - gainDb : undefined;
 }
 
 /** Text up to its terminator, in UTF-8 or, as old taggers wrote it, Windows-1252. */

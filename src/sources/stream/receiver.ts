@@ -260,6 +260,7 @@ export class StreamReceiver {
       if (run.audioMs === 0) this.noteStation(run.connected.track);
       run.audioMs += spanMs;
       this.retry.noteAudio(spanMs);
+      buffer.writer.leveller.taggedLufs = item.taggedLufs;
       buffer.audio(item.samples, item.format);
       this.noteProgress(run);
     }

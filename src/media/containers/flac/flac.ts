@@ -2,7 +2,8 @@ import type { ByteWindow, Steps } from "../../byte-window.ts";
 import { bigEndian, hasMagic, u8 } from "../../bytes.ts";
 import { FlacDecoder } from "../../codecs/flac.ts";
 import type { PacketSink } from "../../packet-sink.ts";
-import { MAX_COMMENT_BYTES, vorbisCommentTitle } from "../../tags/vorbis-comment.ts";
+import { titleOf } from "../../tags/tag-text.ts";
+import { MAX_COMMENT_BYTES, parseVorbisComments } from "../../tags/vorbis-comment.ts";
 import {
   FLAC_BLOCK_HEADER_BYTES,
   FlacBlock,
@@ -57,8 +58,11 @@ export class NativeFlac {
       input.at += FLAC_BLOCK_HEADER_BYTES;
       const end = input.position + length;
       if (type === FlacBlock.streamInfo) sink.startTrack(new FlacDecoder(yield* input.peek(STREAM_INFO_BYTES)), KEY);
-      if (type === FlacBlock.comment)
-        sink.title(vorbisCommentTitle(yield* input.take(Math.min(length, MAX_COMMENT_BYTES))));
+      if (type === FlacBlock.comment) {
+        const names = parseVorbisComments(yield* input.take(Math.min(length, MAX_COMMENT_BYTES)));
+        sink.title(titleOf(names));
+        sink.loudness(names.lufs);
+      }
       yield* input.moveTo(end);
     }
     this.#expectedPosition = input.position;

@@ -1,5 +1,5 @@
 import { bigEndian, hasMagic, latin1, u8 } from "../../bytes.ts";
-import { fieldText, titleOf } from "../../tags/tag-text.ts";
+import { fieldText, lufsOf, titleOf } from "../../tags/tag-text.ts";
 import { box, boxes, entryCount, fieldAfterTimes } from "./box.ts";
 import { type Mp4Codec, parseMp4Codec } from "./sample-entry.ts";
 
@@ -16,6 +16,7 @@ export interface Movie {
   readonly timescaleHz: number;
   readonly span: Span;
   readonly title: string;
+  readonly lufs: number | undefined;
   /** The stbl box. */
   readonly sampleTable: Uint8Array;
   /** The mvex box, which is empty unless fragments follow. */
@@ -87,6 +88,9 @@ export function parseMovie(moov: Uint8Array): Movie | null {
     timescaleHz,
     span: iTunesSpan(items) ?? editSpan(trak, timescaleHz / fieldAfterTimes(box(moov, "mvhd"))),
     title: titleOf({ artist: itemText(box(items, "©ART")), title: itemText(box(items, "©nam")) }),
+    lufs: [...boxes(items, "----")]
+      .map((item) => lufsOf(fieldText(box(item, "name").subarray(4)), itemText(item)))
+      .find((lufs) => lufs !== undefined),
     sampleTable: box(trak, "mdia", "minf", "stbl"),
     fragmentDefaults: box(moov, "mvex"),
   };

@@ -137,6 +137,7 @@ export class Mp4 {
       sink.startTrack(yield* openDecoder(codec), key, { start: span.start, end, total: Infinity, unitHz });
     }
     sink.title(movie.title);
+    sink.loudness(movie.lufs);
     this.#movie = movie;
     this.#fragment = null;
     this.#list(tableSamples(movie.sampleTable, this.#fileStart));

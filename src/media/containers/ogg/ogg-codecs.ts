@@ -4,10 +4,17 @@ import { OpusDecoder, opusLayout } from "../../codecs/opus.ts";
 import { VorbisDecoder } from "../../codecs/vorbis.ts";
 import { ForFfmpeg } from "../../decoded.ts";
 import { type PacketSink, UNTRIMMED } from "../../packet-sink.ts";
-import { vorbisCommentTitle } from "../../tags/vorbis-comment.ts";
+import { titleOf } from "../../tags/tag-text.ts";
+import { parseVorbisComments } from "../../tags/vorbis-comment.ts";
 import { FLAC_BLOCK_HEADER_BYTES, FlacBlock, STREAM_INFO_BYTES } from "../flac/flac-header.ts";
 
-type TrackSink = Pick<PacketSink, "title" | "startTrack">;
+type TrackSink = Pick<PacketSink, "title" | "startTrack"> & Partial<Pick<PacketSink, "loudness">>;
+
+function readComments(sink: TrackSink, block: Uint8Array): void {
+  const names = parseVorbisComments(block);
+  sink.title(titleOf(names));
+  sink.loudness?.(names.lufs);
+}
 
 /** Deals with a packet if it is a header, and says whether it was. */
 export type HeaderReader = (packet: Uint8Array) => boolean;
@@ -15,7 +22,7 @@ export type HeaderReader = (packet: Uint8Array) => boolean;
 function startVorbis(first: Uint8Array, sink: TrackSink, key: string): HeaderReader {
   const identification = first.slice();
   return (packet) => {
-    if (hasMagic(packet, 0, "\x03vorbis")) sink.title(vorbisCommentTitle(packet.subarray(7)));
+    if (hasMagic(packet, 0, "\x03vorbis")) readComments(sink, packet.subarray(7));
     if (hasMagic(packet, 0, "\x05vorbis")) sink.startTrack(new VorbisDecoder(identification, packet), key);
     return (u8(packet, 0) & 1) === 1;
   };
@@ -27,7 +34,7 @@ function startOpus(head: Uint8Array, sink: TrackSink, key: string): HeaderReader
   sink.startTrack(new OpusDecoder(layout), key, { ...UNTRIMMED, start: littleEndian(head, 10, 2) });
   return (packet) => {
     const isTags = hasMagic(packet, 0, "OpusTags");
-    if (isTags) sink.title(vorbisCommentTitle(packet.subarray(8)));
+    if (isTags) readComments(sink, packet.subarray(8));
     return isTags;
   };
 }
@@ -37,7 +44,7 @@ function startFlac(first: Uint8Array, sink: TrackSink, key: string): HeaderReade
   sink.startTrack(new FlacDecoder(first.subarray(17, 17 + STREAM_INFO_BYTES)), key);
   return (packet) => {
     const isComment = (u8(packet, 0) & 0x7f) === FlacBlock.comment;
-    if (isComment) sink.title(vorbisCommentTitle(packet.subarray(FLAC_BLOCK_HEADER_BYTES)));
+    if (isComment) readComments(sink, packet.subarray(FLAC_BLOCK_HEADER_BYTES));
     return packet[0] !== 0xff;
   };
 }

@@ -67,6 +67,7 @@ class Chunks {
       yield* input.jumpTo(position);
     }
     sink.title(titleOf(this.#names));
+    sink.loudness(this.#names.lufs);
     const format = this.#format;
     if (!format)
       throw new ForFfmpeg("WAV or AIFF with no format before its samples", { isAudio: false, needsSeeking: true });
