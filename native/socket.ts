@@ -14,6 +14,7 @@ const SYMBOLS = {
   recv: { args: ["i32", "ptr", "usize", "i32"], returns: "i32" },
   recvmmsg: { args: ["i32", "ptr", "u32", "i32", "ptr"], returns: "i32" },
   sendto: { args: ["i32", "ptr", "usize", "i32", "ptr", "u32"], returns: "i32" },
+  poll: { args: ["ptr", "usize", "i32"], returns: "i32" },
   close: { args: ["i32"], returns: "i32" },
   clock_gettime: { args: ["i32", "ptr"], returns: "i32" },
   if_nametoindex: { args: ["ptr"], returns: "u32" },
@@ -34,6 +35,7 @@ const AF_NETLINK = 16;
 export const DATAGRAM_SOCKET: number = 2 | 0x800 | 0x8_0000;
 /** RTMGRP_LINK, RTMGRP_IPV4_IFADDR and RTMGRP_IPV6_IFADDR. */
 const LINK_EVENTS = 0x1 | 0x10 | 0x100;
+const POLLIN = 1;
 const NAME_INDEX_BYTES = 16;
 export const SOCKADDR_IN6_BYTES = 28;
 export const Errno = { access: 13, noDevice: 19, invalid: 22, noFamily: 97, inUse: 98, notLocal: 99 } as const;
@@ -75,6 +77,25 @@ export function interfaceIndexes(): number[] {
   for (let at = 0; read.u32(list, at) !== 0; at += NAME_INDEX_BYTES) indexes.push(read.u32(list, at));
   sockets().if_freenameindex(list);
   return indexes;
+}
+
+/** Tells with one system call which of several sets of sockets has something to read. */
+export class ReadWatch {
+  /** Each `pollfd` is two words: the descriptor, and the events asked for below those that came. */
+  private readonly requests: Int32Array;
+  private readonly owners: readonly number[];
+
+  constructor(sets: readonly (readonly number[])[]) {
+    this.requests = Int32Array.from(sets.flat().flatMap((descriptor) => [descriptor, POLLIN]));
+    this.owners = sets.flatMap((set, index) => set.map(() => index));
+  }
+
+  /** The index of a set, or -1. It never waits. */
+  firstReadable(): number {
+    const { requests, owners } = this;
+    if (sockets().poll(requests, owners.length, 0) <= 0) return -1;
+    return owners.find((_, index) => requests[index * 2 + 1] !== POLLIN) ?? -1;
+  }
 }
 
 /** Tells when a network interface has come, gone or changed its address. */

@@ -3,6 +3,7 @@ import type { Player } from "../player/player.ts";
 import { startPlayer } from "../player/start-player.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
+import { checkZones } from "../sources/rtp/zone-list.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { checkUrls } from "./check-urls.ts";
 import { logLine, onStopSignal, surviveErrors } from "./process.ts";
@@ -23,6 +24,7 @@ async function readArguments(args: readonly string[]): Promise<{ urls: readonly 
   };
   try {
     checkTogether(settings);
+    checkZones(settings);
     await checkUrls(urls, settings);
   } catch (error) {
     throw error instanceof Fault || error instanceof SettingError ? new UsageError(error.message) : error;

@@ -14,7 +14,7 @@ export interface ToAudioThread {
   readonly serial: number;
 }
 
-export type FromAudioThread = OutputReport | "ready" | "stirred" | "closed";
+export type FromAudioThread = OutputReport | "ready" | "stirred" | "paged" | "closed";
 
 declare const self: Worker;
 
@@ -38,6 +38,7 @@ async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void
       openCard,
       report: send,
       stir: () => send("stirred"),
+      page: () => send("paged"),
     });
     takeRealTimePriority(REAL_TIME_PRIORITY);
   }

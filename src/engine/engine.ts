@@ -14,6 +14,8 @@ export interface EngineWorld {
   report(report: OutputReport): void;
   /** A live input is no longer idle, so a call may be about to begin. */
   stir?(): void;
+  /** A zone's call is about to be heard or has ended, which its relay should not wait for. */
+  page?(): void;
 }
 
 /** Keeps the card fed from the mixer, without pause. */
@@ -47,6 +49,7 @@ export class Engine {
   /** Tops the card up, and returns how long to sleep. */
   cycle(): number {
     const { cards, mixer } = this;
+    const { zoneId } = mixer;
     let pacing = STARTING;
     if (cards.retryIfDue(this.world.nowMs())) mixer.fadeIn();
     try {
@@ -60,6 +63,7 @@ export class Engine {
     }
     mixer.meters[Meter.underruns] = cards.underruns;
     mixer.meters[Meter.positionSpreadMs] = cards.clock.spreadMs;
+    if (mixer.zoneId !== zoneId) this.world.page?.();
     if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
     return this.isClosed ? 0 : this.dither.shorten(sleepMs(pacing, cards.output), cards.clock.ditherMs);
   }

@@ -43,12 +43,21 @@ export class Mixer {
 
   /** The shortest among the inputs that need a low delay, or Infinity if none does. */
   get allowanceMs(): number {
-    return this.messages.channels.reduce(leastAllowanceMs, this.programme.channels.reduce(leastAllowanceMs, Infinity));
+    const { channels, idleZones } = this.messages;
+    return channels.reduce(leastAllowanceMs, this.programme.channels.reduce(leastAllowanceMs, idleZones.allowanceMs));
   }
 
   /** How far ahead the card may be filled while those inputs are all idle, or 0 if one is not. */
   idleLeadMs(nowMs: number): number {
-    return Math.min(leastIdleLeadMs(this.programme.channels, nowMs), leastIdleLeadMs(this.messages.channels, nowMs));
+    const { programme, messages } = this;
+    messages.sortZones(nowMs);
+    const leadMs = Math.min(leastIdleLeadMs(programme.channels, nowMs), leastIdleLeadMs(messages.channels, nowMs));
+    return Math.min(leadMs, messages.idleZones.leadMs);
+  }
+
+  /** The id of the zone that is heard, or 0. */
+  get zoneId(): number {
+    return this.messages.zone ? (this.messages.current?.id ?? 0) : 0;
   }
 
   get hasFadedOut(): boolean {
@@ -77,11 +86,12 @@ export class Mixer {
     this.holdProgramme(this.programmeGain.isSilent ? this.messages.heldInputId(block) : 0);
     this.programme.render(mix, block);
     const hasMessage = this.messages.render(messageMix, block);
-    const { current, cue } = this.messages;
+    const { current, cue, zone } = this.messages;
     // 2. The volume, and ducking under a message.
-    this.programmeGain.set(sound.programmeGain * (cue?.holdsInputId ? 0 : current ? sound.duckGain : 1));
+    const duckGain = cue?.holdsInputId ? 0 : current ? (zone ?? sound).duckGain : 1;
+    this.programmeGain.set(sound.programmeGain * duckGain);
     this.programmeGain.apply(mix, block);
-    if (current) this.messageGain.set(cue?.gain ?? sound.messageGain);
+    if (current) this.messageGain.set((cue ?? zone)?.gain ?? sound.messageGain);
     if (!before) this.messageGain.settle();
     if (hasMessage) {
       this.messageGain.apply(messageMix, block);
@@ -98,7 +108,8 @@ export class Mixer {
 
   /** `keepsFeeds` leaves their audio for a successor. */
   close(keepsFeeds: boolean = false): void {
-    for (const { input } of [...this.programme.channels, ...this.messages.channels]) {
+    const { programme, messages } = this;
+    for (const { input } of [...programme.channels, ...messages.channels, ...messages.idleZones.channels]) {
       if (input.needsLowDelay || !keepsFeeds) input.close();
     }
   }

@@ -18,7 +18,15 @@ export interface Cue {
   readonly holdsInputId: number;
 }
 
+/** In place of `messageGain` and `duckGain`. */
+export interface ZoneSound {
+  readonly gain: number;
+  readonly duckGain: number;
+}
+
 export interface MessageInput extends NumberedInput {
+  /** Only paging zones have this field. They come first, in order of rank. */
+  readonly zone?: ZoneSound;
   /** Only announcements have this field. Theirs is null while there is nothing to play. */
   readonly cue?: Cue | null;
 }

@@ -41,6 +41,9 @@ function boxMetrics(device: Device, status: Status): Metric[] {
 function sourceMetrics(status: Status): Metric[] {
   const sources: [name: string, source: Source][] = status.sources.map((source) => [String(source.number), source]);
   if (status.priority) sources.push(["priority", status.priority]);
+  for (const zone of status.zones) sources.push([`zone${zone.number}`, zone]);
+  const zones = (read: (zone: Status["zones"][number]) => number | boolean): Sample[] =>
+    status.zones.map((zone) => [{ zone: zone.number }, read(zone)]);
   const each = (read: (source: Source) => number | boolean | undefined, more: Labels = {}): Sample[] =>
     sources.flatMap(([name, source]) => {
       const value = read(source);
@@ -51,6 +54,8 @@ function sourceMetrics(status: Status): Metric[] {
   const srtSeconds = (name: "roundTripMs" | "latencyMs"): Sample[] =>
     each(({ srt }) => (srt?.peer ? srt[name] / 1000 : undefined));
   return [
+    ["zone_on_air", "1 while the paging zone is heard.", zones((it) => it.isOnAir)],
+    ["zone_calls_total", "Times that it came on air.", zones((it) => it.calls)],
     ["source_up", "1 while it delivers; 0 also while it is not needed.", each((it) => it.condition === "sound")],
     ["source_error_code", "What is wrong with it now, or 0.", each((it) => it.fault?.code ?? 0)],
     ["source_buffer_seconds", "Audio in hand.", each((it) => it.bufferMs / 1000)],

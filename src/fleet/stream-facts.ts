@@ -17,11 +17,15 @@ export interface StreamFacts extends Pick<PacketCounters, "lost" | "late" | "dup
 const JUST_STARTED_SECONDS = 10;
 
 export function streamFacts(status: Status): StreamFacts {
-  const priority = status.message === "priority" ? status.priority : null;
+  const priority =
+    status.message === "priority" ? (status.zones.find(({ isOnAir }) => isOnAir) ?? status.priority) : null;
   const { bufferMs, format } = priority ?? status;
   const bitrateKbps = Math.round(format?.bitrateKbps ?? 0);
   const sum = (name: "lost" | "late" | "duplicate" | "dropouts"): number =>
-    [...status.sources, status.priority].reduce((total, source) => total + (source?.packets?.[name] ?? 0), 0);
+    [...status.sources, ...status.zones, status.priority].reduce(
+      (total, source) => total + (source?.packets?.[name] ?? 0),
+      0,
+    );
   return {
     stream: priority ? "prio" : status.onAir,
     bufferBytes: bufferBytes({ bufferMs, format }),

@@ -7,8 +7,8 @@ import { type EngineConfig, NO_CARD, type OutputReport } from "../engine/protoco
 /** The way to the engine. */
 export interface AudioLink {
   onReport: (report: OutputReport) => void;
-  /** A live input is no longer idle. */
-  onStir: () => void;
+  /** A live input is no longer idle. It is urgent where a zone's call begins or ends. */
+  onStir: (isUrgent: boolean) => void;
   send(config: EngineConfig): void;
   /** Settles once the engine has acted on `isClosing`. */
   closed(): Promise<void>;
@@ -26,7 +26,7 @@ const CLOSE_DEADLINE_MS = 1000;
 /** Runs the engine on a thread of its own, and starts another if that one fails. */
 export class AudioThreadLink implements AudioLink {
   onReport: (report: OutputReport) => void = () => {};
-  onStir: () => void = () => {};
+  onStir: (isUrgent: boolean) => void = () => {};
   private readonly doorbell = new Int32Array(new SharedArrayBuffer(4));
   private readonly closing = Promise.withResolvers<void>();
   private config: EngineConfig | null = null;
@@ -56,7 +56,7 @@ export class AudioThreadLink implements AudioLink {
     worker.onmessage = ({ data }: MessageEvent<FromAudioThread>): void => {
       if (data === "closed") this.closing.resolve();
       else if (data === "ready") this.onReady();
-      else if (data === "stirred") this.onStir();
+      else if (data === "stirred" || data === "paged") this.onStir(data === "paged");
       else this.onReport(data);
     };
     worker.onerror = (event: ErrorEvent): void => {

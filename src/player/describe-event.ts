@@ -7,6 +7,10 @@ function describeFault(fault: Fault): string {
   return `error ${fault.code}: ${fault.message}`;
 }
 
+function subjectOf({ source, zone }: { readonly source: number; readonly zone?: string }): string {
+  return zone ? `the zone "${zone}"` : source === 0 ? "the priority port" : `source ${source}`;
+}
+
 /** One line for a log. It may hold a station's own text, control characters included. */
 export function describePlayerEvent(event: PlayerEvent): string {
   switch (event.type) {
@@ -15,9 +19,9 @@ export function describePlayerEvent(event: PlayerEvent): string {
     case "title":
       return `title: ${event.title}`;
     case "source-failed":
-      return `${event.source === 0 ? "the priority port" : `source ${event.source}`} failed, ${describeFault(event.fault)}`;
+      return `${subjectOf(event)} failed, ${describeFault(event.fault)}`;
     case "source-recovered":
-      return `${event.source === 0 ? "the priority port" : `source ${event.source}`} is back`;
+      return `${subjectOf(event)} is back`;
     case "skipped":
       return `${event.source === 0 ? "messages" : `source ${event.source}`}: warning ${event.fault.code}: ${event.fault.message}`;
     case "contacts": {
@@ -27,7 +31,7 @@ export function describePlayerEvent(event: PlayerEvent): string {
     case "silence":
       return event.isSilent ? "the output is silent" : "the output has sound again";
     case "message":
-      return `${event.kind} message ${event.isPlaying ? "begins" : "ends"}`;
+      return `${event.kind} message ${event.isPlaying ? "begins" : "ends"}${event.zone ? ` in the zone "${event.zone}"` : ""}`;
     case "announcement":
       return `announcement ${ANNOUNCEMENT_STATES[event.state]}: ${event.location}${event.reason && ` (${event.reason})`}`;
     case "output":

@@ -5,18 +5,20 @@ import type { SourceHost, Trigger } from "../sources/source.ts";
 import type { Programme } from "../sources/track.ts";
 import type { Announcer } from "./announcer.ts";
 import { MessagePlayer } from "./message-player.ts";
-import type { Announcement, AnnouncerHost, MessageKind } from "./player.ts";
+import type { Zones } from "./paging/zones.ts";
+import type { Announcement, AnnouncerHost, MessageKind, ZoneStatus } from "./player.ts";
 import { SourceSlot } from "./slot.ts";
 import type { SourceKinds } from "./source-kinds.ts";
 
-/** All that may interrupt the programme: the priority port, triggered messages, clips and announcements. */
+/** All that may interrupt the programme: paging zones, the priority port, triggered messages, clips and announcements. */
 export class Messages {
   priority: SourceSlot | null = null;
   private readonly player: MessagePlayer;
+  private zones: Zones | null = null;
   private announcer: Announcer | null = null;
   private list: { readonly url: string; readonly programme: Programme } | null = null;
   private lastTriggered: Trigger["entry"] | null = null;
-  private told: MessageKind | null = null;
+  private told: { readonly kind: MessageKind; readonly zone?: string } | null = null;
 
   constructor(
     private readonly kinds: SourceKinds,
@@ -28,6 +30,7 @@ export class Messages {
 
   get inputs(): MessageInput[] {
     return [
+      ...(this.zones?.inputs ?? []),
       ...(this.priority?.input ? [this.priority.input] : []),
       this.player.input,
       ...(this.announcer?.inputs ?? []),
@@ -44,7 +47,14 @@ export class Messages {
     return this.told === null && !this.player.isBusy && this.announcer?.isCalm !== false;
   }
 
-  configure(settings: Settings): void {
+  zoneStatus(): ZoneStatus[] {
+    return this.zones?.status(this.owner.playingId()) ?? [];
+  }
+
+  configure(settings: Settings, isMuted: boolean): void {
+    if (settings.paging_zones !== "") this.zones ??= this.kinds.createZones(this.host, this.owner.emit);
+    this.zones?.configure(settings, isMuted);
+    if (settings.paging_zones === "") this.zones = null;
     const { priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address } = settings;
     const key = [priority_port, priority_group, priority_buffer_ms, priority_senders, bind_address].join("\n");
     if (this.priority?.source && this.priority.key === key) return;
@@ -86,17 +96,21 @@ export class Messages {
   tick(): void {
     const { emit } = this.owner;
     const playing = this.playing;
-    this.priority?.tick({ isWanted: true, isOnAir: playing === "priority", mayFinishTrack: false }, emit);
+    const playingId = this.owner.playingId();
+    const zone = playing === "priority" ? this.zones?.find(playingId)?.name : undefined;
+    this.zones?.tick(playingId);
+    this.priority?.tick({ isWanted: true, isOnAir: playing === "priority" && !zone, mayFinishTrack: false }, emit);
     this.player.tick();
     this.announcer?.tick();
-    if (playing === this.told) return;
-    if (this.told) emit({ type: "message", kind: this.told, isPlaying: false });
+    if (playing === (this.told?.kind ?? null) && zone === this.told?.zone) return;
+    if (this.told) emit({ type: "message", ...this.told, isPlaying: false });
+    this.told = playing && { kind: playing, ...(zone && { zone }) };
     const file = playing === "triggered" && { location: this.player.location };
-    if (playing) emit({ type: "message", kind: playing, isPlaying: true, ...file });
-    this.told = playing;
+    if (this.told) emit({ type: "message", ...this.told, isPlaying: true, ...file });
   }
 
   close(): void {
+    this.zones?.close();
     this.priority?.source?.close();
     this.player.close();
     this.announcer?.close();

@@ -39,6 +39,21 @@ export interface OutputStatus {
   readonly playedMs: number;
 }
 
+export interface ZoneStatus extends Omit<SourceStatus, "fault"> {
+  readonly name: string;
+  readonly isEmergency: boolean;
+  /** These two are null where the priority port's settings apply. */
+  readonly volume: number | null;
+  readonly duckDb: number | null;
+  /** The relay that is closed while it is on air, or 0. */
+  readonly relay: number;
+  readonly isOnAir: boolean;
+  /** How often it has come on air. */
+  readonly calls: number;
+  readonly fault: Pick<Fault, "code" | "message"> | null;
+}
+
+/** A zone's call counts as `priority`. */
 export type MessageKind = "priority" | "triggered" | "clip" | "announcement";
 
 /** A stored message that waits its turn, and that a paging call interrupts. */
@@ -97,6 +112,8 @@ export interface PlayerStatus {
   readonly message: MessageKind | null;
   /** The priority port, when one is set. */
   readonly priority: SourceReport | null;
+  /** The paging zones, the most urgent first. */
+  readonly zones: readonly ZoneStatus[];
   /** The contacts that the source on air says are closed. Bit 0 is for relay 1. */
   readonly streamContacts: number;
   /** Recent peaks of the output, left and right, from -96 to 0. */
@@ -106,16 +123,22 @@ export interface PlayerStatus {
   readonly output: OutputStatus;
 }
 
-/** `source` is a source's number, or 0 for none. */
+/** `source` is a source's number, or 0 for none. `zone` is the name of the paging zone that is meant. */
 export type PlayerEvent =
   | { readonly type: "on-air"; readonly source: number; readonly previous: number; readonly url: string }
   | { readonly type: "title"; readonly source: number; readonly title: string }
-  | { readonly type: "source-failed"; readonly source: number; readonly fault: Fault }
-  | { readonly type: "source-recovered"; readonly source: number }
+  | { readonly type: "source-failed"; readonly source: number; readonly zone?: string; readonly fault: Fault }
+  | { readonly type: "source-recovered"; readonly source: number; readonly zone?: string }
   | { readonly type: "skipped"; readonly source: number; readonly fault: Fault }
   | { readonly type: "contacts"; readonly closed: number }
   | { readonly type: "silence"; readonly isSilent: boolean }
-  | { readonly type: "message"; readonly kind: MessageKind; readonly isPlaying: boolean; readonly location?: string }
+  | {
+      readonly type: "message";
+      readonly kind: MessageKind;
+      readonly isPlaying: boolean;
+      readonly location?: string;
+      readonly zone?: string;
+    }
   | AnnouncementEvent
   | ({ readonly type: "output" } & Pick<OutputStatus, "device" | "name" | "warning" | "fault">);
 

@@ -99,7 +99,7 @@ export class RunningPlayer implements Player {
       () => this.sendConfig(),
     );
     world.link.onReport = (report) => this.onOutput(report);
-    world.link.onStir = () => this.isClosing || this.tickSoon(TICK_MS);
+    world.link.onStir = (isUrgent) => this.isClosing || this.tickSoon(isUrgent ? 0 : TICK_MS);
   }
 
   configure(config: PlayerConfig): void {
@@ -109,7 +109,7 @@ export class RunningPlayer implements Player {
     if (loading) return void loading.then(() => this.configure(this.newest));
     this.config = config;
     this.sources.configure(config);
-    this.messages.configure(config.settings);
+    this.messages.configure(config.settings, config.isMuted);
     this.sentInputs = null;
     this.tickSoon(0);
   }
@@ -124,6 +124,7 @@ export class RunningPlayer implements Player {
       sources: slots.map((slot) => ({ ...slot.report(), number: slot.number, url: slot.shownUrl })),
       message: this.messages.playing,
       priority: this.messages.priority?.report() ?? null,
+      zones: this.messages.zoneStatus(),
       streamContacts: this.contacts.closed,
       peaksDbfs: [this.peakDbfs(Meter.leftPeak), this.peakDbfs(Meter.rightPeak)],
       silentMs: hasWork ? this.meter(Meter.silentMs) : 0,

@@ -10,7 +10,7 @@ export function newInputId(): number {
   return ++lastInputId;
 }
 
-function brokenReport(fault: Fault | null): SourceReport {
+export function brokenReport(fault: Fault | null): SourceReport {
   return {
     condition: "trouble",
     title: "",

@@ -1,4 +1,4 @@
-import type { SoundConfig } from "../engine/protocol.ts";
+import type { SoundConfig, ZoneSound } from "../engine/protocol.ts";
 import type { Settings } from "../settings/table.ts";
 
 const DB_PER_PERCENT = 0.5;
@@ -18,6 +18,16 @@ function volumeGain(percent: number, settings: Settings): number {
 /** An announcement has the programme's volume or one of its own, and is muted with the programme. */
 export function announcementGain(settings: Settings, isMuted: boolean, volume: number = settings.volume): number {
   return soundConfig({ ...settings, volume }, isMuted).programmeGain;
+}
+
+/** A zone with a volume of its own is heard through mute. */
+export function zoneSound(
+  settings: Settings,
+  isMuted: boolean,
+  { volume, duckDb }: { readonly volume: number | null; readonly duckDb: number | null },
+): ZoneSound {
+  const sound = soundConfig({ ...settings, priority_duck_db: duckDb ?? settings.priority_duck_db }, isMuted);
+  return { gain: volume === null ? sound.messageGain : volumeGain(volume, settings), duckGain: sound.duckGain };
 }
 
 export function soundConfig(settings: Settings, isMuted: boolean): SoundConfig {

@@ -7,7 +7,8 @@ import { StreamSource } from "../sources/stream/stream-source.ts";
 import { createTrial } from "../sources/stream/trial.ts";
 import type { Programme, SourceContext } from "../sources/track.ts";
 import { expandVariables } from "../sources/url-variables.ts";
-import type { PlayerConfig } from "./player.ts";
+import type { Zones } from "./paging/zones.ts";
+import type { PlayerConfig, PlayerEvent } from "./player.ts";
 
 /** How URLs become sources. The `create` functions throw a Fault for a bad URL. */
 export interface SourceKinds {
@@ -16,6 +17,7 @@ export interface SourceKinds {
   load(config: PlayerConfig): Promise<void> | null;
   createSource(url: string, host: SourceHost): Source;
   createPriority(host: SourceHost): Source;
+  createZones(host: SourceHost, emit: (event: PlayerEvent) => void): Zones;
   createProgramme(url: string, host: SourceHost): Programme;
 }
 
@@ -24,6 +26,7 @@ interface Loadable<Code> {
 }
 
 const PRIORITY_PORT = { load: () => import("../sources/rtp/open-rtp.ts") };
+const ZONES = { load: () => import("./paging/zones.ts") };
 
 /** Sources are made without waiting, so their code is loaded beforehand. A programme loads its own as it opens. */
 const loaded = new Map<Loadable<unknown>, unknown>();
@@ -32,6 +35,7 @@ function load({ urls, settings }: PlayerConfig): Promise<void> | null {
   const schemes = urls.flatMap((url) => schemeOf(expandVariables(url, settings)) ?? []);
   const needed: Loadable<unknown>[] = schemes.filter(({ timing }) => timing === "fixed-delay");
   if (settings.priority_port !== 0) needed.push(PRIORITY_PORT);
+  if (settings.paging_zones !== "") needed.push(ZONES);
   const missing = needed.filter((part) => !loaded.has(part));
   if (missing.length === 0) return null;
   return Promise.all(missing.map(async (part) => loaded.set(part, await part.load()))).then(() => {});
@@ -55,5 +59,6 @@ export const SOURCE_KINDS: SourceKinds = {
   load,
   createSource,
   createPriority: (host) => codeOf(PRIORITY_PORT).createPrioritySource(host),
+  createZones: (host, emit) => new (codeOf(ZONES).Zones)(decodeTrack, host, emit),
   createProgramme: (url, host) => createProgramme(parseBufferedLocation(url), host),
 };

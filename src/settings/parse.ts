@@ -4,7 +4,7 @@ import { isJson, isSecret, isSettingName, SETTINGS, type SettingName, type Setti
 /** Room for a URL with a long token. */
 export const MAX_TEXT_LENGTH = 4096;
 
-const SWITCH_WORDS = new Map([
+export const SWITCH_WORDS: ReadonlyMap<string, boolean> = new Map([
   ...["1", "true", "on", "yes"].map((word) => [word, true] as const),
   ...["0", "false", "off", "no"].map((word) => [word, false] as const),
 ]);

@@ -1,5 +1,6 @@
 import { MAX_CHANNELS, type RtpFormat } from "../media/containers/rtp-format.ts";
 import type { TsChoice } from "../media/containers/ts/ts-demuxer.ts";
+import { SWITCH_WORDS } from "../settings/parse.ts";
 import type { Settings } from "../settings/table.ts";
 import { percentDecode } from "../text/url-text.ts";
 import { urlFault, type WrittenUrl } from "./scheme.ts";
@@ -35,6 +36,14 @@ export function wholeOption(
   if (text === undefined) return null;
   if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
   throw urlFault(location, `has a bad ${name}: give a whole number from ${min} to ${max}`);
+}
+
+export function switchOption(location: WrittenUrl, options: UrlOptions, name: string): boolean | null {
+  const text = options.get(name);
+  if (text === undefined) return null;
+  const isOn = SWITCH_WORDS.get(text.toLowerCase());
+  if (isOn === undefined) throw urlFault(location, `has a bad ${name}: give on or off`);
+  return isOn;
 }
 
 export function bufferOption(location: WrittenUrl, options: UrlOptions): number | null {

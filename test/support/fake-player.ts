@@ -55,6 +55,7 @@ export class FakePlayer implements Player {
       sources,
       message: null,
       priority: null,
+      zones: [],
       peaksDbfs: [-12, -14],
       silentMs: 0,
       streamContacts: 0,

@@ -78,6 +78,15 @@ export const STATUS: TSchema = describing<Status>()(
     sources: t.Array(t.Object({ number, url: text, ...report })),
     message: orNull(oneOf(["priority", "triggered", "clip", "announcement"])),
     priority: orNull(t.Object(report)),
+    zones: t.Array(
+      t.Object({
+        ...report,
+        ...all(text, "name", "url"),
+        ...all(number, "number", "relay", "calls"),
+        ...all(orNull(number), "volume", "duckDb"),
+        ...all(flag, "isEmergency", "isOnAir"),
+      }),
+    ),
     streamContacts: t.Number({ description: "The contacts that the source on air closes. Bit 0 is for relay 1." }),
     peaksDbfs: t.Array(number, { minItems: 2, maxItems: 2 }),
     output: t.Object({

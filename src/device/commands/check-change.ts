@@ -6,6 +6,7 @@ import { ScheduleError } from "../../settings/schedule-format.ts";
 import type { SettingName, Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { parseLocation } from "../../sources/location.ts";
+import { checkZones } from "../../sources/rtp/zone-list.ts";
 import { isBuffered } from "../../sources/scheme.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
 import { checkSchedule } from "./check-schedule.ts";
@@ -24,6 +25,9 @@ function checkPlaylist(url: string, settings: Settings): void {
 const CHECKS: ReadonlyMap<SettingName, Check> = new Map<SettingName, Check>([
   ...[...URL_NAMES, ...PRESET_URL_NAMES].map((name) => [name, checkSource] as const),
   ["triggered_playlist", checkPlaylist],
+  ...(["paging_zones", "priority_port", "priority_group", "udp_command_port"] as const).map(
+    (name) => [name, (_: string, settings: Settings) => checkZones(settings)] as const,
+  ),
   ["schedule", (text, settings) => checkSchedule(JSON.parse(text), settings)],
   ...INPUT_NAMES.flatMap((input) => [`${input}_press`, `${input}_release`] as const).map(
     (name) => [name, (text: string) => void parseCommandText(text)] as const,
@@ -37,7 +41,7 @@ const CHECKS: ReadonlyMap<SettingName, Check> = new Map<SettingName, Check>([
 export function checkValues(values: Partial<Settings>, settings: Settings): void {
   for (const [name, check] of CHECKS) {
     try {
-      if (values[name]) check(String(values[name]), settings);
+      if (values[name]) check(String(values[name]), { ...settings, ...values });
     } catch (error) {
       const isBadValue = error instanceof Fault || error instanceof CommandError || error instanceof ScheduleError;
       throw isBadValue ? new SettingError(name, `cannot be used: ${error.message}`) : error;

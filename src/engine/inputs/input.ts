@@ -55,6 +55,8 @@ export interface Input extends InputState {
    * filled without making the next audio late. Otherwise it returns 0.
    */
   idleLeadMs?(nowMs: number): number;
+  /** While it is idle, nothing can begin unless one of these sockets is readable. Null if that cannot be said. */
+  descriptors?(): readonly number[] | null;
   /** Called before `poll`. A mirror of the input on air moves to the same place in the programme. */
   follow?(onAir: Input | null): void;
   poll(block: Block): void;

@@ -9,8 +9,9 @@ function isFault({ output, state, silentMs }: Status): boolean {
   return output.fault !== null || silentMs >= (state === "buffering" ? OFF_AIR_MS : DEAD_AIR_MS);
 }
 
-/** `index` counts from 0. */
+/** `index` counts from 0. A zone closes its relay whatever the mode. */
 export function isRelayClosed(mode: string, index: number, status: Status): boolean {
+  if (status.zones.some(({ isOnAir, relay }) => isOnAir && relay === index + 1)) return true;
   switch (mode) {
     case "on":
       return true;

@@ -41,7 +41,9 @@ export async function startOutputs(context: FeatureContext): Promise<void> {
       const pin = relayPins[index];
       const isClosed = isRelayClosed(mode, index, status);
       pin?.set(isClosed);
-      return (pin ? pin.problem === null : mode !== "off") ? isClosed : null;
+      return (pin ? pin.problem === null : mode !== "off" || status.zones.some(({ relay }) => relay === index + 1))
+        ? isClosed
+        : null;
     });
     problems.setDevice("pins", pins.find(({ problem }) => problem !== null)?.problem ?? null);
     if (relays.join() === published) return;

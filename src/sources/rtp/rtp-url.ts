@@ -109,11 +109,17 @@ function parseFormats(location: WrittenUrl, options: UrlOptions): (RtpFormat | n
   return standardFormats().map((standard, type) => (applies(type) ? format : standard));
 }
 
+/** `more` names the options that the caller reads itself. */
+export function rtpUrlOptions(location: WrittenUrl, more: readonly string[]): UrlOptions {
+  const query = /\?(.*)$/s.exec(splitCredentials(location.text).rest)?.[1] ?? "";
+  return parseUrlOptions(location, query, [...more, ...(OPTIONS[prefixOf(location)] ?? [])]);
+}
+
 /** For `rtp://`, `brtp://` and `udp://`. Throws a Fault that says what is wrong. */
-export function parseRtpUrl(location: WrittenUrl): RtpRequest {
+export function parseRtpUrl(location: WrittenUrl, moreOptions: readonly string[] = []): RtpRequest {
   const { credentials, rest } = splitCredentials(location.text);
-  const [, authority = "", query = ""] = /^@?([^/?]*)[^?]*(?:\?(.*))?$/s.exec(rest) ?? [];
-  const options = parseUrlOptions(location, query, OPTIONS[prefixOf(location)] ?? []);
+  const [, authority = ""] = /^@?([^/?]*)/.exec(rest) ?? [];
+  const options = rtpUrlOptions(location, moreOptions);
   const isBrtp = prefixOf(location) === "brtp";
   // VLC writes a source-specific group as SOURCE@GROUP.
   const vlcSource = !isBrtp && credentials !== null && parseAddress(credentials) !== null ? credentials : "";

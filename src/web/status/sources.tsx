@@ -131,9 +131,9 @@ function stateOf(source: Status["sources"][number], status: Status): State {
   return transport === "pause" ? ["Paused", "quiet"] : ["On air", source.fault ? "warning" : "good"];
 }
 
-function priorityState({ message, priority }: Status): State {
-  if (message === "priority") return ["On air", "good"];
-  return priority?.fault ? STATES.trouble : ["Waiting", "quiet"];
+function pagingState({ fault, bufferMs }: Report, isOnAir: boolean): State {
+  if (isOnAir) return ["On air", "good"];
+  return fault ? STATES.trouble : bufferMs > 0 ? ["Interrupted", "warning"] : ["Waiting", "quiet"];
 }
 
 function Output({ output }: Pick<Status, "output">): VNode {
@@ -155,13 +155,26 @@ export function Sources({ status }: { status: Status }): VNode {
             state={stateOf(source, status)}
           />
         ))}
+        {status.zones.map((zone) => (
+          <Row
+            key={`zone ${zone.number}`}
+            mark={`Z${zone.number}`}
+            name={`${zone.name}${zone.isEmergency ? " (emergency)" : ""}, ${zone.url.split("?")[0]}`}
+            subject={`the zone "${zone.name}"`}
+            report={zone}
+            state={pagingState(zone, zone.isOnAir)}
+          />
+        ))}
         {status.priority && (
           <Row
             mark="P"
             name="Priority port"
             subject="the priority port"
             report={status.priority}
-            state={priorityState(status)}
+            state={pagingState(
+              status.priority,
+              status.message === "priority" && !status.zones.some((zone) => zone.isOnAir),
+            )}
           />
         )}
       </ul>

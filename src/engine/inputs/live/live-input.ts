@@ -77,7 +77,10 @@ export class LiveInput implements Input {
 
   /** The kernel stamps each packet, so it does not matter how long the first has waited for this look. */
   idleLeadMs(nowMs: number): number {
-    if (this.isIdle) this.intake.poll(nowMs);
+    if (this.isIdle) {
+      this.intake.poll(nowMs);
+      this.status.setFault(this.intake.fault(false));
+    }
     const bytes = this.status.get(Field.bytes);
     const isBusy = this.isAwaited || this.audioAheadMs > 0 || !this.playout.isDry || this.wantedSinceMs === Infinity;
     if (isBusy || bytes !== this.seenBytes) this.activeMs = nowMs;
@@ -89,11 +92,8 @@ export class LiveInput implements Input {
   poll(block: Block): void {
     const isWanted = this.needsLowDelay;
     this.isIdle &&= isWanted;
-    if (this.isIdle) {
-      // Only its fault can change. The card is filled further ahead meanwhile, which `align` would add to the delay.
-      this.status.setFault(this.intake.fault(false));
-      return;
-    }
+    // The card is filled further ahead meanwhile, which `align` would add to the delay.
+    if (this.isIdle) return;
     if (isWanted) this.intake.poll(block.nowMs);
     else if (this.wantedSinceMs < Infinity) this.intake.close();
     this.wantedSinceMs = isWanted ? Math.min(this.wantedSinceMs, block.nowMs) : Infinity;
@@ -119,7 +119,7 @@ export class LiveInput implements Input {
     const { queue, readFrame, dryMs, concealedShare } = playout.reader;
     const concealLeftMs = Math.max(0, CONCEAL_MS - dryMs);
     const leadInMs = playout.toMs(queue.startFrame - readFrame);
-    const isDue = queue.frames > 0 && leadInMs <= concealLeftMs + blockMs(block) + READY_AHEAD_MS;
+    const isDue = queue.frames > 0 && leadInMs <= concealLeftMs + blockMs(block) + READY_AHEAD_MS + playout.chimeMs;
     const realMs = isDue ? Math.max(0, playout.toMs(queue.endFrame - readFrame)) : 0;
     const waitingMs = isDue || concealLeftMs > 0 ? playout.waitingMs : 0;
     const pauseLeftMs = this.pauseLeftMs(block);

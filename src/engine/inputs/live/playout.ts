@@ -54,6 +54,8 @@ export class Playout {
     public bufferMs: number,
     readonly skipsNothing: boolean,
     fillGap: (untilFrame: number) => void = () => {},
+    /** Everything is heard this much later, to leave room for a chime. */
+    readonly chimeMs: number = 0,
   ) {
     this.reader = new LiveReader(fillGap);
     this.sender = new SenderClock(bufferMs);
@@ -101,7 +103,7 @@ export class Playout {
     this.nextRateHz = this.isReading ? rateHz : 0;
     if (this.isReading) return false;
     if (this.hasFadedOut) this.silence.reset();
-    this.reader.begin(rateHz, this.bufferMs + SPARE_MS);
+    this.reader.begin(rateHz, this.bufferMs + this.chimeMs + SPARE_MS);
     this.sender.reset();
     this.isTimed = false;
     this.mustAlign = true;
@@ -156,7 +158,8 @@ export class Playout {
     if (this.hasFadedOut) this.patienceMs = 0;
     if (this.owedMs > 0) this.repeat();
     else if (this.owedMs < 0) this.skip();
-    const delayMs = this.gatherMs + bufferMs - this.owedMs + OUTPUT_DELAY_MS + this.addedDelayMs + this.patienceMs;
+    const extraMs = this.addedDelayMs + this.patienceMs + this.chimeMs - this.owedMs;
+    const delayMs = this.gatherMs + bufferMs + OUTPUT_DELAY_MS + extraMs;
     const behindMs = card.presentationMs - delayMs - this.sender.floorMs(block.nowMs) - this.toMs(reader.position);
     const spliceMs = Math.max(MIN_SPLICE_MS, (bufferMs + this.burstMs) * SPLICE_SHARE);
     const isJump = this.mustAlign || card.isBroken || reader.isSilent || Math.abs(behindMs) > spliceMs;

@@ -28,6 +28,8 @@ export interface Path {
   /** It is listening, or is about to be. */
   readonly isOpen: boolean;
   readonly fault: Fault | null;
+  /** Of its socket, while that is open. */
+  readonly descriptor?: number | undefined;
   /** Hands over what has arrived, without waiting. */
   poll(nowMs: number, sink: PacketSink): void;
   close(): void;

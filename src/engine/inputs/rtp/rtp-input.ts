@@ -2,6 +2,7 @@ import { ErrorCode, Fault } from "../../../common/fault.ts";
 import type { Block, Input } from "../input.ts";
 import { Field, LiveCells } from "../live/live-cells.ts";
 import { type Intake, LiveInput } from "../live/live-input.ts";
+import { Chime } from "./chime.ts";
 import type { OpenPath, Packet, PacketSink, Path } from "./packet.ts";
 import { RtpReceiver } from "./rtp-receiver.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
@@ -82,18 +83,40 @@ class RtpIntake implements Intake, PacketSink {
 }
 
 class RtpInput extends LiveInput {
+  private readonly chime: Chime | null;
+
   constructor(
     spec: RtpSpec,
-    paths: readonly Path[],
+    private readonly paths: readonly Path[],
     private readonly receiver: RtpReceiver,
     status: LiveCells,
   ) {
     super(new RtpIntake(spec, paths, receiver, status), receiver.playout, status, spec.isPaging);
+    this.chime = spec.chime ? new Chime(spec.chime) : null;
+  }
+
+  descriptors(): readonly number[] | null {
+    const isOpen = this.paths.every((path) => path.descriptor !== undefined);
+    return isOpen ? this.paths.map((path) => path.descriptor as number) : null;
   }
 
   override poll(block: Block): void {
     super.poll(block);
-    this.receiver.contacts.publish(this.receiver.playout.reader, block);
+    const { contacts, playout } = this.receiver;
+    const { reader } = playout;
+    contacts.publish(reader, block);
+    if (this.audioAheadMs === 0) this.chime?.arm();
+    else if (this.isPrimed) this.chime?.start(playout.toMs(reader.queue.startFrame - reader.position), block);
+  }
+
+  override render(out: Float32Array, block: Block): void {
+    super.render(out, block);
+    this.chime?.addTo(out, block);
+  }
+
+  override idle(block: Block): void {
+    super.idle(block);
+    this.chime?.skip();
   }
 }
 

@@ -5,6 +5,7 @@ import { bytesPerTick, describeRtpFormat, type RtpFormat } from "../../../media/
 import { COMFORT_NOISE_TYPE, parseRtp } from "../../../media/containers/rtp-header.ts";
 import { Field, type LiveCells } from "../live/live-cells.ts";
 import { Playout } from "../live/playout.ts";
+import { chimeMs } from "./chime.ts";
 import { ContactClosures } from "./contact-closures.ts";
 import { hashSender, type Packet } from "./packet.ts";
 import { PacketQueue } from "./packet-queue.ts";
@@ -51,7 +52,12 @@ export class RtpReceiver {
     private spec: RtpSpec,
     private readonly status: LiveCells,
   ) {
-    this.playout = new Playout(spec.bufferMs, spec.isPaging, (untilFrame) => this.fillGap(untilFrame));
+    this.playout = new Playout(
+      spec.bufferMs,
+      spec.isPaging,
+      (untilFrame) => this.fillGap(untilFrame),
+      chimeMs(spec.chime),
+    );
     this.contacts = new ContactClosures(status);
     this.current = new PacketQueue(spec.bufferMs, spec.paths.length);
     this.newcomer = new PacketQueue(spec.bufferMs, spec.paths.length);

@@ -10,6 +10,8 @@ export interface PathSpec {
   readonly address: Uint8Array;
   readonly port: number;
   readonly group: Uint8Array | null;
+  /** Other sockets may have the same port. By default only a group's may. */
+  readonly isShared?: boolean;
   /** The group is joined for these senders only, unless there are none. */
   readonly sources: readonly Uint8Array[];
   /** Where the group is joined. Empty leaves it to the routing table. */
@@ -18,14 +20,20 @@ export interface PathSpec {
   readonly server: { readonly address: Uint8Array; readonly port: number; readonly password: Uint8Array } | null;
 }
 
+export interface ChimeSpec {
+  readonly stereo: Float32Array;
+  readonly rateHz: number;
+}
+
 export interface RtpSpec {
   readonly kind: "rtp";
   /** Empty while the address is not known yet. */
   readonly paths: readonly PathSpec[];
   /** The datagrams have no RTP header, and hold what `formats[0]` says. */
   readonly isBare: boolean;
-  /** The priority port: it is idle most of the time, and would sooner be late than skip a word. */
+  /** The priority port or a zone: it is idle most of the time, and would sooner be late than skip a word. */
   readonly isPaging: boolean;
+  readonly chime?: ChimeSpec;
   readonly bufferMs: number;
   /** For a transport stream: which audio, and the least that is allowed for its sender's bursts beyond the buffer. */
   readonly tsChoice?: TsChoice | undefined;

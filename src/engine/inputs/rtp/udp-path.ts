@@ -55,6 +55,10 @@ export class UdpPath implements Path {
     return this.socket !== null || this.failures < 3;
   }
 
+  get descriptor(): number | undefined {
+    return this.socket?.descriptor;
+  }
+
   get fault(): Fault | null {
     return this.socketFault ?? this.membership?.fault ?? null;
   }
@@ -81,7 +85,7 @@ export class UdpPath implements Path {
   private open(nowMs: number): void {
     const { path, spec } = this;
     try {
-      this.socket = UdpSocket.bound(path.address, path.port, path.group !== null);
+      this.socket = UdpSocket.bound(path.address, path.port, path.isShared ?? path.group !== null);
     } catch (error) {
       this.openAtMs = nowMs + (++this.failures < 3 ? FIRST_REOPEN_MS : REOPEN_MS);
       const fault = bindFault(path.name, error);

@@ -80,5 +80,6 @@ export function warmUp(spec: RtpSpec, create: (spec: RtpSpec, openPath: OpenPath
   new LiveCells(memory).set(Field.isWanted, 1);
   const formats = [parseRtpFormat(`L16/${RATE_HZ}`)];
   const paths = spec.paths.slice(0, 1);
-  play(create({ ...spec, paths, isBare: false, bufferMs: 20, formats, allowed: [], memory }, madeUpPath));
+  const { chime: _, ...plain } = spec;
+  play(create({ ...plain, paths, isBare: false, bufferMs: 20, formats, allowed: [], memory }, madeUpPath));
 }
