@@ -14,7 +14,7 @@ export const SRT_PAYLOADS = {
   "bare MP3": ["-c:a libmp3lame -b:a 128k -f mp3", "mp3"],
   "bare ADTS": [`${AAC} -f adts`, "aac"],
   "Ogg Opus": ["-c:a libopus -b:a 128k -compression_level 0 -f ogg", "opus"],
-  "Ogg Vorbis": ["-c:a libvorbis -b:a 128k -f ogg", "vorbis"],
+  "Ogg Vorbis": ["-c:a libvorbis -b:a 128k -minrate 128k -f ogg", "vorbis"],
   "Ogg FLAC": ["-c:a flac -f ogg", "flac"],
 } as const;
 

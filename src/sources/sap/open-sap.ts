@@ -70,6 +70,10 @@ class SapSource implements Source {
     remember(files, chosen).catch((error) => host.warn(new Fault(ErrorCode.internal, messageOf(error))));
   }
 
+  setBuffer(askedMs: number | null): boolean {
+    return this.rtp.setBuffer(askedMs);
+  }
+
   report(): SourceReport {
     return this.rtp.report();
   }

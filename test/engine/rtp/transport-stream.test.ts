@@ -101,6 +101,23 @@ test("after an outage it is heard again at the same delay", () => {
   expect(Math.abs(heard.timingMarks().at(-1) - hear(sent, RTP).heard.timingMarks().at(-1))).toBeLessThan(0.03);
 });
 
+test("a stall of the network, and the burst that ends it, leave the delay as it was", () => {
+  const sent = evenly(ts(TS_CODECS.mp2), SECONDS);
+  const stalled = sent.map(({ atMs, bytes }) => ({ atMs: atMs > 2000 && atMs < 3500 ? 3500 : atMs, bytes }));
+  const [last, usual] = [stalled, sent].map((datagrams) => hear(datagrams, UDP).heard.timingMarks().at(-1));
+  expect(Math.abs(last - usual)).toBeLessThan(0.01);
+});
+
+test("silence, which takes next to no bytes, does not lengthen the delay", () => {
+  const options = `${TS_CODECS.opus} -af volume=0:enable=between(t\\,1\\,5)`;
+  const [last, usual] = [options, TS_CODECS.opus].map((each) => {
+    return hear(inBursts(ts(each), SECONDS, 188), UDP)
+      .heard.timingMarks()
+      .at(-1);
+  });
+  expect(Math.abs(last - usual)).toBeLessThan(0.01);
+});
+
 test("a sender that starts again on the same port, with its timestamps, plays on", () => {
   const once = inBursts(ts(TS_CODECS.mp2), SECONDS);
   const again = once.map(({ atMs, bytes }) => ({ atMs: atMs + 3100, bytes }));

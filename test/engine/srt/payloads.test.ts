@@ -18,17 +18,20 @@ const SECONDS = 6;
 const numbered = (datagrams, connection = 1) =>
   datagrams.map((datagram, n) => ({ ...datagram, connection, sequence: 2 ** 31 - 20 + n }));
 
-/** Ogg leaves a page at a time, when its last packet is encoded, and a message only when it is full. */
-function sent(payload: string, hz = MAIN_HZ, seconds = SECONDS) {
-  const [options] = SRT_PAYLOADS[payload];
+/** Ogg leaves a page at a time, when its last packet is encoded. From a pipe, a message leaves only when it is full. */
+function sent(payload: string, hz = MAIN_HZ, seconds = SECONDS, isPiped = false) {
+  const [options] = SRT_PAYLOADS[payload] ?? ["-c:a libvorbis -q:a 0 -f ogg"];
   const stream = encode(options, seconds, hz);
   if (!payload.startsWith("Ogg")) return evenly(stream, seconds);
   const pages = [...stream.toString("latin1").matchAll(/OggS\0/g)].map(({ index }) => index);
   const granule = (page: number) => Number(stream.readBigUInt64LE(page + 6));
-  return evenly(stream, seconds).map(({ bytes }, n) => {
-    const page = pages.findLast((at) => at < n * 1316 + bytes.length);
-    return { bytes, atMs: (1000 * seconds * granule(page)) / granule(pages.at(-1)) };
-  });
+  const parts = isPiped ? [stream] : pages.map((at, n) => stream.subarray(at, pages[n + 1]));
+  return parts
+    .flatMap((part) => evenly(part, 0))
+    .map(({ bytes }) => {
+      const page = pages.findLast((at) => at < bytes.byteOffset - stream.byteOffset + bytes.length);
+      return { bytes, atMs: (1000 * seconds * granule(page)) / granule(pages.at(-1)) };
+    });
 }
 
 async function hear(messages, seconds = SECONDS) {
@@ -60,6 +63,21 @@ test.each(Object.entries(SRT_PAYLOADS))(
   },
 );
 
+/** As srt-live-transmit sends what it reads from a pipe. */
+const inTens = (messages) =>
+  messages.map((message, n) => ({ ...message, atMs: (messages[n - (n % 10) + 9] ?? messages.at(-1)).atMs }));
+
+test.each([
+  ["bare MP3", inTens],
+  ["ADTS in TS", inTens],
+  ["Ogg Opus", inTens],
+  ["Ogg at a low bit rate", (messages) => messages],
+])("%s that is kept back for longer than usual is waited for from the start", async (payload, pace) => {
+  const { heard } = await hear(numbered(pace(sent(payload, MAIN_HZ, 12, true))), 12);
+  expect(heard.between(heard.firstSound() + 0.15).longestSilenceMs()).toBe(0);
+  expect(heard.between(heard.firstSound() + 0.15).clicks(MAIN_HZ)).toBe(0);
+});
+
 test.each(["MP2 in TS", "bare MP3", "bare ADTS"])("%s may be joined in the middle", async (payload) => {
   const { heard } = await hear(numbered(sent(payload).slice(7)));
   expect(heard.between(2).longestSilenceMs()).toBe(0);
@@ -79,11 +97,7 @@ test.each(["ADTS in TS", "bare MP3", "bare ADTS", "Ogg Opus", "Ogg Vorbis"])(
     expect(report.srt.dropped).toBe(1);
     expect(heard.between(1.5).clicks(MAIN_HZ)).toBe(0);
     expect(heard.between(4).longestSilenceMs()).toBe(0);
-    // The delay is found to within a message, which of this Vorbis is a third of a second.
-    const slackSeconds = payload === "Ogg Vorbis" ? 0.35 : 0.09;
-    expect(Math.abs(heard.timingMarks().at(-1) - (await hear(messages)).heard.timingMarks().at(-1))).toBeLessThan(
-      slackSeconds,
-    );
+    expect(Math.abs(heard.timingMarks().at(-1) - (await hear(messages)).heard.timingMarks().at(-1))).toBeLessThan(0.09);
   },
 );
 
@@ -108,9 +122,9 @@ test("any damage to any payload leaves finite samples and no internal error", as
     const messages = numbered(sent(payload, MAIN_HZ, 2));
     for (const [which, at, byte] of changes) {
       // Half land in the headers that open the stream, and some take the whole message away.
-      const n = which % 2 ? 0 : which % messages.length;
+      const n = which % 2 ? which % 3 : which % messages.length;
       if (byte < 16) messages.splice(n, 1);
-      else messages[n].bytes[at % (which % 2 ? 200 : 1316)] = byte;
+      else messages[n].bytes[at % messages[n].bytes.length] = byte;
     }
     const { heard, states } = await hear(messages, 3);
     expect(heard.samples.every(Number.isFinite)).toBe(true);

@@ -1,17 +1,16 @@
 import type { Fault } from "../../../common/fault.ts";
 import { CONCEAL_MS } from "../live/concealer.ts";
 import { Field, type LiveCells } from "../live/live-cells.ts";
-import { type Playout, SPARE_MS } from "../live/playout.ts";
+import type { Playout } from "../live/playout.ts";
 import type { PayloadReader } from "../rtp/payloads/payload.ts";
 import { PlayoutWriter } from "../rtp/payloads/playout-writer.ts";
+import { BurstMeter } from "./burst-meter.ts";
 import { type Piece, type PieceSink, TIMESTAMP_HZ, type Unpacker } from "./unpacker.ts";
 
 /** Decoding is spread over blocks, so that a burst cannot make the thread miss the card. */
 const MAX_DECODED_MS_AT_ONCE = 200;
 /** Seconds of any audio. */
 const MAX_HELD_PIECES = 8192;
-/** The playout has room for this much beyond its buffer. */
-const MAX_BURST_MS = SPARE_MS - 500;
 /** A continuity counter misses a loss of 16 packets. A timestamp that leaps by more than this shows it. */
 const MIN_LEAP_MS = 100;
 /** No audio arrives before it was sent: what seems to by more than this carries a wrong timestamp. */
@@ -40,14 +39,12 @@ export class ContainerStream implements PieceSink {
   private reader: PayloadReader | null = null;
   private held: HeldPiece[] = [];
   private arrivalMs: number;
-  private datagramBytes = 0;
   private undecodedBytes = 0;
   private faultAtMs = -Infinity;
   private nowMs: number;
   private decodedMs = 0;
-  /** The audio since the last piece that was a start. */
-  private runMs = 0;
-  /** How late the last such piece was, and the last timestamp with its place in the playout. */
+  private readonly bursts = new BurstMeter();
+  /** How late the last piece was that was a start, and the last timestamp with its place in the playout. */
   private startLatenessMs = 0;
   private anchor: { readonly timestamp: number; readonly frame: number } | null = null;
 
@@ -56,7 +53,7 @@ export class ContainerStream implements PieceSink {
     openUnpacker: (sink: PieceSink) => Unpacker,
     private readonly playout: Playout,
     private readonly status: LiveCells,
-    private readonly minBurstMs: number,
+    public minBurstMs: number,
     beganMs: number,
   ) {
     this.frames = new PlayoutWriter(playout, status);
@@ -72,6 +69,9 @@ export class ContainerStream implements PieceSink {
 
   /** Once a block, before its bytes are pushed. */
   poll(nowMs: number): void {
+    // Unless it was busy, it has been given all that had come by the last block.
+    if (!this.isBusy) this.bursts.poll(this.nowMs);
+    if (this.frames.rateHz > 0) this.allowForBursts();
     this.nowMs = nowMs;
     this.decodedMs = 0;
     this.playout.reader.isGapMeant = false;
@@ -89,7 +89,7 @@ export class ContainerStream implements PieceSink {
     // After a silence of the sender, the wait for audio starts again.
     if (arrivalMs - this.arrivalMs > NO_AUDIO_MS) this.lastAudioMs = arrivalMs;
     this.arrivalMs = arrivalMs;
-    this.datagramBytes = bytes.length;
+    this.bursts.noteDatagram(arrivalMs, bytes.length);
     this.unpacker.push(bytes, followsLoss);
   }
 
@@ -150,7 +150,7 @@ export class ContainerStream implements PieceSink {
   private play({ bytes, isStart, followsGap, timestamp }: Piece, arrivalMs: number): void {
     const { frames, playout } = this;
     const { rateHz } = frames;
-    if (isStart) this.runMs = 0;
+    if (isStart || followsGap) this.bursts.startRun();
     if (isStart && rateHz > 0) this.startLatenessMs = playout.latenessMs(arrivalMs, this.nextFrame);
     if (timestamp !== null)
       this.anchor = { timestamp, frame: followsGap ? playout.reader.queue.endFrame : this.nextFrame };
@@ -163,12 +163,15 @@ export class ContainerStream implements PieceSink {
     this.undecodedBytes = 0;
     const decodedMs = playout.toMs(frames.decodedFrames);
     this.decodedMs += decodedMs;
-    this.runMs += decodedMs;
-    // The end of a run may wait for the next to fill its datagram. At a low bit rate that is more than the buffer takes.
-    const burstMs = this.runMs + Math.max(0, this.msOf(this.datagramBytes) - playout.bufferMs / 2);
-    playout.burstMs = Math.max(playout.burstMs, this.minBurstMs, Math.min(burstMs, MAX_BURST_MS));
+    this.bursts.noteAudio(decodedMs, this.held.length > 0);
+    this.allowForBursts();
     playout.observe(arrivalMs, frames.decodedFrames);
     this.lastAudioMs = Math.max(this.lastAudioMs, arrivalMs);
+  }
+
+  private allowForBursts(): void {
+    const { playout } = this;
+    playout.burstMs = Math.max(this.minBurstMs, this.bursts.burstMs(playout.bufferMs));
   }
 
   private frameOf(timestamp: number | null): number | null {

@@ -2,7 +2,7 @@ import type { Fault } from "../../../common/fault.ts";
 import { ContainerStream } from "../container/container-stream.ts";
 import { holdsTs } from "../container/ts-framer.ts";
 import { TsUnpacker } from "../container/ts-unpacker.ts";
-import type { LiveCells } from "../live/live-cells.ts";
+import { Field, type LiveCells } from "../live/live-cells.ts";
 import type { Playout } from "../live/playout.ts";
 import type { PacketQueue } from "./packet-queue.ts";
 import type { RtpSpec } from "./rtp-spec.ts";
@@ -31,7 +31,7 @@ export class TsStream {
     private readonly queue: PacketQueue,
     spec: RtpSpec,
     private readonly playout: Playout,
-    status: LiveCells,
+    private readonly status: LiveCells,
   ) {
     this.container = new ContainerStream(
       (sink) => new TsUnpacker(spec.tsChoice ?? {}, sink, status),
@@ -51,7 +51,8 @@ export class TsStream {
   }
 
   poll(nowMs: number): void {
-    const { queue, container } = this;
+    const { queue, container, status } = this;
+    if (status.get(Field.changedBufferMs) > 0) container.minBurstMs = status.get(Field.changedMinBurstMs);
     container.poll(nowMs);
     for (let left = MAX_PACKETS_AT_ONCE; left > 0 && queue.heldPackets > 0 && !container.isBusy; left--) {
       const sequence = queue.firstHeld(queue.next);
