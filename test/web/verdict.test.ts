@@ -66,3 +66,11 @@ test("the chart is empty before the box started", () => {
   const { columns } = chartOf(steadyHistory(3), 600);
   expect(columns.map((column) => column?.source)).toEqual([...new Array(57).fill(undefined), 1, 1, 1]);
 });
+
+test("a stretch with no record is drawn as such, and counts for no source", () => {
+  const gap = { start: 2, length: 3, lastSource: 1 };
+  const history = { ...steadyHistory(6), source: [1, 1, 0, 0, 0, 1], gaps: [gap] };
+  const { columns, onAirSeconds } = chartOf(history, 600);
+  expect(columns.slice(-6).map((column) => column.gap)).toEqual([undefined, undefined, gap, gap, gap, undefined]);
+  expect(onAirSeconds).toEqual([[1, 30]]);
+});

@@ -3,6 +3,7 @@ import type { StaffState } from "../../control/api/answer-types.ts";
 import { api } from "../box/api.ts";
 import { usePolled } from "../box/use-polled.ts";
 import { Card } from "../parts/card.tsx";
+import { Headline } from "../parts/headline.tsx";
 import { Icon } from "../parts/icon.tsx";
 import { attempt } from "../parts/toast.tsx";
 import { VolumeSlider } from "../parts/volume-slider.tsx";
@@ -41,18 +42,10 @@ export function StaffView(): VNode | null {
   );
   return (
     <div class="stack wide staff">
-      <div class={`card ${tone}`}>
-        <div class="verdict">
-          <span class="lamp">
-            <Icon name={tone} />
-          </span>
-          <div>
-            <h2 aria-live="polite">{headline}</h2>
-            <p>
-              <bdi>{state.title || state.name}</bdi>
-            </p>
-          </div>
-        </div>
+      <div class="card">
+        <Headline tone={tone} text={headline}>
+          <bdi>{state.title || state.name}</bdi>
+        </Headline>
       </div>
       <Card title="Volume">
         <div class="volume">

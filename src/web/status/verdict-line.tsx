@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Status } from "../../device/status/status.ts";
 import { session } from "../box/link.ts";
-import { Icon } from "../parts/icon.tsx";
+import { Headline } from "../parts/headline.tsx";
 import { sentence } from "../words.ts";
 import { type Verdict, verdictOf, withoutCardFault } from "./verdict.ts";
 
@@ -12,17 +12,9 @@ export function currentVerdict(status: Status): Verdict {
 export function VerdictLine({ status }: { status: Status }): VNode {
   const { tone, headline, reason, remedy } = currentVerdict(status);
   return (
-    <div class={`verdict ${tone}`}>
-      <span class="lamp">
-        <Icon name={tone} />
-      </span>
-      <div>
-        <h2 aria-live="polite">{headline}</h2>
-        <p>
-          {reason} {remedy && session.value?.isSignedIn && <a href={remedy[0]}>{remedy[1]}</a>}
-        </p>
-      </div>
-    </div>
+    <Headline tone={tone} text={headline}>
+      {reason} {remedy && session.value?.isSignedIn && <a href={remedy[0]}>{remedy[1]}</a>}
+    </Headline>
   );
 }
 

@@ -20,7 +20,7 @@ export interface Verdict {
 const SET_SOURCES = ["#settings", "Set the sources"] as const;
 
 const MESSAGES = {
-  priority: "A paging call is coming in on the priority port.",
+  priority: "A paging call is coming in.",
   triggered: "A stored message is playing.",
   announcement: "An announcement is playing.",
   clip: "The test tone or the spoken address is playing.",
