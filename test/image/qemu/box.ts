@@ -13,7 +13,8 @@ import { LEASED, STATION_URL } from "./lan.ts";
 import { Machine, PATIENCE } from "./machine.ts";
 
 export const INI = `url1=${STATION_URL}\npassword=${PASSWORD}\nhostname=shop\nvolume=100\n`;
-export const VIRT_BOARD = ["-M", "virt", "-cpu", "cortex-a53", "-smp", process.env.GUEST_CORES ?? "1", "-m", "512"];
+/** With one core of a busy host, the real-time thread leaves the rest of the program no time. */
+export const VIRT_BOARD = ["-M", "virt", "-cpu", "cortex-a53", "-smp", "2", "-m", "512"];
 
 export const board = await loadBoard();
 export const base = await baseSystem(board);
@@ -67,6 +68,11 @@ export class Box extends Machine {
   /** Puts the disk of `toolsDisk` at /run/tools. */
   async mountTools() {
     expect(await this.shell("mkdir /run/tools && mount -t squashfs -o ro /dev/vdb /run/tools")).toBe("");
+  }
+
+  /** Adds the application's new log lines to the record of the serial console. */
+  showLog() {
+    return this.shell("journalctl --cursor-file=/run/shown --output=short-monotonic --no-hostname -u steadycast | cat");
   }
 
   async cardWrites() {

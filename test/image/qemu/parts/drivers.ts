@@ -1,5 +1,5 @@
 // The kernel's own drivers, reached from inside the service's sandbox.
-import { beforeAll, expect, test } from "bun:test";
+import { afterEach, beforeAll, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { run } from "../../../../image/files.ts";
 import { ROOT } from "../../../../src/tooling/steps.js";
@@ -25,7 +25,7 @@ function necFrame(code: string) {
 const OPEN_IN_SANDBOX = `#!/bin/sh
 major=$(sed -n "s/^ *\\([0-9]*\\) $1\\$/\\1/p" /proc/devices)
 rm -f /dev/probe && mknod /dev/probe c "$major" "$2" || exit
-echo $$ >/sys/fs/cgroup/system.slice/steadycast.service/cgroup.procs
+echo $$ >/sys/fs/cgroup/system.slice/steadycast.service/cgroup.procs || exit
 (true <>/dev/probe) 2>&1 | grep -q 'not permitted' && echo denied || echo admitted
 `;
 
@@ -57,6 +57,7 @@ beforeAll(async () => {
   await box.powerCycle();
   await box.mountTools();
 });
+afterEach(() => box.showLog());
 
 test("the sandbox admits each class of device that it names, and no other", async () => {
   const classes = readFileSync(`${ROOT}systemd/steadycast.service`, "utf8").match(/(?<=^DeviceAllow=char-)\S+/gm);

@@ -1,6 +1,6 @@
 // Three radios of mac80211_hwsim: the box's own, a shop's hostapd that leads to the LAN, and a phone.
 // The last two are in network namespaces of the guest. Each test starts where the last one ended.
-import { beforeAll, expect, test } from "bun:test";
+import { afterEach, beforeAll, expect, test } from "bun:test";
 import type { Status } from "../../../../src/device/status/status.ts";
 import { SETUP_ADDRESS } from "../../../../src/system/wifi/setup-section.ts";
 import { eventually } from "../../../support/eventually.ts";
@@ -69,6 +69,7 @@ beforeAll(async () => {
   await box.untilSerial(/Starting kernel[\s\S]*# /);
   await box.mountTools();
 });
+afterEach(() => box.showLog());
 
 test("a missing firmware file is named in the status and the log", async () => {
   await box.shell("/run/tools/fail-firmware");
