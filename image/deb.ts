@@ -8,7 +8,7 @@ import { inScratchFolder, put, run } from "./files.ts";
 
 const DEBIAN_NAMES: Record<Architecture, string> = { x64: "amd64", arm64: "arm64" };
 
-/** apt installs these where it can. One is outside Debian's main, and the other is huge and serves WMA alone. */
+/** apt installs these where it can. One is outside Debian's main, and the other is huge and serves only the rarer formats. */
 const RECOMMENDED = /^(libfdk-aac|ffmpeg)/;
 
 /** Debian 12's and 13's builds of libsrt from these versions on have two security faults mended. */

@@ -16,6 +16,9 @@ export const INI = `url1=${STATION_URL}\npassword=${PASSWORD}\nhostname=shop\nvo
 /** With one core of a busy host, the real-time thread leaves the rest of the program no time. */
 export const VIRT_BOARD = ["-M", "virt", "-cpu", "cortex-a53", "-smp", "2", "-m", "512"];
 
+/** Loading a driver can hold up an emulated program for longer than systemd allows a real one. */
+export const NO_STALL_LIMIT = "systemd.service_watchdogs=0";
+
 export const board = await loadBoard();
 export const base = await baseSystem(board);
 
@@ -37,8 +40,8 @@ export class Box extends Machine {
     ]);
   }
 
-  powerOnWithShell() {
-    this.powerOn("systemd.debug_shell=ttyAMA0");
+  powerOnWithShell(kernelArguments = "") {
+    this.powerOn(`systemd.debug_shell=ttyAMA0 ${kernelArguments}`);
   }
 
   /** It comes back playing, with the rescue shell. */

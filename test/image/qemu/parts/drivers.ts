@@ -6,7 +6,7 @@ import { ROOT } from "../../../../src/tooling/steps.js";
 import { eventually } from "../../../support/eventually.ts";
 import { MAIN_HZ, programmeFile, THIRD_HZ } from "../../../support/programme.ts";
 import { tempFolder } from "../../../support/temp-folder.ts";
-import { Box, feature, INI, request, status, toolsDisk } from "../box.ts";
+import { Box, feature, INI, NO_STALL_LIMIT, request, status, toolsDisk } from "../box.ts";
 import { STATION_URL, startLan } from "../lan.ts";
 import { bootDriveOf, PATIENCE, writeCard } from "../machine.ts";
 import { Speaker } from "../speaker.ts";
@@ -54,7 +54,8 @@ const untilFeature = (name: string, wanted: object) =>
 const press = async (code: string) => expect(await box.shell(`cat /run/tools/${code} >/dev/lirc0`)).toBe("");
 
 beforeAll(async () => {
-  await box.powerCycle();
+  box.powerOnWithShell(NO_STALL_LIMIT);
+  await box.untilHeard(MAIN_HZ);
   await box.mountTools();
 });
 afterEach(() => box.showLog());

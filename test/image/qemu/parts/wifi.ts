@@ -6,7 +6,7 @@ import { SETUP_ADDRESS } from "../../../../src/system/wifi/setup-section.ts";
 import { eventually } from "../../../support/eventually.ts";
 import { MAIN_HZ } from "../../../support/programme.ts";
 import { PASSWORD } from "../../../support/test-device.ts";
-import { Box, feature, INI, request, settings, toolsDisk } from "../box.ts";
+import { Box, feature, INI, NO_STALL_LIMIT, request, settings, toolsDisk } from "../box.ts";
 import { LEASED, startLan, untilMdnsAnswers } from "../lan.ts";
 import { PATIENCE, writeCard } from "../machine.ts";
 
@@ -21,13 +21,14 @@ for name in ${MISSING.replace(".bin", ".raspberrypi,model-zero-2-w.bin")} ${MISS
   echo "<4>brcmfmac mmc1:0001:1: Direct firmware load for $name failed with error -2" >/dev/kmsg
 done`,
   "add-radios": `#!/bin/sh -e
+udevadm settle --timeout=600
 ip netns add shop; ip netns add phone
 ip link set eth0 netns shop
 ip -n shop link add br0 type bridge mcast_snooping 0
 ip -n shop link set eth0 master br0 up
 ip -n shop link set br0 up
 modprobe mac80211_hwsim radios=3
-udevadm settle
+udevadm settle --timeout=600
 iw phy phy1 set netns name shop
 iw phy phy2 set netns name phone
 ip -n phone link set wlan2 up`,
@@ -64,7 +65,7 @@ const pick = (file: string, address = SETUP_ADDRESS, place = IN_PHONE) =>
   wget(`--header content-type:application/json --post-file /run/tools/${file} http://${address}/api/wifi`, place);
 
 beforeAll(async () => {
-  box.powerOnWithShell();
+  box.powerOnWithShell(NO_STALL_LIMIT);
   await eventually(() => box.monitor("set_link", { name: "lan", up: false }));
   await box.untilSerial(/Starting kernel[\s\S]*# /);
   await box.mountTools();
@@ -117,10 +118,6 @@ function untilWifiByOwner(detail: string) {
   return eventually(async () => expect((await feature("Wi-Fi"))?.detail).toBe(detail), PATIENCE);
 }
 
-test("the radio does not save power", async () => {
-  expect(await box.shell("iw dev wlan0 get power_save")).toBe("Power save: off");
-});
-
 test("the access point goes away and returns, and with a password set the box offers no network meanwhile", async () => {
   await box.shell("kill $(cat /run/hostapd.pid)");
   await eventually(async () => (await box.shell("journalctl --unit=steadycast | cat")).includes("cannot join"), {
@@ -138,4 +135,13 @@ test("a wrong key in the settings is undone", async () => {
   await request("PATCH", "/api/settings", { wifi_password: "not the key" });
   await eventually(async () => expect((await feature("network set-up"))?.detail).toContain("were undone"), PATIENCE);
   await box.untilHeard(MAIN_HZ);
+});
+
+// This radio starts with it off, and the Pi's with it on.
+test("power saving is turned off when the interface appears", async () => {
+  const show = "iw dev wlan0 get power_save";
+  expect(await box.shell(`iw dev wlan0 set power_save on; ${show}`)).toBe("Power save: on");
+  expect(await box.shell(`udevadm trigger --action=add --settle /sys/class/net/wlan0; ${show}`)).toBe(
+    "Power save: off",
+  );
 });
