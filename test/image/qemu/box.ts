@@ -13,8 +13,11 @@ import { LEASED, STATION_URL } from "./lan.ts";
 import { Machine, PATIENCE } from "./machine.ts";
 
 export const INI = `url1=${STATION_URL}\npassword=${PASSWORD}\nhostname=shop\nvolume=100\n`;
-/** With one core of a busy host, the real-time thread leaves the rest of the program no time. */
-export const VIRT_BOARD = ["-M", "virt", "-cpu", "cortex-a53", "-smp", "2", "-m", "512"];
+/**
+ * With ACPI, the board has no GPIO chip. With one core of a busy host, the real-time thread leaves the rest of the
+ * program no time.
+ */
+export const VIRT_BOARD = ["-M", "virt,acpi=off", "-cpu", "cortex-a53", "-smp", "2", "-m", "512"];
 
 /** Loading a driver can hold up an emulated program for longer than systemd allows a real one. */
 export const NO_STALL_LIMIT = "systemd.service_watchdogs=0";

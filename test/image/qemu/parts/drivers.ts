@@ -35,8 +35,6 @@ await run(["mcopy", "-i", bootDriveOf(card), `${tempFolder({ "regulatory.db": "t
 const dacs = [new Speaker("dac0"), new Speaker("dac1")];
 const adapter = `${tempFolder()}/adapter`;
 const box = new Box(card, [
-  // Only so has the board a GPIO chip.
-  ...["-M", "acpi=off"],
   ...dacs.flatMap((dac) => dac.options),
   ...(await toolsDisk({
     ...Object.fromEntries([BARIX_VOLUME_DOWN, OTHER_REMOTE].map((code) => [code, necFrame(code)])),

@@ -22,6 +22,7 @@ test("it starts from a USB drive, through noise on the serial port, and becomes 
 });
 
 test("the drive is not taken for the stick of music", async () => {
+  expect(box.serial).not.toContain("steadycast-stick");
   await box.plugStick(BACKUP_HZ);
   await lan.station.kill();
   await box.untilHeard(BACKUP_HZ);
