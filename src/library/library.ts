@@ -1,6 +1,7 @@
-import type { Stats } from "node:fs";
+import { lstatSync, type Stats } from "node:fs";
 import { lstat, mkdir, readdir, realpath, rename, rm, rmdir, statfs } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { setImmediate as letOthersRun } from "node:timers/promises";
 import { messageOf } from "../common/fault.ts";
 import { Mutex } from "../common/mutex.ts";
 import { Refusal } from "../device/access/refusal.ts";
@@ -15,6 +16,7 @@ const RESERVED_BYTES = 640 * 1024 * 1024;
 /** Mostly for the proof of play, which has a file a day. */
 const RESERVED_INODES = 600;
 const MAX_UPLOADS = 4;
+/** A trip to the thread pool costs more than a look at a file. This many hold the thread for milliseconds. */
 const STATS_AT_ONCE = 128;
 
 interface Totals {
@@ -225,13 +227,10 @@ export class Library {
       return [];
     });
     const pathOf = ({ name }: { name: string }): string => (path === "" ? name : `${path}/${name}`);
-    const paths = entries.filter((entry) => entry.isFile()).map(pathOf);
-    for (let at = 0; at < paths.length; at += STATS_AT_ONCE) {
-      const look = async (one: string): Promise<void> => {
-        const stats = await statsOf(`${this.folder}/${one}`);
-        if (stats) files.push({ path: one, sizeBytes: stats.size, modifiedMs: Math.round(stats.mtimeMs) });
-      };
-      await Promise.all(paths.slice(at, at + STATS_AT_ONCE).map(look));
+    for (const entry of entries.filter((one) => one.isFile())) {
+      const stats = lstatSync(`${this.folder}/${pathOf(entry)}`, { throwIfNoEntry: false });
+      if (stats) files.push({ path: pathOf(entry), sizeBytes: stats.size, modifiedMs: Math.round(stats.mtimeMs) });
+      if (files.length % STATS_AT_ONCE === 0) await letOthersRun();
     }
     for (const entry of entries) if (entry.isDirectory()) await this.filesIn(pathOf(entry), files);
     return files;

@@ -118,9 +118,11 @@ test.concurrent("an announcement can wait for the end of a track, and the next t
   expect(runs[2][2]).toBeGreaterThan(1.9);
   const tracks = (await (await shop.api("GET", "played?kind=track")).json()).reverse();
   expect(tracks.slice(0, 2)).toMatchObject([
-    { file: "library://music/1.wav", seconds: expect.closeTo(9, -0.2), isCutShort: false },
-    { file: "library://music/2.wav", seconds: expect.closeTo(2, -0.2), isCutShort: false },
+    { file: "library://music/1.wav", isCutShort: false },
+    { file: "library://music/2.wav", isCutShort: false },
   ]);
+  // The manual gives music's rows to within a second. A row that counted the advert would be over that.
+  for (const [n, seconds] of [9, 2].entries()) expect(Math.abs(tracks[n].seconds - seconds)).toBeLessThan(0.9);
 });
 
 test.concurrent("a box that starts in closed hours makes no sound, but the image plays until it knows the time", async () => {

@@ -211,3 +211,13 @@ test("rows that the disk refuses stay in memory, and are written once it takes t
   await eventually(() => box.stored().includes("ad.mp3"));
   expect(await box.rows()).toHaveLength(1);
 });
+
+test("a paging call is recorded with its zone and that zone's volume", async () => {
+  await using box = await startBox({ settings: { url1: "", url3: "" } });
+  box.player.reported = { zones: [{ isOnAir: true, volume: 80, duckDb: null }] };
+  box.player.emit({ type: "message", kind: "priority", zone: "Tills", isPlaying: true });
+  await box.rows();
+  await box.clock.advance(7000);
+  box.player.emit({ type: "message", kind: "priority", zone: "Tills", isPlaying: false });
+  expect(gist(await box.rows())).toEqual(["09:00:00 paging Tills 7 80 no no"]);
+});

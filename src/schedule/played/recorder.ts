@@ -69,10 +69,15 @@ export class Recorder {
       if (!event.isPlaying && this.message?.key === event.kind) this.endMessage(false);
       if (event.isPlaying && event.kind !== "clip" && settings.proof_of_play === "all") {
         const kind = event.kind === "priority" ? "paging" : "message";
-        const subject = { kind, file: event.location ?? "", title: "", rule: "" } as const;
-        const ownVolume = settings.priority_follows_volume ? null : settings.priority_volume;
+        const subject = { kind, file: event.location ?? "", title: event.zone ?? "", rule: "" } as const;
+        const zone = this.device.status().zones.find(({ isOnAir }) => isOnAir);
+        const ownVolume = zone?.volume ?? (settings.priority_follows_volume ? null : settings.priority_volume);
         this.endMessage(true);
-        this.message = { ...this.open(event.kind, subject), ownVolume, covers: settings.priority_duck_db === 0 };
+        this.message = {
+          ...this.open(event.kind, subject),
+          ownVolume,
+          covers: (zone?.duckDb ?? settings.priority_duck_db) === 0,
+        };
       }
     }
     this.look();
