@@ -1,5 +1,7 @@
 // What the schedule and the library cost: `npx bun test/bench/shop-cost.ts [SECONDS] [OLDER_EXECUTABLE]`.
-import { readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { copyFileSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { proofOfPlayFeature } from "../../src/schedule/features.ts";
+import { virtualTime } from "../schedule/shop.ts";
 import { Background, run } from "../support/background.ts";
 import { cleanUp } from "../support/clean-up.ts";
 import { freePort } from "../support/free-port.ts";
@@ -10,7 +12,7 @@ import { startStation } from "../support/station.ts";
 import { executable } from "../support/steadycast.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { basic } from "../support/test-box.ts";
-import { PASSWORD, PASSWORD_HASH } from "../support/test-device.ts";
+import { PASSWORD, PASSWORD_HASH, startTestDevice } from "../support/test-device.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
 import { cpuSeconds, residentMb } from "./process-cost.ts";
 
@@ -35,13 +37,65 @@ async function upload() {
   const watch = setInterval(() => (mostMb = Math.max(mostMb, residentMb(pid))), 10);
   const { stdout } = await run(["curl", "-s", "-u", `:${PASSWORD}`, "-T", file, `${box.url}/api/library/long.wav`]);
   clearInterval(watch);
-  const heard = card.heard(start);
-  const faults = {
-    clicks: heard.clicks(MAIN_HZ),
-    silenceMs: heard.longestSilenceMs(),
-    underruns: card.underruns(start),
+  const end = card.now();
+  const faultsSince = (from: number) => {
+    const heard = card.heard(from);
+    return {
+      seconds: heard.seconds,
+      clicks: heard.clicks(MAIN_HZ),
+      silenceMs: heard.longestSilenceMs(),
+      underruns: card.underruns(from),
+    };
   };
-  return { storedBytes: JSON.parse(stdout).sizeBytes, seconds: heard.seconds, moreMb: mostMb - beforeMb, ...faults };
+  const during = { ...faultsSince(start), storedBytes: JSON.parse(stdout).sizeBytes, moreMb: mostMb - beforeMb };
+  // On a busy machine, as long again with no upload shows what is not the upload's doing.
+  const after = card.now();
+  await Bun.sleep(1000 * (end - start));
+  return { "during the upload": during, "after it": faultsSince(after) };
+}
+
+async function punctuality() {
+  const card = new VirtualCard();
+  const state = tempFolder({ "library/bell.wav": readFileSync(programmeFile(BACKUP_HZ, 1, "wav")) });
+  const times = Array.from({ length: 10 }, (_, n) => 1000 * (Math.ceil(Date.now() / 1000) + 6 + 2 * n));
+  const rule = { at: times.map((atMs) => new Date(atMs).toISOString().slice(11, 19)), announce: "library://bell.wav" };
+  const schedule = JSON.stringify({ timeZone: "UTC", otherwise: "standby", rules: [rule] });
+  using _ = await startServe({ schedule, output_device: "card", volume: 100 }, { card, state });
+  await Bun.sleep(times[9] + 1000 - Date.now());
+  const zero = card.now() - Date.now() / 1000;
+  const lateMs = times.map((atMs) => 1000 * card.heard(zero + atMs / 1000 - 0.5).firstSound() - 500);
+  return { earliestMs: Math.min(...lateMs), latestMs: Math.max(...lateMs) };
+}
+
+/** A title every 3 minutes and an advert every 15, for 24 hours of a virtual clock. */
+async function writesInADay() {
+  const { clock, wall } = virtualTime("2027-01-08T00:00Z");
+  await using box = await startTestDevice({
+    clock,
+    settings: { url1: "http://radio.test/" },
+    features: [proofOfPlayFeature(wall)],
+  });
+  const written = () => Number(/^write_bytes: (\d+)/m.exec(readFileSync("/proc/self/io", "utf8"))[1]);
+  const before = written();
+  for (let serial = 0; serial < 480; serial++) {
+    box.player.reportedSource = { title: `A band of some renown - Song ${serial}` };
+    box.player.emit({ type: "title", source: 1, title: "" });
+    const advert = {
+      type: "announcement",
+      serial,
+      location: "library://ads/a.mp3",
+      title: "a",
+      rule: "Offers",
+      volume: null,
+      atMs: clock.nowMs(),
+      heardMs: 0,
+      reason: "",
+    };
+    if (serial % 5 === 0) for (const state of ["playing", "played"]) box.player.emit({ ...advert, state });
+    await clock.advance(180_000);
+    await Bun.sleep(20);
+  }
+  return { proofOfPlayMb: (written() - before) / 1e6 };
 }
 
 async function listing() {
@@ -64,9 +118,12 @@ async function steadyPlay() {
   const shop = {
     schedule: JSON.stringify({ timeZone: "UTC", rules }),
     url2: "library://ads",
-    alert_webhook_url: "http://127.0.0.1:9/",
+    alert_webhook_url: `http://127.0.0.1:${freePort()}/`,
   };
-  const start = (program: string, more = {}) => {
+  const start = (original: string, more = {}) => {
+    // How much of an executable is resident depends on how its file was written, so all are copied alike.
+    const program = `${tempFolder()}/steadycast`;
+    copyFileSync(original, program);
     const settings = {
       url1: station.url,
       output_device: "card",
@@ -96,8 +153,8 @@ async function steadyPlay() {
   }));
 }
 
-console.table([await upload()]);
-console.table([await listing()]);
+console.table(await upload());
+for (const measure of [listing, punctuality, writesInADay]) console.table([await measure()]);
 if (seconds > 0) console.table(await steadyPlay());
 cleanUp();
 process.exit(0);
