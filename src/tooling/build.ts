@@ -8,6 +8,12 @@ export const EXECUTABLE: string = `${ROOT}dist/steadycast`;
 
 const ENTRY_POINTS = ["src/main.ts", "src/engine/audio-thread.ts"].map((path) => ROOT + path);
 
+/** What an idle `serve` runs, so that its bytecode lies together. `npm run bench -- bytecode-order` records it. */
+export const BYTECODE_ORDER: string = `${ROOT}src/tooling/bytecode-order.txt`;
+
+/** Takes the runtime's command-line tools out, which are 70 MB of it. Its published types lack the option. */
+const TRIMMED = { trim: true };
+
 export interface BuildOptions {
   readonly target?: Architecture;
   readonly output?: string;
@@ -54,6 +60,8 @@ export async function build({ target = HOST, output = EXECUTABLE }: BuildOptions
       outfile: unfinished,
       autoloadDotenv: false,
       autoloadBunfig: false,
+      bytecodeOrder: BYTECODE_ORDER,
+      ...TRIMMED,
       ...(target === HOST ? {} : { target: `bun-linux-${target}`, executablePath: foreignBun(target) }),
     },
   });
