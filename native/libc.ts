@@ -12,6 +12,7 @@ const libc = lazyLibrary({
     poll: { args: ["ptr", "usize", "i32"], returns: "i32" },
     clock_gettime: { args: ["i32", "ptr"], returns: "i32" },
     isatty: { args: ["i32"], returns: "i32" },
+    setsockopt: { args: ["i32", "i32", "i32", "ptr", "u32"], returns: "i32" },
     sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
   },
 });
@@ -19,6 +20,8 @@ const libc = lazyLibrary({
 const CLOCK_MONOTONIC = 1;
 const MFD_CLOEXEC = 1;
 const POLLOUT = 4;
+const SOL_SOCKET = 1;
+const SO_RCVLOWAT = 18;
 const SCHED_FIFO = 1;
 /** Keeps the runtime's compiler and collector threads, which this thread may start, at normal priority. */
 const SCHED_RESET_ON_FORK = 0x4000_0000;
@@ -68,6 +71,11 @@ export function isTerminal(descriptor: number): boolean {
 
 export function pathExists(path: string): boolean {
   return libc().access(cString(path), 0) === 0;
+}
+
+/** A TCP socket then counts as readable only once it holds this much, its window is full, or it has closed. */
+export function setLowWaterMark(descriptor: number, bytes: number): void {
+  libc().setsockopt(descriptor, SOL_SOCKET, SO_RCVLOWAT, Int32Array.of(bytes), 4);
 }
 
 /** False for a full pipe or a stopped terminal, where a write would block. */

@@ -1,5 +1,9 @@
 import type { Socket, SocketHandler } from "bun";
+import { setLowWaterMark } from "../../native/libc.ts";
 import { ErrorCode, Fault } from "../common/fault.ts";
+
+/** Over half a second of PCM at 48 kHz and 24 bits. */
+const RESTING_BYTES = 256 * 1024;
 
 /** Who takes what a connection receives. */
 export interface ByteSink {
@@ -29,6 +33,12 @@ export class Connection {
   send(bytes: Uint8Array): void {
     const sent = this.socket?.write(bytes) ?? -1;
     this.unsent = sent >= 0 && sent < bytes.length ? bytes.subarray(sent) : null;
+  }
+
+  /** At rest, what arrives waits in the kernel. Pausing the socket would take two more turns of the event loop. */
+  rest(isResting: boolean): void {
+    const descriptor = (this.socket as { readonly fd?: number } | null)?.fd;
+    if (this.isOpen && descriptor !== undefined) setLowWaterMark(descriptor, isResting ? RESTING_BYTES : 1);
   }
 
   close(fault: Fault | null = null): void {

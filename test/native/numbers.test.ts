@@ -94,7 +94,7 @@ const IN_C = {
     pullDown: flag("BIAS_PULL_DOWN"),
   }),
   i2c: named("I2C_SLAVE"),
-  libc: named("MFD_CLOEXEC POLLOUT SCHED_FIFO SCHED_RESET_ON_FORK"),
+  libc: named("MFD_CLOEXEC POLLOUT SOL_SOCKET SO_RCVLOWAT SCHED_FIFO SCHED_RESET_ON_FORK"),
   libusb: inside("USB_ABI", {
     deviceBytes: "sizeof(struct libusb_device_descriptor)",
     deviceClassAt: usb("device_descriptor", "bDeviceClass"),

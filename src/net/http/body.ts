@@ -15,6 +15,8 @@ export const BODY_WAIT_MS = 8_000;
 export interface Sender {
   pause(): void;
   resume(): void;
+  /** At rest, it hands over only large amounts. */
+  rest?(isResting: boolean): void;
   /** Called once. `isReusable` says that the response ended exactly where it said it would. */
   release(isReusable: boolean): void;
 }
@@ -81,7 +83,7 @@ export class Body implements ByteReader {
   rest(): boolean {
     if (this.isResting || this.chunks.length > 0 || this.ending !== undefined) return false;
     this.isResting = true;
-    this.sender.pause();
+    this.sender.rest?.(true);
     return true;
   }
 
@@ -118,7 +120,7 @@ export class Body implements ByteReader {
 
   private readonly wait = (resolve: NonNullable<Body["waiting"]>): void => {
     this.waiting = resolve;
-    if (this.isResting) this.sender.resume();
+    if (this.isResting) this.sender.rest?.(false);
     this.isResting = false;
   };
 
@@ -189,7 +191,8 @@ export class Body implements ByteReader {
   private finish(ending: Fault | null, isReusable: boolean): void {
     if (this.ending !== undefined) return;
     this.ending = ending;
-    if ((this.isPaused || this.isResting) && isReusable) this.sender.resume();
+    if (this.isPaused && isReusable) this.sender.resume();
+    if (this.isResting && isReusable) this.sender.rest?.(false);
     this.isPaused = false;
     this.sender.release(isReusable);
     this.waiting?.(this.read());

@@ -59,6 +59,7 @@ function ask(connection: Connection, request: Uint8Array, { context }: Exchange,
   const sender = {
     pause: (): void => connection.socket?.pause(),
     resume: (): void => connection.socket?.resume(),
+    rest: (isResting: boolean): void => connection.rest(isResting),
     release(isReusable: boolean): void {
       connection.listen(null);
       if (!(isReusable && reuse?.())) connection.close();

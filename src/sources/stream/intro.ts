@@ -32,7 +32,7 @@ export class IntroMemory {
         }
         checksums.push(checksum);
       }
-      unsummed = Uint8Array.from(bytes.subarray(at));
+      unsummed = new Uint8Array(bytes.subarray(at));
       // One that breaks off within the intro has less to teach than the one before it.
       if (!isSame) this.checksums = checksums;
       this.isRepeating = sameBytes > 0;

@@ -20,9 +20,6 @@ export interface SplicingHost {
   spliced(connected: Connected, wasHedged: boolean): void;
 }
 
-/** A stream that gives more in one tick might fill the kernel's window, and is read as it comes. */
-const MAX_RESTING_BYTES = 32_768;
-
 /**
  * The bytes of a live stream, across reconnects. Where a new connection overlaps the old one the two are spliced, and
  * the decoder never knows. Otherwise it ends, and `successor` says what follows.
@@ -33,7 +30,6 @@ export class SplicingReader implements ByteReader {
   private readonly tail = new ByteTail();
   private waiter: PromiseWithResolvers<Uint8Array | null> | null = null;
   private search: AbortController | null = null;
-  private lastReadBytes = 0;
 
   /** `current` is null once it is closed. */
   constructor(
@@ -45,7 +41,7 @@ export class SplicingReader implements ByteReader {
     const { current, host } = this;
     if (!current) return Promise.resolve(null);
     this.waiter = Promise.withResolvers();
-    const isResting = this.lastReadBytes < MAX_RESTING_BYTES && host.mayRest() && current.track.rest?.() === true;
+    const isResting = host.mayRest() && current.track.rest?.() === true;
     if (isResting) host.nextTick().then(() => this.pull(current));
     else this.pull(current);
     return this.waiter.promise;
@@ -79,7 +75,6 @@ export class SplicingReader implements ByteReader {
   private onBytes(bytes: Uint8Array): void {
     this.search?.abort();
     this.search = null;
-    this.lastReadBytes = bytes.length;
     this.tail.add(bytes);
     this.answer(bytes);
   }

@@ -121,6 +121,23 @@ describe.each(["http", "https"])("over %s", (scheme) => {
   const tls = scheme === "https" ? authority.issue() : undefined;
   const context = testContext({ caFile: authority.caFile });
 
+  test("at rest, a little waits in the kernel until it is read, and a lot or the end is taken at once", async () => {
+    const server = await serve(({ socket }) => void socket.write(`${LIVE}a`), { tls });
+    const { body } = await get(server.url, context);
+    const [{ socket }] = server.requests;
+    await body.read();
+    expect(body.rest()).toBe(true);
+    socket.write("little");
+    await Bun.sleep(100);
+    expect(body.backlog().bytes).toBe(0);
+    expect(Buffer.from(await body.read()).toString()).toBe("little");
+    expect(body.rest()).toBe(true);
+    socket.write(noise(600_000));
+    await eventually(() => expect(body.backlog().bytes).toBeGreaterThan(300_000));
+    socket.end("end");
+    await eventually(() => expect(body.backlog().bytes).toBe(600_003));
+  });
+
   test.each([1.3e6, 24e6])(
     "a server that sends %d bytes at once is held back, and nothing is skipped",
     async (size) => {
