@@ -13,7 +13,12 @@ const OPTIONS = {
   // Touching pages ahead of their use costs a megabyte and a thread.
   BUN_JSC_useWarmUpMarkedBlocks: "0",
   BUN_JSC_useBackgroundPrefaultForLargeBuffers: "0",
+  // The allocator's own thread would wake eight times a second to hand back a few pages, which are then wanted again.
+  MIMALLOC_PURGE_HOLES_MIN_INTERVAL: "10000",
 };
+
+/** Most of the control thread's code runs seldom, and is no faster for being compiled. That would cost 2 MB. */
+const CONTROL_JIT_RELUCTANCE = 16;
 
 /** Code that runs a few times a second never earns back its optimisation, so only hotter code gets it. */
 const LATE_OPTIMISATION = {
@@ -28,16 +33,18 @@ const LATE_OPTIMISATION = {
  */
 const OWN_COMPILING = { BUN_JSC_useConcurrentJIT: "0" };
 
+/** Settings that may bring a low delay at any moment, but are idle most of the time. */
+const MOSTLY_IDLE = /priority_port=|paging_zones=|forward_to=/;
+
 /** With these the audio thread wakes hundreds of times a second, and its code is hot from the start. */
 export function asksForLowDelay(word: string): boolean {
   const value = word.replace(/^[\w= -]*=/, "");
-  return schemeOf(value)?.timing === "fixed-delay" || word.includes("priority_port=");
+  return schemeOf(value)?.timing === "fixed-delay" || MOSTLY_IDLE.test(word);
 }
 
 function optionsFor(args: readonly string[]): Record<string, string> {
   const lowDelay = args.filter(asksForLowDelay);
-  // A priority port is idle most of the time.
-  if (lowDelay.some((word) => !word.includes("priority_port="))) return OPTIONS;
+  if (lowDelay.some((word) => !MOSTLY_IDLE.test(word))) return OPTIONS;
   // Only `play` cannot be given a low delay later on.
   return { ...OPTIONS, ...LATE_OPTIMISATION, ...(args[0] === "play" && lowDelay.length === 0 ? OWN_COMPILING : {}) };
 }
@@ -47,6 +54,7 @@ function optionsFor(args: readonly string[]): Record<string, string> {
  * once, under the same process id. Returns where that has been done already, or cannot be.
  */
 export function restartWithRuntimeOptions(args: readonly string[]): void {
+  Bun.unsafe.setJITPolicy(CONTROL_JIT_RELUCTANCE);
   if (!IS_COMPILED || process.env.BUN_JSC_useConcurrentGC !== undefined) return;
   process.execve?.(process.execPath, [process.argv0, ...args], { ...optionsFor(args), ...process.env });
 }

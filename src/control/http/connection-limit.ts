@@ -1,4 +1,5 @@
 import { connectionOn, hangUp, openDescriptors, type TcpConnection } from "../../../native/tcp-connections.ts";
+import { onBeat } from "../../common/clock.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
 import type { FeatureContext } from "../../device/features/feature.ts";
 
@@ -43,7 +44,7 @@ export function limitConnections({ device, onStop }: FeatureContext, port: numbe
       const text = `port ${port} has more than ${MAX_HTTP_CONNECTIONS} connections, so the idlest are closed`;
       device.emit({ type: "notice", severity: "warning", text });
     }
-    cancel = device.clock.after(isFlooded ? FLOOD_LOOK_MS : CALM_LOOK_MS, look);
+    cancel = device.clock.after(isFlooded ? FLOOD_LOOK_MS : onBeat(device.clock, CALM_LOOK_MS), look);
   };
   let cancel = device.clock.after(CALM_LOOK_MS, look);
   onStop(() => cancel());

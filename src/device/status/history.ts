@@ -1,4 +1,4 @@
-import type { Clock } from "../../common/clock.ts";
+import { type Clock, onBeat } from "../../common/clock.ts";
 import type { PlayerStatus } from "../../player/player.ts";
 
 const SAMPLE_MS = 2_000;
@@ -148,7 +148,7 @@ export class HistoryRecorder {
     this.soundingSource = silentMs > SAMPLE_MS ? 0 : onAir;
     this.lastSampleMs = nowMs;
     this.cancel();
-    this.cancel = this.clock.after(SAMPLE_MS, () => this.sample());
+    this.cancel = this.clock.after(onBeat(this.clock, SAMPLE_MS), () => this.sample());
   }
 
   private advanceTo(step: number): void {

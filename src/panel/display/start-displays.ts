@@ -18,7 +18,12 @@ const LOOK_MS = 5_000;
 const SECOND_LOOK_MS = 400;
 
 /** The grid of the LCD, which the web UI shows whether or not there is an LCD. */
-async function openFront(context: FeatureContext, problems: Problems, look: () => Snapshot): Promise<Display> {
+async function openFront(
+  context: FeatureContext,
+  problems: Problems,
+  look: () => Snapshot,
+  onRead: () => void,
+): Promise<Display> {
   const settings = context.device.settings();
   let publish = (): void => {};
   let isAttached = false;
@@ -32,6 +37,7 @@ async function openFront(context: FeatureContext, problems: Problems, look: () =
   // Getters, so that a scrolling title costs nothing until somebody asks for the status.
   const section = {
     get rows() {
+      onRead();
       return display.grid.frame().lines;
     },
     get backlight() {
@@ -105,7 +111,11 @@ export async function startDisplays(context: FeatureContext): Promise<DisplayFil
     return snapshotOf(variablesOf(status, device.settings(), channels.content), status);
   };
   let before = look();
-  const displays = await Promise.all([openFront(context, problems, look), openSerial(context, problems, look)]);
+  let onRead = (): void => {};
+  const displays = await Promise.all([
+    openFront(context, problems, look, () => onRead()),
+    openSerial(context, problems, look),
+  ]);
   const raise = (event: number): void => displays.forEach((display) => void display.raise(event));
 
   const announced: number[] = [];
@@ -119,10 +129,21 @@ export async function startDisplays(context: FeatureContext): Promise<DisplayFil
     before = now;
     for (const event of hasNewAddress ? [DisplayEvent.address, ...events] : events) raise(event);
   };
-  every(context, LOOK_MS, () => {
+  const refresh = (): void => {
     catchUp();
     if (before.bitrateKbps > 0) raise(DisplayEvent.bitrate);
-  });
+  };
+  const { lcd, lcd_backlight, serial_display } = device.settings();
+  const hasScreen = lcd !== "off" || lcd_backlight !== "" || serial_display !== "";
+  let readMs = device.clock.nowMs();
+  const isWatched = (): boolean => hasScreen || device.clock.nowMs() - readMs < LOOK_MS;
+  const keepRefreshing = every(context, LOOK_MS, refresh, isWatched);
+  onRead = () => {
+    const wasWatched = isWatched();
+    readMs = device.clock.nowMs();
+    if (!wasWatched) refresh();
+    keepRefreshing();
+  };
   const announce = announcements();
   let lastEventMs = device.clock.nowMs();
   const lookAgain = every(context, SECOND_LOOK_MS, catchUp, () => device.clock.nowMs() - lastEventMs < SECOND_LOOK_MS);

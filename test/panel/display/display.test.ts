@@ -202,7 +202,7 @@ test.each([
   });
 });
 
-test("a configured box at rest wakes for its panel only every five seconds", async () => {
+test("a configured box at rest does not wake for its panel", async () => {
   const wakes = async (features) => {
     await using box = await started({ features });
     const timers = spyOn(box.clock, "after");
@@ -210,5 +210,13 @@ test("a configured box at rest wakes for its panel only every five seconds", asy
     return timers.mock.calls.length;
   };
   const withoutUsb = PANEL_FEATURES.filter((feature) => feature !== USB);
-  expect((await wakes(withoutUsb)) - (await wakes([]))).toBe(12);
+  expect((await wakes(withoutUsb)) - (await wakes([]))).toBe(0);
+});
+
+test("a display that nobody has looked at for a while is up to date at the first look", async () => {
+  await using box = await started();
+  await box.clock.advance(60_000);
+  box.player.reportedSource = { format: { ...box.device.status().format, bitrateKbps: 320 } };
+  await box.clock.advance(60_000);
+  expect(box.screenText()).toBe("URL 1|URL 1  320 kb/s");
 });
