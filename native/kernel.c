@@ -17,12 +17,16 @@
 #define LEFT_RIGHT_EVEN 0, 4, 2, 6
 #define LEFT_RIGHT_ODD 1, 5, 3, 7
 #define PAIRS_SWAPPED 2, 3, 0, 1
+#define EVEN_LANES 0, 2, 4, 6
+#define ODD_LANES 1, 3, 5, 7
 #else
 #define LANES 8
 #define LANE_NUMBERS 0, 1, 2, 3, 4, 5, 6, 7
 #define LEFT_RIGHT_EVEN 0, 8, 2, 10, 4, 12, 6, 14
 #define LEFT_RIGHT_ODD 1, 9, 3, 11, 5, 13, 7, 15
 #define PAIRS_SWAPPED 2, 3, 0, 1, 6, 7, 4, 5
+#define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
+#define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
 #endif
 /* The resampler takes this many taps at once, in as many vectors as they need. */
 #define TAPS_AT_ONCE 8
@@ -102,7 +106,13 @@ COPY_SIDES(copy_word_sides, int32_t)
 FOR_EACH_CPU
 void split_channels(const float *restrict stereo, int from, int frames, float *restrict left, float *restrict right, int to) {
     stereo += 2 * from;
-    for (int n = 0; n < frames; n++) {
+    int n = 0;
+    for (; n + LANES <= frames; n += LANES) {
+        const lanes *pair = (const lanes *)(stereo + 2 * n);
+        *(lanes *)(left + to + n) = SHUFFLE(pair[0], pair[1], EVEN_LANES);
+        *(lanes *)(right + to + n) = SHUFFLE(pair[0], pair[1], ODD_LANES);
+    }
+    for (; n < frames; n++) {
         left[to + n] = stereo[2 * n];
         right[to + n] = stereo[2 * n + 1];
     }
@@ -143,6 +153,12 @@ void resample(const float *filter, int taps, const float *left, const float *rig
         both += SHUFFLE(both, both, PAIRS_SWAPPED);
         memcpy(out + 2 * n, &both, 2 * sizeof(float));
     }
+}
+
+FOR_EACH_CPU
+void scale(float *samples, int from, int to, float gain) {
+    for (; from + LANES <= to; from += LANES) *(lanes *)(samples + from) *= gain;
+    for (; from < to; from++) samples[from] *= gain;
 }
 
 /* Up to LANES samples, and zeros for those past the end. */

@@ -13,6 +13,7 @@ const SYMBOLS = {
   design_filter: { args: ["ptr", "i32", "f64"], returns: "void" },
   split_channels: { args: ["ptr", "i32", "i32", "ptr", "ptr", "i32"], returns: "void" },
   resample: { args: ["ptr", "i32", "ptr", "ptr", "f64", "f64", "ptr", "i32"], returns: "void" },
+  scale: { args: ["ptr", "i32", "i32", "f32"], returns: "void" },
   measure: { args: ["ptr", "i32", "i32", "ptr"], returns: "void" },
   pack_16: { args: ["ptr", "i32", "ptr", "i32", "ptr"], returns: "void" },
   pack_24: { args: ["ptr", "i32", "ptr", "i32", "i32", "i32"], returns: "void" },

@@ -24,6 +24,7 @@ int main(void) {
             uint32_t counter = UINT32_MAX - frames;
             split_channels(stereo, 0, held, left, right, 0);
             resample(filter, taps, left, right, position, step, out, frames);
+            scale(out, frames / 3, 2 * frames, 1);
             measure(out, frames / 2, frames - frames / 2, levels);
             pack_16(out + frames, frames, narrow, 0, &counter);
             pack_24(out + frames, frames, packed, 0, 3, 0);

@@ -1,3 +1,4 @@
+import { kernel } from "../../../native/kernel.ts";
 import { type Block, blockMs } from "../inputs/input.ts";
 import type { EngineConfig, OutputStage } from "../protocol.ts";
 import { Ramp } from "./ramp.ts";
@@ -43,7 +44,8 @@ export class Gain {
       stereo[index] = (stereo[index] as number) * (from + ((value - from) * index) / movingCount);
     }
     if (value === 1) return;
-    for (; index < count; index += stride) stereo[index] = (stereo[index] as number) * value;
+    if (stride === 1) kernel.scale(stereo, index, Math.min(count, stereo.length), value);
+    else for (; index < count; index += stride) stereo[index] = (stereo[index] as number) * value;
   }
 }
 
