@@ -4,6 +4,7 @@ import { AF_INET, AF_INET6, checked, DATAGRAM_SOCKET, Errno, SocketError, socket
 
 const SOL_SOCKET = 1;
 const SO_REUSEADDR = 2;
+const SO_BROADCAST = 6;
 const SO_RCVBUF = 8;
 const SO_ATTACH_FILTER = 26;
 const SO_DETACH_FILTER = 27;
@@ -13,6 +14,14 @@ const SO_MEMINFO = 55;
 const MEMINFO_DROPS = 8;
 const IPPROTO_IP = 0;
 const IPPROTO_IPV6 = 41;
+const IP_TOS = 1;
+const IP_MULTICAST_IF = 32;
+const IP_MULTICAST_TTL = 33;
+const IPV6_MULTICAST_IF = 17;
+const IPV6_MULTICAST_HOPS = 18;
+const IPV6_TCLASS = 67;
+/** DSCP AF41, which AES67 gives to audio. */
+const MEDIA_CLASS = 34 << 2;
 const IP_MULTICAST_ALL = 49;
 const IPV6_V6ONLY = 26;
 const IPV6_MULTICAST_ALL = 29;
@@ -90,6 +99,26 @@ export class UdpSocket {
     checked(() =>
       sockets().sendto(this.descriptor, bytes.length > 0 ? bytes : null, bytes.length, 0, name, name.length),
     );
+  }
+
+  /** For a stream of audio. The last two apply to groups, and interface 0 is the routing table's. */
+  prepareToSend(isIpv4: boolean, ttl: number, interfaceIndex: number): void {
+    if (isIpv4) {
+      this.setFlag(SOL_SOCKET, SO_BROADCAST, 1);
+      this.setFlag(IPPROTO_IP, IP_TOS, MEDIA_CLASS);
+      this.setFlag(IPPROTO_IP, IP_MULTICAST_TTL, ttl);
+      // An `ip_mreqn`: two addresses, and the index.
+      sockets().setsockopt(this.descriptor, IPPROTO_IP, IP_MULTICAST_IF, Int32Array.of(0, 0, interfaceIndex), 12);
+    } else {
+      this.setFlag(IPPROTO_IPV6, IPV6_TCLASS, MEDIA_CLASS);
+      this.setFlag(IPPROTO_IPV6, IPV6_MULTICAST_HOPS, ttl);
+      this.setFlag(IPPROTO_IPV6, IPV6_MULTICAST_IF, interfaceIndex);
+    }
+  }
+
+  /** `name` is from `socketAddress`. It neither throws nor allocates. */
+  trySend(bytes: Uint8Array, length: number, name: Uint8Array): boolean {
+    return sockets().sendto(this.descriptor, bytes, length, 0, name, name.length) >= 0;
   }
 
   /** Has the kernel drop everything but the packets from one port, and with one SSRC if that is given. */

@@ -7,7 +7,7 @@ const SET = "  --set NAME=VALUE   Any setting; steadycast --help settings lists 
 const OVERVIEW = `Steadycast, a network audio decoder that never goes silent.
 
 Usage:
-  steadycast play URL [URL…] [--device NAME] [--buffer MS] [--set NAME=VALUE]…
+  steadycast play URL [URL…] [--device NAME] [--buffer MS] [--sdp FILE] [--set NAME=VALUE]…
   steadycast serve --state DIR [--set NAME=VALUE]…
   steadycast probe URL [--wav FILE] [--seconds N]
   steadycast check FILE|FOLDER
@@ -41,6 +41,7 @@ ${urlForms()}
 
   --device NAME      The ALSA device, such as hw:CARD=DAC
   --buffer MS        The allowance for network jitter
+  --sdp FILE         Writes an SDP file for what forward_to sends
 ${SET}`,
   serve: `Usage: steadycast serve --state DIR [--set NAME=VALUE]…
 

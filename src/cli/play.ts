@@ -1,8 +1,9 @@
-import { Fault } from "../common/fault.ts";
+import { Fault, messageOf } from "../common/fault.ts";
 import type { Player } from "../player/player.ts";
 import { startPlayer } from "../player/start-player.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
+import { forwardSdp, parseForwardUrl } from "../sources/rtp/forward-url.ts";
 import { checkZones } from "../sources/rtp/zone-list.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { checkUrls } from "./check-urls.ts";
@@ -11,8 +12,17 @@ import { showPlayer } from "./terminal.ts";
 
 const END_CHECK_MS = 200;
 
+async function writeSdp(path: string, { forward_to }: Settings): Promise<void> {
+  if (forward_to === "") throw new UsageError("--sdp describes what is forwarded, so it needs --set forward_to=URL");
+  try {
+    await Bun.write(path, await forwardSdp(forward_to));
+  } catch (error) {
+    throw new UsageError(`cannot write the SDP file: ${messageOf(error)}`);
+  }
+}
+
 async function readArguments(args: readonly string[]): Promise<{ urls: readonly string[]; settings: Settings }> {
-  const { positionals: urls, options, settings: given } = parseArguments(args, ["device", "buffer"]);
+  const { positionals: urls, options, settings: given } = parseArguments(args, ["device", "buffer", "sdp"]);
   if (urls.length === 0) throw new UsageError("play needs a URL, a file or a folder, as in: steadycast play music/");
   const settings: Settings = {
     ...DEFAULT_SETTINGS,
@@ -25,10 +35,12 @@ async function readArguments(args: readonly string[]): Promise<{ urls: readonly 
   try {
     checkTogether(settings);
     checkZones(settings);
+    if (settings.forward_to !== "") parseForwardUrl(settings.forward_to);
     await checkUrls(urls, settings);
   } catch (error) {
     throw error instanceof Fault || error instanceof SettingError ? new UsageError(error.message) : error;
   }
+  if (options.sdp !== undefined) await writeSdp(options.sdp, settings);
   return { urls, settings };
 }
 

@@ -1,6 +1,7 @@
 import type { Device } from "../device/device.ts";
 import type { Route } from "../device/features/route.ts";
 import { doctorRoute } from "./api/doctor-route.ts";
+import { forwardRoute } from "./api/forward-route.ts";
 import { LiveFeed } from "./api/live-feed.ts";
 import { type DemoControls, demoRoutes, playingRoutes } from "./api/playing-routes.ts";
 import { sapRoutes } from "./api/sap-routes.ts";
@@ -27,6 +28,7 @@ export async function createApp({ device, routes: featureRoutes, demo }: WebOpti
     ...playingRoutes(device, gate, live),
     ...settingsRoutes(device, gate),
     doctorRoute(device),
+    forwardRoute(device),
     ...sapRoutes(device),
     ...staffRoutes(device),
     ...(demo ? demoRoutes(demo) : []),

@@ -20,6 +20,7 @@ declare const self: Worker;
 
 const chooser = new CardChooser();
 let engine: Engine | undefined;
+let forwarding: typeof import("./forward/forwarder.ts") | null = null;
 let handled: Promise<void> = Promise.resolve();
 
 function send(message: FromAudioThread): void {
@@ -29,12 +30,14 @@ function send(message: FromAudioThread): void {
 /** Plays until there is a newer message to take from the event loop. */
 async function handle({ config, doorbell, serial }: ToAudioThread): Promise<void> {
   await loadInputKinds([...config.programme, ...config.messages].map(({ spec }) => spec));
+  if (config.forward) forwarding ??= await import("./forward/forwarder.ts");
   if (engine) engine.configure(config);
   else {
     const openCard = chooser.open.bind(chooser);
     engine = new Engine(config, {
       nowMs: () => performance.now(),
       createInput,
+      createForwarder: () => forwarding && new forwarding.Forwarder(),
       openCard,
       report: send,
       stir: () => send("stirred"),

@@ -1,5 +1,6 @@
 import { Fault } from "../common/fault.ts";
 import type { CreateInput } from "./channel.ts";
+import type { Forwarder } from "./forward/forwarder.ts";
 import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
@@ -10,6 +11,7 @@ import { type CardRequest, type EngineConfig, Meter, type OutputReport } from ".
 export interface EngineWorld {
   nowMs(): number;
   readonly createInput: CreateInput;
+  createForwarder?(): Forwarder | null;
   openCard(request: CardRequest): OpenedCard;
   report(report: OutputReport): void;
   /** A live input is no longer idle, so a call may be about to begin. */
@@ -25,7 +27,7 @@ export class Engine {
   private readonly cards: CardKeeper;
   private readonly livePacing = new LivePacing();
   private readonly dither = new WakeDither();
-  private readonly block = { frames: 0, rateHz: 0, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0 };
+  private readonly block = { frames: 0, rateHz: 0, nowMs: 0, presentationMs: 0, silenceTimeoutMs: 0, forwardSsrc: 0 };
   /** While the card is being left: when the end of the fade-out will have been heard. */
   private fadedAtMs = Number.POSITIVE_INFINITY;
 
@@ -43,6 +45,8 @@ export class Engine {
     this.config = config;
     this.block.silenceTimeoutMs = config.silenceTimeoutMs;
     this.fadedAtMs = Number.POSITIVE_INFINITY;
+    this.block.forwardSsrc = config.forward?.ssrc ?? 0;
+    if (config.forward) this.mixer.forwarder ??= this.world.createForwarder?.() ?? null;
     this.mixer.configure(config, !this.isLeavingCard);
   }
 
@@ -50,6 +54,9 @@ export class Engine {
   cycle(): number {
     const { cards, mixer } = this;
     const { zoneId } = mixer;
+    const sender = mixer.forwarder?.sender;
+    // First, since the listeners keep time by these packets.
+    sender?.sendDue(this.world.nowMs());
     let pacing = STARTING;
     if (cards.retryIfDue(this.world.nowMs())) mixer.fadeIn();
     try {
@@ -65,7 +72,9 @@ export class Engine {
     mixer.meters[Meter.positionSpreadMs] = cards.clock.spreadMs;
     if (mixer.zoneId !== zoneId) this.world.page?.();
     if (this.isLeavingCard && mixer.hasFadedOut) this.leaveCardOnceHeard();
-    return this.isClosed ? 0 : this.dither.shorten(sleepMs(pacing, cards.output), cards.clock.ditherMs);
+    if (this.isClosed) return 0;
+    const wantedMs = this.dither.shorten(sleepMs(pacing, cards.output), cards.clock.ditherMs);
+    return sender ? sender.sleepMs(this.world.nowMs(), wantedMs) : wantedMs;
   }
 
   /** Frees the card and the ports at once, which the end of a thread does not. Feeds keep their audio for a successor. */

@@ -3,6 +3,7 @@ import { Balance, Gain, MonoSum } from "./dsp/gain.ts";
 import { PeakMeter } from "./dsp/levels.ts";
 import { Limiter } from "./dsp/limiter.ts";
 import { Tone } from "./dsp/tone.ts";
+import type { Forwarder } from "./forward/forwarder.ts";
 import { type Block, blockMs, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
 import { MessageBus } from "./message-bus.ts";
 import type { AudioOutput } from "./output/audio-output.ts";
@@ -23,6 +24,8 @@ export const OUTPUT_STAGES: readonly (new () => OutputStage)[] = [
 /** The way from the rings to the card: `play` has the stages in order. It has no clock. */
 export class Mixer {
   readonly programme = new ProgrammeBus();
+  /** From the first configuration that forwards. */
+  forwarder: Forwarder | null = null;
   private readonly messages = new MessageBus();
   private readonly programmeGain: Gain;
   private readonly messageGain: Gain;
@@ -69,6 +72,7 @@ export class Mixer {
     this.config = config;
     this.programme.configure(config, this.createInput);
     this.messages.configure(config.messages, this.createInput);
+    this.forwarder?.configure(config.forward ?? null);
     this.master.set(isOpen ? 1 : 0);
     for (const stage of this.stages) stage.configure?.(config);
   }
@@ -79,16 +83,20 @@ export class Mixer {
   }
 
   play(block: Block, output: AudioOutput): void {
-    const { mix, messageMix, stages } = this;
+    const { mix, messageMix, stages, forwarder } = this;
     const sound = this.config.sound;
     // 1. Each input resamples its ring or jitter buffer to the card's rate. Each bus selects one, and fades to it.
     const before = this.messages.current;
-    this.holdProgramme(this.programmeGain.isSilent ? this.messages.heldInputId(block) : 0);
+    const isProgrammeSilent = this.programmeGain.isSilent && forwarder?.isProgrammeSilent !== false;
+    this.holdProgramme(isProgrammeSilent ? this.messages.heldInputId(block) : 0);
     this.programme.render(mix, block);
     const hasMessage = this.messages.render(messageMix, block);
     const { current, cue, zone } = this.messages;
-    // 2. The volume, and ducking under a message.
     const duckGain = cue?.holdsInputId ? 0 : current ? (zone ?? sound).duckGain : 1;
+    // 2. What is forwarded leaves before the volume.
+    forwarder?.follow(this.programme, current, duckGain, block);
+    forwarder?.take(mix, hasMessage ? messageMix : null, block);
+    // 3. The volume, and ducking under a message.
     this.programmeGain.set(sound.programmeGain * duckGain);
     this.programmeGain.apply(mix, block);
     if (current) this.messageGain.set((cue ?? zone)?.gain ?? sound.messageGain);
@@ -97,17 +105,19 @@ export class Mixer {
       this.messageGain.apply(messageMix, block);
       addInto(mix, messageMix, 0, block.frames * 2);
     }
-    // 3. The output's stages.
+    // 4. The wait for the boxes that listen, and the output's stages.
+    forwarder?.holdBack(mix, block);
     for (let index = 0; index < stages.length; index++) (stages[index] as OutputStage).apply(mix, block);
-    // 4. The fade around a change of card. It is last, since the limiter holds audio back.
+    // 5. The fade around a change of card. It is last, since the limiter holds audio back.
     this.master.apply(mix, block);
-    // 5. Dither, and the card's sample format.
+    // 6. Dither, and the card's sample format.
     output.write(mix, block.frames);
     this.writeMeters(block);
   }
 
   /** `keepsFeeds` leaves their audio for a successor. */
   close(keepsFeeds: boolean = false): void {
+    this.forwarder?.configure(null);
     const { programme, messages } = this;
     for (const { input } of [...programme.channels, ...messages.channels, ...messages.idleZones.channels]) {
       if (input.needsLowDelay || !keepsFeeds) input.close();

@@ -16,6 +16,10 @@ export class ProgrammeBus {
   private crossfadeMs = 0;
   private fadeMs = STOP_FADE_MS;
 
+  get onAir(): Channel | null {
+    return this.selector.current;
+  }
+
   get onAirId(): number {
     return this.selector.current?.id ?? 0;
   }

@@ -1,3 +1,4 @@
+import type { ForwardSpec } from "./forward/forward-spec.ts";
 import type { Block } from "./inputs/input.ts";
 import type { InputSpec } from "./inputs/input-spec.ts";
 
@@ -69,6 +70,7 @@ export interface EngineConfig {
   readonly silenceTimeoutMs: number;
   readonly sound: SoundConfig;
   readonly meters: SharedArrayBuffer;
+  readonly forward?: ForwardSpec | null;
   /** Where to copy the output to, while somebody listens. */
   readonly tap: SharedArrayBuffer | null;
 }

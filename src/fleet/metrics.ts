@@ -91,6 +91,18 @@ function sourceMetrics(status: Status): Metric[] {
   ];
 }
 
+function forwardMetrics({ forward }: Status): Metric[] {
+  if (!forward) return [];
+  const packets: Sample[] = [
+    [{ fate: "sent" }, forward.sentPackets],
+    [{ fate: "failed" }, forward.failedPackets],
+  ];
+  return [
+    ["forward_up", "1 while the output is being forwarded.", forward.isSending],
+    ["forward_packets_total", "Forwarded packets, by what became of them.", packets],
+  ];
+}
+
 function processMetrics(): Metric[] {
   const { user, system } = process.cpuUsage();
   return [
@@ -120,7 +132,9 @@ function formatMetric(prefix: string, [stem, help, value]: Metric): string[] {
 export function metricsResponse(device: Device): Response {
   const status = device.status();
   const lines = [
-    ...[...boxMetrics(device, status), ...sourceMetrics(status)].flatMap((it) => formatMetric("steadycast", it)),
+    ...[...boxMetrics(device, status), ...sourceMetrics(status), ...forwardMetrics(status)].flatMap((it) =>
+      formatMetric("steadycast", it),
+    ),
     ...processMetrics().flatMap((it) => formatMetric("process", it)),
   ];
   return new Response(`${lines.join("\n")}\n`, {

@@ -24,6 +24,8 @@ export function describePlayerEvent(event: PlayerEvent): string {
       return `${subjectOf(event)} is back`;
     case "skipped":
       return `${event.source === 0 ? "messages" : `source ${event.source}`}: warning ${event.fault.code}: ${event.fault.message}`;
+    case "forward":
+      return event.fault ? `the forward failed, ${describeFault(event.fault)}` : "the forward is back";
     case "contacts": {
       const numbers = [...event.closed.toString(2)].reverse().flatMap((bit, index) => (bit === "1" ? [index + 1] : []));
       return `contacts that the stream closes: ${numbers.join(", ") || "none"}`;

@@ -53,6 +53,17 @@ export interface ZoneStatus extends Omit<SourceStatus, "fault"> {
   readonly fault: Pick<Fault, "code" | "message"> | null;
 }
 
+export interface ForwardStatus {
+  readonly url: string;
+  /** False also while there is nothing to play, so that the listeners turn to their own next source. */
+  readonly isSending: boolean;
+  /** How long the box's own output is held back. 0 until the address is known. */
+  readonly delayMs: number;
+  readonly sentPackets: number;
+  readonly failedPackets: number;
+  readonly fault: Pick<Fault, "code" | "message"> | null;
+}
+
 /** A zone's call counts as `priority`. */
 export type MessageKind = "priority" | "triggered" | "clip" | "announcement";
 
@@ -114,6 +125,8 @@ export interface PlayerStatus {
   readonly priority: SourceReport | null;
   /** The paging zones, the most urgent first. */
   readonly zones: readonly ZoneStatus[];
+  /** Null unless `forward_to` is set. */
+  readonly forward: ForwardStatus | null;
   /** The contacts that the source on air says are closed. Bit 0 is for relay 1. */
   readonly streamContacts: number;
   /** Recent peaks of the output, left and right, from -96 to 0. */
@@ -130,6 +143,7 @@ export type PlayerEvent =
   | { readonly type: "source-failed"; readonly source: number; readonly zone?: string; readonly fault: Fault }
   | { readonly type: "source-recovered"; readonly source: number; readonly zone?: string }
   | { readonly type: "skipped"; readonly source: number; readonly fault: Fault }
+  | { readonly type: "forward"; readonly fault: Fault | null }
   | { readonly type: "contacts"; readonly closed: number }
   | { readonly type: "silence"; readonly isSilent: boolean }
   | {

@@ -1,11 +1,13 @@
 import type { Clock } from "../common/clock.ts";
 import { Fault, messageOf } from "../common/fault.ts";
+import type { ForwardSpec } from "../engine/forward/forward-spec.ts";
 import { METERS_BYTES, Meter, NO_CARD, type NumberedInput, type OutputReport } from "../engine/protocol.ts";
 import type { ProgrammeContext } from "../sources/programme-context.ts";
 import type { SourceHost } from "../sources/source.ts";
 import { sourceOptions } from "../sources/source-options.ts";
 import type { AudioLink } from "./audio-link.ts";
 import { CardWatch, type HasBetterCard } from "./card-watch.ts";
+import type { Forward } from "./forward/forward.ts";
 import { Listeners } from "./listeners.ts";
 import { Messages } from "./messages.ts";
 import { PlaceKeeper, type PlaceStore } from "./place-keeper.ts";
@@ -59,6 +61,8 @@ export class RunningPlayer implements Player {
   );
   private readonly placeKeepers = new WeakMap<SourceSlot, PlaceKeeper>();
   private readonly cards: CardWatch;
+  private forward: Forward | null = null;
+  private sentForward: ForwardSpec | null = null;
   private output: OutputReport = NO_CARD;
   private outputFault: Fault | null = null;
   private newest: PlayerConfig;
@@ -110,6 +114,7 @@ export class RunningPlayer implements Player {
     this.config = config;
     this.sources.configure(config);
     this.messages.configure(config.settings, config.isMuted);
+    this.configureForward(config.settings.forward_to);
     this.sentInputs = null;
     this.tickSoon(0);
   }
@@ -125,6 +130,7 @@ export class RunningPlayer implements Player {
       message: this.messages.playing,
       priority: this.messages.priority?.report() ?? null,
       zones: this.messages.zoneStatus(),
+      forward: this.forward?.status() ?? null,
       streamContacts: this.contacts.closed,
       peaksDbfs: [this.peakDbfs(Meter.leftPeak), this.peakDbfs(Meter.rightPeak)],
       silentMs: hasWork ? this.meter(Meter.silentMs) : 0,
@@ -171,6 +177,7 @@ export class RunningPlayer implements Player {
     await this.world.link.closed();
     this.sources.close();
     this.messages.close();
+    this.forward?.close();
     await this.world.places?.flush();
   }
 
@@ -180,6 +187,13 @@ export class RunningPlayer implements Player {
     return (
       onAir !== null && slots.every((slot) => slot.source?.isCalm) && this.messages.isCalm && !this.listeners.tapMemory
     );
+  }
+
+  private configureForward(url: string): void {
+    if (url === (this.forward?.url ?? "")) return;
+    const host = this.host(() => {});
+    this.forward?.close();
+    this.forward = url === "" ? null : this.world.kinds.createForward(url, host, (event) => this.emit(event));
   }
 
   private tickSoon(delayMs: number): void {
@@ -196,6 +210,7 @@ export class RunningPlayer implements Player {
     this.contacts.tick();
     this.keepPlace();
     this.messages.tick();
+    this.forward?.tick(this.sources.title);
     if (!this.isEngineUpToDate) this.sendConfig();
     this.listeners.tick(this.output.rateHz);
     const isSilent = this.meter(Meter.silentMs) > SILENCE_ALARM_MS && this.status().silentMs > 0;
@@ -219,12 +234,14 @@ export class RunningPlayer implements Player {
 
   private get isEngineUpToDate(): boolean {
     const [sent, inputs] = [this.sentInputs, this.allInputs()];
+    if (this.sentForward !== (this.forward?.spec ?? null)) return false;
     return sent?.length === inputs.length && inputs.every((input, index) => input === sent[index]);
   }
 
   private sendConfig(): void {
     const { settings, transport, isMuted } = this.config;
     this.sentInputs = this.allInputs();
+    this.sentForward = this.forward?.spec ?? null;
     this.world.link.send({
       card: this.cards.request,
       programme: this.programmeInputs(),
@@ -235,6 +252,7 @@ export class RunningPlayer implements Player {
       silenceTimeoutMs: settings.silence_timeout * 1000,
       sound: soundConfig(settings, isMuted),
       meters: this.meters.buffer,
+      forward: this.sentForward,
       tap: this.listeners.tapMemory,
     });
   }

@@ -7,6 +7,7 @@ import { StreamSource } from "../sources/stream/stream-source.ts";
 import { createTrial } from "../sources/stream/trial.ts";
 import type { Programme, SourceContext } from "../sources/track.ts";
 import { expandVariables } from "../sources/url-variables.ts";
+import type { Forward } from "./forward/forward.ts";
 import type { Zones } from "./paging/zones.ts";
 import type { PlayerConfig, PlayerEvent } from "./player.ts";
 
@@ -18,6 +19,7 @@ export interface SourceKinds {
   createSource(url: string, host: SourceHost): Source;
   createPriority(host: SourceHost): Source;
   createZones(host: SourceHost, emit: (event: PlayerEvent) => void): Zones;
+  createForward(url: string, host: SourceHost, emit: (event: PlayerEvent) => void): Forward;
   createProgramme(url: string, host: SourceHost): Programme;
 }
 
@@ -26,6 +28,7 @@ interface Loadable<Code> {
 }
 
 const PRIORITY_PORT = { load: () => import("../sources/rtp/open-rtp.ts") };
+const FORWARD = { load: () => import("./forward/forward.ts") };
 const ZONES = { load: () => import("./paging/zones.ts") };
 
 /** Sources are made without waiting, so their code is loaded beforehand. A programme loads its own as it opens. */
@@ -36,6 +39,7 @@ function load({ urls, settings }: PlayerConfig): Promise<void> | null {
   const needed: Loadable<unknown>[] = schemes.filter(({ timing }) => timing === "fixed-delay");
   if (settings.priority_port !== 0) needed.push(PRIORITY_PORT);
   if (settings.paging_zones !== "") needed.push(ZONES);
+  if (settings.forward_to !== "") needed.push(FORWARD);
   const missing = needed.filter((part) => !loaded.has(part));
   if (missing.length === 0) return null;
   return Promise.all(missing.map(async (part) => loaded.set(part, await part.load()))).then(() => {});
@@ -60,5 +64,6 @@ export const SOURCE_KINDS: SourceKinds = {
   createSource,
   createPriority: (host) => codeOf(PRIORITY_PORT).createPrioritySource(host),
   createZones: (host, emit) => new (codeOf(ZONES).Zones)(decodeTrack, host, emit),
+  createForward: (url, host, emit) => new (codeOf(FORWARD).Forward)(url, host, emit),
   createProgramme: (url, host) => createProgramme(parseBufferedLocation(url), host),
 };

@@ -55,6 +55,11 @@ export class SourceList {
     private readonly checkHost: CheckHost,
   ) {}
 
+  /** That of the source on air, as of the last tick. */
+  get title(): string {
+    return this.onAir ? this.toldTitle : "";
+  }
+
   /** Keeps each source whose URL is still there, even in another place, or with another buffer if it can take that. */
   configure({ urls, settings }: PlayerConfig): void {
     const spare = new Set(this.slots);

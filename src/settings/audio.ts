@@ -47,6 +47,11 @@ export const AUDIO_SETTINGS = {
   balance: { ...TEN_EACH_WAY, barix: "B245", help: "-10 is left only, and 10 is right only." },
   bass: { ...TEN_EACH_WAY, barix: "B246", unit: "dB", help: "A shelf below 200 Hz." },
   treble: { ...TEN_EACH_WAY, barix: "B247", unit: "dB", help: "A shelf above 4 kHz." },
+  forward_to: {
+    type: "text",
+    default: "",
+    help: "Sends what this box plays to a group or a host, such as rtp://239.1.2.3:5004. Other boxes play that URL in step with this one.",
+  },
 } as const satisfies SettingGroup;
 
 export function clampVolume(volume: number, settings: Record<"volume_min" | "volume_max", number>): number {

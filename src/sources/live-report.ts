@@ -55,7 +55,7 @@ export class LiveReport {
     return {
       ...(programmes && { programmes }),
       condition,
-      title: "",
+      title: condition === "sound" ? status.title.get() : "",
       format: status.format(),
       bufferMs: Math.round(status.get(Field.bufferMs)),
       driftPpm: Math.round(status.get(Field.driftPpm)),

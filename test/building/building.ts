@@ -1,9 +1,11 @@
 // Several real players and engines on one virtual clock, with a model of the network between them.
-import { parseAddress } from "../../src/common/ip-address.ts";
+import { formatAddress, parseAddress } from "../../src/common/ip-address.ts";
 import { Engine } from "../../src/engine/engine.ts";
+import { Forwarder } from "../../src/engine/forward/forwarder.ts";
 import { createInput } from "../../src/engine/inputs/input-kinds.ts";
 import { emptyPacket } from "../../src/engine/inputs/rtp/packet.ts";
 import { createRtpInput } from "../../src/engine/inputs/rtp/rtp-input.ts";
+import { Forward } from "../../src/player/forward/forward.ts";
 import { Zones } from "../../src/player/paging/zones.ts";
 import { RunningPlayer } from "../../src/player/running-player.ts";
 import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
@@ -43,11 +45,13 @@ class Box {
           ? createRtpSource(parseLocation(url), host)
           : new StreamSource(createProgramme(url, host), decode, host),
       createPriority: createPrioritySource,
+      createForward: (url, host, emit) => new Forward(url, host, emit),
       createZones: (host, emit) => new Zones(decodeTrack, host, emit),
     };
     const world = {
       nowMs: () => this.wakeMs,
       createInput: (spec) => (spec.kind === "rtp" ? createRtpInput(spec, building.openPath) : createInput(spec)),
+      createForwarder: () => new Forwarder(building.openOutlet),
       openCard: this.card.open,
       report: (report) => link.onReport(report),
       page: () => link.onStir(true),
@@ -85,6 +89,8 @@ export class Building {
   readonly random = seeded(1);
   /** The most by which a thread wakes late. */
   lateMs = 0;
+  /** Why no box can send, or empty. */
+  sendProblem = "";
   /** All that was sent, by address and port, in order of arrival. */
   readonly traffic = new Map<string, Datagram[]>();
 
@@ -130,6 +136,15 @@ export class Building {
     }
   }
 
+  openOutlet = ({ address, port }) => ({
+    send: (bytes: Uint8Array, length: number, atMs: number) => {
+      if (this.sendProblem === "")
+        this.send(`${formatAddress(address)}:${port}`, { atMs, bytes: bytes.slice(0, length), from: "10.0.0.2" });
+      return this.sendProblem;
+    },
+    close() {},
+  });
+
   openPath = ({ name }) => {
     const [datagrams, packet] = [this.queueOf(name), emptyPacket()];
     let next = -1;
@@ -166,5 +181,10 @@ export function levels(heard: Heard, ...tonesHz: number[]) {
 export function skewsMs(one: Heard, other: Heard) {
   const marks = other.timingMarks();
   const nearest = (time: number) => marks.reduce((a, b) => (Math.abs(b - time) < Math.abs(a - time) ? b : a), Infinity);
-  return one.timingMarks().map((time) => 1000 * (nearest(time) - time));
+  // One that an edge all but cuts may be found on one side only.
+  const isWhole = (time: number) => time > 0.05 && time < one.seconds - 0.05;
+  return one
+    .timingMarks()
+    .filter(isWhole)
+    .map((time) => 1000 * (nearest(time) - time));
 }

@@ -56,6 +56,7 @@ export class FakePlayer implements Player {
       message: null,
       priority: null,
       zones: [],
+      forward: null,
       peaksDbfs: [-12, -14],
       silentMs: 0,
       streamContacts: 0,

@@ -87,6 +87,14 @@ export const STATUS: TSchema = describing<Status>()(
         ...all(flag, "isEmergency", "isOnAir"),
       }),
     ),
+    forward: orNull(
+      t.Object({
+        url: text,
+        isSending: flag,
+        fault: orNull(problem),
+        ...all(number, "delayMs", "sentPackets", "failedPackets"),
+      }),
+    ),
     streamContacts: t.Number({ description: "The contacts that the source on air closes. Bit 0 is for relay 1." }),
     peaksDbfs: t.Array(number, { minItems: 2, maxItems: 2 }),
     output: t.Object({

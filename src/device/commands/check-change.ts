@@ -6,6 +6,7 @@ import { ScheduleError } from "../../settings/schedule-format.ts";
 import type { SettingName, Settings } from "../../settings/table.ts";
 import { URL_NAMES } from "../../settings/urls.ts";
 import { parseLocation } from "../../sources/location.ts";
+import { parseForwardUrl } from "../../sources/rtp/forward-url.ts";
 import { checkZones } from "../../sources/rtp/zone-list.ts";
 import { isBuffered } from "../../sources/scheme.ts";
 import { expandVariables } from "../../sources/url-variables.ts";
@@ -28,6 +29,7 @@ const CHECKS: ReadonlyMap<SettingName, Check> = new Map<SettingName, Check>([
   ...(["paging_zones", "priority_port", "priority_group", "udp_command_port"] as const).map(
     (name) => [name, (_: string, settings: Settings) => checkZones(settings)] as const,
   ),
+  ["forward_to", parseForwardUrl],
   ["schedule", (text, settings) => checkSchedule(JSON.parse(text), settings)],
   ...INPUT_NAMES.flatMap((input) => [`${input}_press`, `${input}_release`] as const).map(
     (name) => [name, (text: string) => void parseCommandText(text)] as const,

@@ -46,6 +46,8 @@ function describe(event: DeviceEvent, settings: Settings): Line | null {
       return event.kind === "announcement" ? null : ["info", describePlayerEvent(event)];
     case "announcement":
       return event.state === "played" ? null : [event.reason ? "warning" : "info", describePlayerEvent(event)];
+    case "forward":
+      return [event.fault ? "error" : "info", describePlayerEvent(event)];
     case "silence":
       return [event.isSilent ? "error" : "info", describePlayerEvent(event)];
     case "output":

@@ -24,6 +24,12 @@ export class SilenceDetector {
     this.beginWindow();
   }
 
+  /** The silence so far is known to be meant. */
+  excuse(): void {
+    this.silentMs = 0;
+    this.hasSounded = true;
+  }
+
   push(stereo: Float32Array, frames: number, rateHz: number): void {
     const windowFrames = Math.round((rateHz * WINDOW_MS) / 1000);
     for (let frame = 0; frame < frames; ) {

@@ -39,6 +39,8 @@ export interface Block {
   readonly presentationMs: number;
   /** 0 when silence is not judged. */
   readonly silenceTimeoutMs: number;
+  /** The SSRC under which this box forwards, or 0. */
+  readonly forwardSsrc?: number;
 }
 
 /**
@@ -48,6 +50,8 @@ export interface Block {
 export interface Input extends InputState {
   /** The card is kept nearly empty, and the thread wakes often, while such an input exists. */
   readonly needsLowDelay: boolean;
+  /** The SSRCs of the boxes that have forwarded its audio. */
+  readonly origins?: readonly number[];
   /** Its allowance for jitter, where it needs a low delay. The longer that is, the less often the thread wakes. */
   readonly allowanceMs?: number;
   /**

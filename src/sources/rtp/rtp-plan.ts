@@ -6,7 +6,7 @@ import { bufferSetting } from "../url-options.ts";
 import type { Endpoint, RtpRequest } from "./rtp-url.ts";
 
 /** Rides out a Wi-Fi roam or a busy router, and is still short enough to talk against. */
-const AUTOMATIC_BUFFER_MS = 200;
+export const AUTOMATIC_BUFFER_MS = 200;
 /** Bare datagrams come from tools that pace them roughly. */
 const AUTOMATIC_BARE_BUFFER_MS = 500;
 /** With its bursts. ffmpeg gathers up to 360 ms of audio, and may keep the end of that back until the next fills a datagram. */

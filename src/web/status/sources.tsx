@@ -6,6 +6,7 @@ import type { Wait } from "../../sources/stream/connection.ts";
 import { log } from "../box/link.ts";
 import { Card } from "../parts/card.tsx";
 import { counted, describeBuffer, describeFormat, sentence, type Tone, timeOf } from "../words.ts";
+import { ForwardLine } from "./forward-line.tsx";
 
 type Report = WithProblem<SourceReport>;
 type State = readonly [word: string, tone: Tone];
@@ -179,6 +180,7 @@ export function Sources({ status }: { status: Status }): VNode {
         )}
       </ul>
       <Output output={status.output} />
+      <ForwardLine forward={status.forward} />
     </Card>
   );
 }

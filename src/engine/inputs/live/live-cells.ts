@@ -1,6 +1,7 @@
 import { Fault } from "../../../common/fault.ts";
 import { CODECS, type CodecName } from "../../../media/codecs.ts";
 import type { AudioFormat } from "../../../media/decoded.ts";
+import { MAX_TITLE_BYTES } from "../../forward/forward-packet.ts";
 import type { ProgrammeSummary } from "../container/programme-summary.ts";
 import { SharedText } from "./shared-text.ts";
 
@@ -49,7 +50,8 @@ const MAX_FAULT_LENGTH = 400;
 /** A hundred programmes or so. */
 const MAX_PROGRAMMES_LENGTH = 16_384;
 const FAULT_AT = FIELDS * 8;
-const PROGRAMMES_AT = FAULT_AT + SharedText.bytesFor(MAX_FAULT_LENGTH);
+const TITLE_AT = FAULT_AT + SharedText.bytesFor(MAX_FAULT_LENGTH);
+const PROGRAMMES_AT = TITLE_AT + SharedText.bytesFor(MAX_TITLE_BYTES);
 const CODEC_NAMES = Object.keys(CODECS) as CodecName[];
 
 export function liveCellsMemory(): SharedArrayBuffer {
@@ -58,6 +60,8 @@ export function liveCellsMemory(): SharedArrayBuffer {
 
 /** What an RTP or line input and its source tell each other across threads. */
 export class LiveCells {
+  /** As a box that forwards gives it. */
+  readonly title: SharedText;
   private readonly fields: Float64Array;
   /** Its code, a space and its message. */
   private readonly faultText: SharedText;
@@ -67,6 +71,7 @@ export class LiveCells {
 
   constructor(memory: SharedArrayBuffer) {
     this.fields = new Float64Array(memory, 0, FIELDS);
+    this.title = new SharedText(memory, TITLE_AT, MAX_TITLE_BYTES);
     this.faultText = new SharedText(memory, FAULT_AT, MAX_FAULT_LENGTH);
     this.programmesJson = new SharedText(memory, PROGRAMMES_AT, MAX_PROGRAMMES_LENGTH);
   }

@@ -95,14 +95,21 @@ class RtpInput extends LiveInput {
     this.chime = spec.chime ? new Chime(spec.chime) : null;
   }
 
+  get origins(): readonly number[] {
+    return this.receiver.leader.origins;
+  }
+
   descriptors(): readonly number[] | null {
     const isOpen = this.paths.every((path) => path.descriptor !== undefined);
     return isOpen ? this.paths.map((path) => path.descriptor as number) : null;
   }
 
   override poll(block: Block): void {
+    const { contacts, playout, leader } = this.receiver;
+    this.receiver.forwardSsrc = block.forwardSsrc ?? 0;
+    // A leader never stops sending, so on a paging port only its silence can end the call.
+    if (leader.isVouching(block.nowMs) && !playout.skipsNothing) playout.silence.excuse();
     super.poll(block);
-    const { contacts, playout } = this.receiver;
     const { reader } = playout;
     contacts.publish(reader, block);
     if (this.audioAheadMs === 0) this.chime?.arm();

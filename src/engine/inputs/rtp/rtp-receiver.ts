@@ -7,6 +7,7 @@ import { Field, type LiveCells } from "../live/live-cells.ts";
 import { Playout } from "../live/playout.ts";
 import { chimeMs } from "./chime.ts";
 import { ContactClosures } from "./contact-closures.ts";
+import { hasComeThrough, Leader } from "./leader.ts";
 import { hashSender, type Packet } from "./packet.ts";
 import { PacketQueue } from "./packet-queue.ts";
 import { Probation } from "./probation.ts";
@@ -29,11 +30,15 @@ const EVENT_BYTES = 4;
 const FIRST_DYNAMIC_TYPE = 96;
 /** Events that come this long after the last audio are sent in its place. */
 const EVENT_PAUSE_MS = 60;
+const LOOP = new Fault(ErrorCode.invalidResponse, "what arrives is this box's own forward, which would loop");
 
 /** Chooses one sender among all that reach the port, and plays it. It has no clock and does no I/O. */
 export class RtpReceiver {
   readonly playout: Playout;
   readonly contacts: ContactClosures;
+  readonly leader: Leader;
+  /** The SSRC under which this box forwards, or 0. */
+  forwardSsrc = 0;
   /** Why packets that arrive are not played. */
   refusal: Fault | null = null;
   private current: PacketQueue;
@@ -59,6 +64,7 @@ export class RtpReceiver {
       chimeMs(spec.chime),
     );
     this.contacts = new ContactClosures(status);
+    this.leader = new Leader(status);
     this.current = new PacketQueue(spec.bufferMs, spec.paths.length);
     this.newcomer = new PacketQueue(spec.bufferMs, spec.paths.length);
   }
@@ -72,7 +78,10 @@ export class RtpReceiver {
   accept(packet: Packet): boolean {
     this.status.add(Field.bytes, packet.end - packet.start);
     if (this.admits(packet)) {
-      if (this.offer(this.current, packet)) return true;
+      if (this.offer(this.current, packet)) {
+        if (!this.spec.isBare) this.leader.note(packet);
+        return true;
+      }
       if (this.offerAsNewcomer(packet)) return false;
     }
     this.status.add(Field.rejected);
@@ -127,6 +136,10 @@ export class RtpReceiver {
     }
     if (spec.isBare ? packet.end === packet.start : !parseRtp(packet.bytes, packet.start, packet.end, packet))
       return false;
+    if (this.forwardSsrc !== 0 && !spec.isBare && hasComeThrough(packet, this.forwardSsrc)) {
+      this.refuse(-1, LOOP);
+      return false;
+    }
     const isAllowed = spec.allowed.length === 0 || listIncludes(spec.allowed, packet.senderAddress);
     const isFree = this.nowMs > this.refusedUntilMs;
     if (isSignalOf(this.current, packet, spec.formats[this.current.payloadType]?.clockHz ?? 0)) {
@@ -229,6 +242,7 @@ export class RtpReceiver {
     if (this.stream !== null) this.current.report(this.status, Infinity);
     this.stream?.close();
     this.stream = null;
+    this.leader.reset();
     this.current.clear(this.status);
   }
 }
