@@ -121,7 +121,7 @@ test.concurrent("an announcement can wait for the end of a track, and the next t
     { file: "library://music/1.wav", isCutShort: false },
     { file: "library://music/2.wav", isCutShort: false },
   ]);
-  // The manual gives music's rows to within a second. A row that counted the advert would be over that.
+  // Less than the advert, which must be neither counted nor taken off twice.
   for (const [n, seconds] of [9, 2].entries()) expect(Math.abs(tracks[n].seconds - seconds)).toBeLessThan(0.9);
 });
 

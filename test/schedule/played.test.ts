@@ -221,3 +221,21 @@ test("a paging call is recorded with its zone and that zone's volume", async () 
   box.player.emit({ type: "message", kind: "priority", zone: "Tills", isPlaying: false });
   expect(gist(await box.rows())).toEqual(["09:00:00 paging Tills 7 80 no no"]);
 });
+
+test("an advert between two tracks is taken off neither", async () => {
+  await using box = await startBox();
+  const track = (serial: number, endsInMs: number | null) => ({
+    serial,
+    location: `library://${serial}`,
+    isLocal: true,
+    endsInMs,
+    isCutIn: false,
+  });
+  await box.title("A", track(1, null));
+  await box.clock.advance(10_000);
+  await box.title("A", track(1, 0));
+  await box.advert(1.5);
+  box.player.reportedSource.track = track(2, null);
+  await box.clock.advance(10_000);
+  expect((await box.rows()).map(({ seconds }) => seconds)).toEqual(["10", "1.5", "10"]);
+});

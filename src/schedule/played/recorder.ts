@@ -27,7 +27,7 @@ interface Open {
   volume: number;
   isMuted: boolean;
   note: string;
-  /** Under messages that silenced it. */
+  /** Under messages that silenced it, but for the latest. */
   coveredMs: number;
 }
 
@@ -37,8 +37,9 @@ export class Recorder {
   readonly device: Device;
   private programme: (Open & { endsAtMs: number | null }) | null = null;
   /** `ownVolume` is null where it has the programme's. */
-  private message: (Open & { readonly ownVolume: number | null; readonly covers: boolean }) | null = null;
-  private lookedMs = 0;
+  private message: (Open & { readonly ownVolume: number | null }) | null = null;
+  /** The latest message that silenced the programme. Events come early or late, so it is kept by its times. */
+  private cover = { fromMs: 0, toMs: 0 };
   private cancelLook = (): void => {};
 
   constructor(
@@ -49,7 +50,6 @@ export class Recorder {
     this.log = new PlayedLog(context, wall, () => this.playing());
     context.onStop(() => {
       this.cancelLook();
-      this.countCover();
       for (const entry of this.playing()) this.log.add({ ...entry, isCutShort: true });
       return this.log.flush();
     });
@@ -62,7 +62,6 @@ export class Recorder {
 
   note(event: DeviceEvent): void {
     if (event.type === "section" || event.type === "notice" || this.context.signal.aborted) return;
-    this.countCover();
     const settings = this.device.settings();
     if (event.type === "announcement") this.noteAnnouncement(event);
     else if (event.type === "message" && event.kind !== "announcement") {
@@ -73,11 +72,7 @@ export class Recorder {
         const zone = this.device.status().zones.find(({ isOnAir }) => isOnAir);
         const ownVolume = zone?.volume ?? (settings.priority_follows_volume ? null : settings.priority_volume);
         this.endMessage(true);
-        this.message = {
-          ...this.open(event.kind, subject),
-          ownVolume,
-          covers: (zone?.duckDb ?? settings.priority_duck_db) === 0,
-        };
+        this.beginMessage(this.open(event.kind, subject), ownVolume, (zone?.duckDb ?? settings.priority_duck_db) === 0);
       }
     }
     this.look();
@@ -88,30 +83,38 @@ export class Recorder {
     const key = `announcement ${serial}`;
     if (state === "playing" && settings.proof_of_play !== "off") {
       this.endMessage(false);
-      this.message = {
-        ...this.open(key, { kind: "announcement", file: location, title, rule }, event.atMs),
-        ownVolume: event.volume === null ? null : clampVolume(event.volume, settings),
-        covers: event.holdsProgramme || settings.priority_duck_db === 0,
-      };
+      this.beginMessage(
+        this.open(key, { kind: "announcement", file: location, title, rule }, event.atMs),
+        event.volume === null ? null : clampVolume(event.volume, settings),
+        event.holdsProgramme || settings.priority_duck_db === 0,
+      );
     } else if (this.message?.key === key) {
       this.message.note ||= event.reason;
       this.endMessage(state === "cut-short", event.heardMs);
     }
   }
 
-  private endMessage(isCutShort: boolean, heardMs?: number): void {
-    if (this.message) this.log.add(this.entryOf(this.message, isCutShort, heardMs));
-    this.message = null;
+  private beginMessage(open: Open, ownVolume: number | null, covers: boolean): void {
+    this.message = { ...open, ownVolume };
+    if (!covers) return;
+    if (this.programme) this.programme.coveredMs += this.coverOf(this.programme, open.beganMs);
+    this.cover = { fromMs: open.beganMs, toMs: Number.POSITIVE_INFINITY };
   }
 
-  private countCover(): void {
-    const nowMs = this.device.clock.nowMs();
-    if (this.programme && this.message?.covers) this.programme.coveredMs += nowMs - this.lookedMs;
-    this.lookedMs = nowMs;
+  private endMessage(isCutShort: boolean, heardMs?: number): void {
+    const { message, cover } = this;
+    if (!message) return;
+    const endMs = heardMs === undefined ? this.device.clock.nowMs() : message.beganMs + heardMs;
+    cover.toMs = Math.min(cover.toMs, endMs);
+    this.message = null;
+    this.log.add(this.entryOf(message, isCutShort, endMs));
+  }
+
+  private coverOf({ beganMs }: Open, endMs: number): number {
+    return Math.max(0, Math.min(endMs, this.cover.toMs) - Math.max(beganMs, this.cover.fromMs));
   }
 
   private look(): void {
-    this.countCover();
     const status = this.device.status();
     this.followProgramme(status);
     const { programme, message } = this;
@@ -141,11 +144,7 @@ export class Recorder {
     if (old && old.key !== key) {
       const hasPlayedOut = endsAtMs - nowMs < crossfade_ms + WHOLE_WITHIN_MS;
       const isFollowed = source !== undefined && old.key.startsWith(`${source.url}\n`);
-      const entry = this.entryOf(
-        old,
-        isFollowed ? Boolean(track?.isCutIn) : !hasPlayedOut,
-        changeMs - old.beganMs - old.coveredMs,
-      );
+      const entry = this.entryOf(old, isFollowed ? Boolean(track?.isCutIn) : !hasPlayedOut, changeMs);
       this.log.add(entry);
       this.programme = null;
     }
@@ -165,9 +164,9 @@ export class Recorder {
     return { key, beganMs, timeMs: null, subject, volume: 100, isMuted: false, note: "", coveredMs: 0 };
   }
 
-  private entryOf(open: Open, isCutShort: boolean | null, heardMs?: number): Entry {
+  private entryOf(open: Open, isCutShort: boolean | null, endMs: number = this.device.clock.nowMs()): Entry {
     const { beganMs, timeMs, subject, volume, isMuted, note } = open;
-    const spanMs = heardMs ?? this.device.clock.nowMs() - beganMs - open.coveredMs;
+    const spanMs = endMs - beganMs - (open === this.programme ? open.coveredMs + this.coverOf(open, endMs) : 0);
     return {
       beganMs,
       timeMs,
