@@ -43,6 +43,8 @@ export interface FfmpegAdvice {
   readonly needsSeeking?: boolean;
   /** FFmpeg's name for the format, where the bytes do not show it. */
   readonly demuxer?: string | undefined;
+  /** Where its first choice will not do. */
+  readonly decoder?: string;
   /** Of the stream to play, in a transport stream. */
   readonly pid?: number;
 }

@@ -22,7 +22,7 @@ test.each([
   ["Speex", ffmpeg("spx", TAGS), "speex 32000 2"],
   ["AAC Main", bytesOf(titleTag("Band - Søng"), ffmpeg("aac", "-profile:a aac_main -aac_pns 0")), "aac 44100 2"],
 ])("%s plays with its title, whether or not the source can seek", async (_name, bytes, kind) => {
-  const expected = reference(bytes);
+  const expected = reference(bytes, { options: kind.startsWith("speex") ? ["-c:a", "libspeex"] : [] });
   for (const seekable of [true, false]) {
     const { samples, titles, kinds } = await decode(bytes, { seekable });
     expect([kinds, titles, samples.length]).toEqual([[kind], [[0, "Band - Søng"]], expected.length]);

@@ -69,7 +69,7 @@ const TONE = `-f lavfi -i aevalsrc=0.3*sin(880*PI*t)|0.3*sin(880*PI*t):s=48000:d
 
 /** The share of the power that is the tone, in stretches of 50 ms, and its level. */
 function measure(samples: Float32Array, channels: number, rateHz: number) {
-  const span = Math.round(rateHz / 20);
+  const span = Math.max(1, Math.round(rateHz / 20));
   let [tone, power] = [0, 0];
   for (let from = 0; (from + span) * channels <= samples.length; from += span) {
     let [real, imaginary] = [0, 0];
@@ -148,6 +148,7 @@ async function compare(title: string, name: string) {
     break;
   }
   counts[verdict]++;
+  console.error(`${verdict}: ${title}`);
 }
 
 const wanted = new RegExp(process.argv[2] ?? "");

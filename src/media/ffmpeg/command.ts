@@ -13,6 +13,7 @@ const DEMUXERS =
 export interface Job {
   /** The demuxer, for bytes that do not show it. */
   readonly demuxer?: string | undefined;
+  readonly decoder?: string | undefined;
   /** Of the stream to play, in a transport stream. */
   readonly pid?: number | undefined;
   /** DSD decodes to an eighth of its megahertz, which is too fast to play. */
@@ -21,7 +22,7 @@ export interface Job {
 }
 
 /** The arguments that turn the first sound track into a WAV of floats, with the titles in its header. */
-export function ffmpegArguments({ demuxer, pid, isDsd, canSeek }: Job): string[] {
+export function ffmpegArguments({ demuxer, decoder, pid, isDsd, canSeek }: Job): string[] {
   const stream = pid === undefined ? "a:0" : `i:${pid}`;
   return [
     "-nostdin -hide_banner -nostats -v info -y -filter_threads 1",
@@ -29,6 +30,7 @@ export function ffmpegArguments({ demuxer, pid, isDsd, canSeek }: Job): string[]
     // Left to itself, it would listen to a live stream for five seconds before it began.
     canSeek ? "" : "-formatprobesize 32768 -analyzeduration 700000",
     demuxer ? `-f ${demuxer}` : "",
+    decoder ? `-c:a ${decoder}` : "",
     `-i file:${SANDBOX_INPUT} -map 0:${stream} -map_metadata 0 -map_metadata 0:s:${stream} -map_chapters -1`,
     isDsd ? "-ar 88200" : "",
     `-c:a pcm_f32le -f wav file:${SANDBOX_OUTPUT}`,

@@ -57,7 +57,8 @@ export function startOggTrack(first: Uint8Array, sink: TrackSink, key: string): 
 }
 
 export function foreignOggFault(first: Uint8Array): ForFfmpeg {
-  if (hasMagic(first, 0, "Speex")) return new ForFfmpeg("Ogg Speex");
+  // FFmpeg 7.1's own decoder makes ultra-wideband Speex twice as long as it is.
+  if (hasMagic(first, 0, "Speex")) return new ForFfmpeg("Ogg Speex", { isAudio: true, decoder: "libspeex" });
   const what = hasMagic(first, 1, "theora") ? "a video with no sound" : "Ogg with no audio of a known kind";
   return new ForFfmpeg(what, { isAudio: false });
 }
