@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ErrorCode } from "../src/common/fault.ts";
 import { ROOT } from "../src/tooling/steps.js";
-import { settingsPage } from "../src/tooling/write-settings-page.ts";
+import { REFERENCE } from "../src/tooling/write-reference.ts";
 
 const PAGES = ["README.md", ...new Bun.Glob("docs/*.md").scanSync({ cwd: ROOT })];
 
@@ -45,13 +45,13 @@ test("the README links to every page", () => {
   expect(linksOf("README.md")).toEqual(expect.arrayContaining(PAGES.slice(1)));
 });
 
-test("troubleshooting has a row for each of our error codes, and for no other", () => {
-  const cells = captures(htmlOf("docs/troubleshooting.md"), /<tr>\s*<td>([\d, ]+)<\/td>/g);
+test("the page of errors has a row for each of our error codes, and for no other", () => {
+  const cells = captures(htmlOf("docs/errors.md"), /<tr>\s*<td>([\d, ]+)<\/td>/g);
   const listed = cells.flatMap((cell) => cell.split(",").map(Number));
   const codes = Object.values(ErrorCode).filter((code) => code !== ErrorCode.none);
   expect(listed.filter((code) => code < 400)).toEqual(codes);
 });
 
-test("the page of settings is what `npm run docs` writes", () => {
-  expect(htmlOf("docs/settings.md")).toBe(Bun.markdown.html(settingsPage()));
+test.each(Object.keys(REFERENCE))("%s is what `npm run docs` writes", async (page) => {
+  expect(htmlOf(page)).toBe(Bun.markdown.html(await REFERENCE[page]()));
 });

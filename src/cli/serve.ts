@@ -7,6 +7,7 @@ import { TokenBucket } from "../common/token-bucket.ts";
 import { COMMAND_FEATURES, webFeatures } from "../control/features.ts";
 import type { WebOptions } from "../control/routes.ts";
 import type { Appliance } from "../device/appliance.ts";
+import type { Feature } from "../device/features/feature.ts";
 import { startDevice } from "../device/start-device.ts";
 import { hasErrorCode } from "../device/store/state-files.ts";
 import { FLEET_FEATURES } from "../fleet/features.ts";
@@ -26,6 +27,16 @@ const PRINTED_COMMANDS = { burst: 100, perSecond: 0.2 };
 const PARTS_WAIT_MS = 1000;
 /** Carries over a reboot which `--set` values were changed since: controllers change a setting, and then reboot. */
 const OUTRANKED_VARIABLE = "STEADYCAST_OUTRANKED";
+
+/** All but the web ports. */
+export const FEATURES: readonly Feature[] = [
+    ...COMMAND_FEATURES,
+    ...PANEL_FEATURES,
+    ...FLEET_FEATURES,
+    ...SYSTEM_FEATURES,
+    ...SCHEDULE_FEATURES,
+    LIBRARY,
+  ];
 
 export interface ServeOptions {
   /** The state folder. */
@@ -71,14 +82,7 @@ async function startFeatures(device: Appliance, options: ServeOptions): Promise<
   const { demo, onListening = (url) => logLine(`the page is at ${url}`) } = options;
   if (!device.access.hasPassword() && !demo)
     logLine("locked until a password is set, in the web UI or by --set password=…");
-  const parts = device.addFeatures([
-    ...COMMAND_FEATURES,
-    ...PANEL_FEATURES,
-    ...FLEET_FEATURES,
-    ...SYSTEM_FEATURES,
-    ...SCHEDULE_FEATURES,
-    LIBRARY,
-  ]);
+  const parts = device.addFeatures(FEATURES);
   await Promise.race([parts, Bun.sleep(PARTS_WAIT_MS)]);
   await device.addFeatures(webFeatures({ device, routes: () => device.routes(), demo, onListening }));
 }
