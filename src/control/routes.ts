@@ -19,9 +19,7 @@ export interface WebOptions {
   readonly demo?: DemoControls | undefined;
 }
 
-/** Every route of the box, in one app. */
-export async function createApp({ device, routes: featureRoutes, demo }: WebOptions): Promise<App> {
-  const gate = new Gate(device, demo !== undefined);
+export async function listRoutes({ device, routes: featureRoutes, demo }: WebOptions, gate: Gate): Promise<readonly Route[]> {
   const live = new LiveFeed(device, gate);
   const routes: readonly Route[] = [
     ...sessionRoutes(device, gate, live),
@@ -42,5 +40,11 @@ export async function createApp({ device, routes: featureRoutes, demo }: WebOpti
       handle: async () => (await import("./api/openapi.ts")).openApiDocument(routes, device.settings()),
     },
   ];
-  return new App(device, gate, routes);
+  return routes;
+}
+
+/** Every route of the box, in one app. */
+export async function createApp(options: WebOptions): Promise<App> {
+  const gate = new Gate(options.device, options.demo !== undefined);
+  return new App(options.device, gate, await listRoutes(options, gate));
 }
