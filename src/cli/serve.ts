@@ -30,13 +30,13 @@ const OUTRANKED_VARIABLE = "STEADYCAST_OUTRANKED";
 
 /** All but the web ports. */
 export const FEATURES: readonly Feature[] = [
-    ...COMMAND_FEATURES,
-    ...PANEL_FEATURES,
-    ...FLEET_FEATURES,
-    ...SYSTEM_FEATURES,
-    ...SCHEDULE_FEATURES,
-    LIBRARY,
-  ];
+  ...COMMAND_FEATURES,
+  ...PANEL_FEATURES,
+  ...FLEET_FEATURES,
+  ...SYSTEM_FEATURES,
+  ...SCHEDULE_FEATURES,
+  LIBRARY,
+];
 
 export interface ServeOptions {
   /** The state folder. */

@@ -19,7 +19,10 @@ export interface WebOptions {
   readonly demo?: DemoControls | undefined;
 }
 
-export async function listRoutes({ device, routes: featureRoutes, demo }: WebOptions, gate: Gate): Promise<readonly Route[]> {
+export async function listRoutes(
+  { device, routes: featureRoutes, demo }: WebOptions,
+  gate: Gate,
+): Promise<readonly Route[]> {
   const live = new LiveFeed(device, gate);
   const routes: readonly Route[] = [
     ...sessionRoutes(device, gate, live),

@@ -23,7 +23,8 @@ function row(name: SettingName): Row {
 
 export function settingsPage(): string {
   const sections = [...Map.groupBy(SETTING_NAMES, groupTitleOf)].map(
-    ([title, names]) => `\n## ${title}\n\n${table(["Name", "Values", "Default", "Barix", "Meaning"], names.map(row))}\n`,
+    ([title, names]) =>
+      `\n## ${title}\n\n${table(["Name", "Values", "Default", "Barix", "Meaning"], names.map(row))}\n`,
   );
   return INTRODUCTION + sections.join("");
 }
