@@ -17,8 +17,12 @@ import { VirtualCard } from "../support/virtual-card.ts";
 
 const SECRET = "passphrase=open-sesame-1";
 
-async function probe(url: string) {
-  return JSON.parse((await runSteadycast(["probe", url, "--seconds", "0.3"])).stdout);
+/** Again if nobody answers, since on a busy machine the sender may start after `probe` has given up. */
+function probe(url: string) {
+  return eventually(async () => {
+    const report = JSON.parse((await runSteadycast(["probe", url, "--seconds", "0.3"])).stdout);
+    return !report.error?.reason.includes("no SRT listener answers") && report;
+  });
 }
 
 test.concurrent.each(["caller", "listener"])(
@@ -106,7 +110,8 @@ test.concurrent("a port in use is named, and probe lists the programmes", async 
   });
 });
 
-test.concurrent("lost packets are resent, and the status and the metrics count them", async () => {
+// Alone, since the relay runs on this thread, which other tests block.
+test("lost packets are resent, and the status and the metrics count them", async () => {
   const [card, port, link] = [new VirtualCard(), freePort(), { loss: 0, roundTripMs: 40 }];
   using relay = await lossyRelay(port, link);
   const [url1] = srtUrls("caller", relay.port, "latency=1500");
