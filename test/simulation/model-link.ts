@@ -11,7 +11,9 @@ const JITTER_MS = 20;
 
 /** A studio link: RTP from a sender with its own clock, over a network that may lose and reorder. */
 export class ModelLink {
-  readonly url = "rtp://:4444?buffer=100";
+  readonly url: string = "rtp://:4444?buffer=100";
+  /** From its return until it can be heard: the `buffer` in its URL. */
+  readonly fillMs: number = 100;
   state: "up" | "down" | "lossy" | "silent" = "up";
   private sent = 0;
   private flying: { atMs: number; number: number; payload: Uint8Array }[] = [];

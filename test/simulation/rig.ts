@@ -56,9 +56,10 @@ export class Rig {
         host,
       );
     const createSource = (url, host) =>
-      url.startsWith("rtp:")
+      this.models.find((model) => model.url === url)?.createSource?.(host) ??
+      (/^(rtp|udp):/.test(url)
         ? createRtpSource(parseLocation(url), host)
-        : new StreamSource(createProgramme(url, host), decode, host, trialOf(url, host));
+        : new StreamSource(createProgramme(url, host), decode, host, trialOf(url, host)));
     const kinds = { decode, createProgramme, createSource, load: () => null };
     this.config = {
       urls: sources.map(({ url }) => url),
@@ -103,10 +104,15 @@ export class Rig {
   }
 
   private link() {
-    const openPath = this.models.find((model) => model instanceof ModelLink)?.openPath;
+    const { openPath, createSrtInput } = this.models.find((model) => model instanceof ModelLink) ?? {};
     const world = {
       nowMs: () => this.engineMs,
-      createInput: (spec) => (spec.kind === "rtp" ? createRtpInput(spec, openPath) : createInput(spec)),
+      createInput: (spec) =>
+        spec.kind === "rtp"
+          ? createRtpInput(spec, openPath)
+          : spec.kind === "srt"
+            ? createSrtInput(spec)
+            : createInput(spec),
       openCard: this.card.open,
       report: (report) => link.onReport(report),
     };

@@ -16,8 +16,6 @@ export const LONGEST_RETRY_MS = 30_000;
 const SILENT_RETRY_MS = 5000;
 /** "Only 3 s of real audio resets it", and a burst may add nothing new to that. */
 const PROVEN_AFTER_MS = 3200;
-/** The `buffer` in the link's URL. */
-const LINK_BUFFER_MS = 100;
 
 /** From the furthest from sounding to the nearest. Silence is put down to the source that is nearest. */
 export const WAITS = [
@@ -158,14 +156,17 @@ class StationWatch extends SourceWatch {
 class LinkWatch extends SourceWatch {
   private silentMs = 0;
   private steppedMs = 0;
+  /** A stop closes the port. */
+  private stoppedMs = 0;
 
   claimPause() {
-    return this.silentMs > 0 && this.silentMs < this.timeoutMs + LINK_BUFFER_MS;
+    return this.silentMs > 0 && this.silentMs < this.timeoutMs + this.model.fillMs;
   }
 
   protected findWait() {
     const { nowMs } = this.rig;
-    const isFilling = nowMs - this.faultMs < LINK_BUFFER_MS;
+    if (this.rig.config.transport === "stop") this.stoppedMs = nowMs;
+    const isFilling = nowMs - Math.max(this.faultMs, this.stoppedMs) < this.model.fillMs;
     if (this.model.state === "silent") this.silentMs += nowMs - this.steppedMs;
     else if (!isFilling || this.model.state === "down") this.silentMs = 0;
     this.steppedMs = nowMs;

@@ -1,11 +1,23 @@
 import { DEFAULT_SETTINGS } from "../../src/settings/table.ts";
 import { CARD_MODELS } from "../support/card-models.ts";
 import { ModelLink } from "./model-link.ts";
+import { ModelSapLink } from "./model-sap.ts";
+import { ModelSrtLink } from "./model-srt.ts";
 import { ModelStation, type Quirk } from "./model-station.ts";
 import { ModelStick } from "./model-stick.ts";
+import { ModelTsLink } from "./model-ts.ts";
 import { Rig, seeded } from "./rig.ts";
 
 const PAGE_HZ = 130;
+/** They take turns of eight seeds. The first is there twice for the seeds that tests name. */
+const LINKS = [
+  (options) => new ModelLink(170, options),
+  (options) => new ModelLink(170, options),
+  (options) => new ModelTsLink(170, options),
+  (options) => new ModelSrtLink(170, options, "caller"),
+  (options) => new ModelSrtLink(170, options, "listener"),
+  (options) => new ModelSapLink(170, options),
+];
 const QUIRKS: Quirk["kind"][] = [
   "headers only",
   "an old burst",
@@ -50,7 +62,7 @@ export class Weather {
         introMs: this.pick([0, 0, 0, 3000]),
         ...studio,
       });
-    const link = new ModelLink(170, { ppm: this.between(-1000, 1000), random: seeded(seed + 1) });
+    const link = LINKS[(seed >> 3) % LINKS.length]({ ppm: this.between(-1000, 1000), random: seeded(seed + 1) });
     const sources = [seed % 4 === 0 ? link : station(210), station(330), new ModelStick(470)];
     // A stick covers nearly every wait, so some boxes have none, and some have one station alone.
     if (seed % 3 === 0) sources.length = seed % 2 === 0 ? 2 : 1;
