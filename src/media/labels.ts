@@ -16,7 +16,7 @@ function pcm(
 }
 
 /** The content types are those of RFC 2046, 2586, 3190 and 4856, without "audio/" and "x-". */
-const HEADERLESS: readonly { types: readonly string[]; extensions: readonly string[]; format: Headerless }[] = [
+export const HEADERLESS: readonly { types: readonly string[]; extensions: readonly string[]; format: Headerless }[] = [
   { types: ["basic", "pcmu", "mulaw", "ulaw"], extensions: ["ul", "ulaw"], format: pcm("ulaw", 1, 8000) },
   { types: ["pcma", "alaw", "alaw-basic"], extensions: ["al", "alaw"], format: pcm("alaw", 1, 8000) },
   { types: ["l8"], extensions: [], format: pcm("unsigned", 1, 8000) },
