@@ -3,7 +3,7 @@ import type { Player } from "../player/player.ts";
 import { startPlayer } from "../player/start-player.ts";
 import { checkTogether, SettingError } from "../settings/parse.ts";
 import { DEFAULT_SETTINGS, type Settings } from "../settings/table.ts";
-import { forwardSdp, parseForwardUrl } from "../sources/rtp/forward-url.ts";
+import { parseForwardUrl } from "../sources/rtp/forward-url.ts";
 import { checkZones } from "../sources/rtp/zone-list.ts";
 import { parseArguments, settingArgument, UsageError } from "./arguments.ts";
 import { checkUrls } from "./check-urls.ts";
@@ -14,6 +14,7 @@ const END_CHECK_MS = 200;
 
 async function writeSdp(path: string, { forward_to }: Settings): Promise<void> {
   if (forward_to === "") throw new UsageError("--sdp describes what is forwarded, so it needs --set forward_to=URL");
+  const { forwardSdp } = await import("../sources/rtp/forward-sdp.ts");
   try {
     await Bun.write(path, await forwardSdp(forward_to));
   } catch (error) {

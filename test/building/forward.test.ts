@@ -4,7 +4,8 @@ import { LiveCells, liveCellsMemory } from "../../src/engine/inputs/live/live-ce
 import { Leader } from "../../src/engine/inputs/rtp/leader.ts";
 import { emptyPacket } from "../../src/engine/inputs/rtp/packet.ts";
 import { parseRtp } from "../../src/media/containers/rtp-header.ts";
-import { forwardSdp, parseForwardUrl } from "../../src/sources/rtp/forward-url.ts";
+import { forwardSdp } from "../../src/sources/rtp/forward-sdp.ts";
+import { parseForwardUrl } from "../../src/sources/rtp/forward-url.ts";
 import { describeSdp } from "../../src/sources/rtp/open-sdp.ts";
 import { ModelStation } from "../simulation/model-station.ts";
 import { ModelStick } from "../simulation/model-stick.ts";

@@ -1,7 +1,6 @@
 import { Refusal } from "../../device/access/refusal.ts";
 import type { Device } from "../../device/device.ts";
 import type { Route } from "../../device/features/route.ts";
-import { forwardSdp } from "../../sources/rtp/forward-url.ts";
 
 export function forwardRoute(device: Device): Route {
   return {
@@ -12,6 +11,7 @@ export function forwardRoute(device: Device): Route {
     async handle() {
       const { forward } = device.status();
       if (!forward?.delayMs) throw new Refusal("not-found", forward?.fault?.message ?? "forward_to is not set");
+      const { forwardSdp } = await import("../../sources/rtp/forward-sdp.ts");
       const headers = { "content-type": "application/sdp", "content-disposition": "attachment; filename=forward.sdp" };
       return new Response(await forwardSdp(device.settings().forward_to), { headers });
     },

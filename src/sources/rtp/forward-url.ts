@@ -1,15 +1,12 @@
-// The text of `forward_to`, and the SDP file that describes what is sent.
+// The text of `forward_to`.
 
-import { systemClock } from "../../common/clock.ts";
-import { isIpv4, isMulticast, isUnspecified, parseAddress } from "../../common/ip-address.ts";
+import { isMulticast, isUnspecified, parseAddress } from "../../common/ip-address.ts";
 import { printable } from "../../common/printable.ts";
-import { FORWARD_RATE_HZ, FORWARD_TYPE } from "../../engine/forward/forward-packet.ts";
-import { systemResolver } from "../../net/resolve-host.ts";
 import { unwrap } from "../../text/url-text.ts";
 import { shownUrl } from "../location.ts";
 import { urlFault } from "../scheme.ts";
 import { parseUrlOptions, switchOption, wholeOption } from "../url-options.ts";
-import { AUTOMATIC_BUFFER_MS, ipv4First, isName } from "./rtp-plan.ts";
+import { AUTOMATIC_BUFFER_MS } from "./rtp-plan.ts";
 import { parseHostAndPort } from "./rtp-url.ts";
 
 /** As ffmpeg has it: enough for the routers of a campus. */
@@ -48,25 +45,4 @@ export function parseForwardUrl(given: string): ForwardRequest {
     bufferMs: wholeOption(url, options, "buffer", MIN_BUFFER_MS, MAX_BUFFER_MS) ?? AUTOMATIC_BUFFER_MS,
     hasTitles: switchOption(url, options, "titles") ?? true,
   };
-}
-
-/** RFC 8866. A name is looked up, since ffmpeg takes only addresses. Rejects with a Fault. */
-export async function forwardSdp(url: string): Promise<string> {
-  const { host: given, port, ttl } = parseForwardUrl(url);
-  const found = isName(given) ? await systemResolver.resolve(given, systemClock, new AbortController().signal) : [];
-  const [host = given] = ipv4First(found);
-  const address = parseAddress(host);
-  const isV6 = address !== null && !isIpv4(address);
-  const scope = address && !isV6 && isMulticast(address) ? `/${ttl}` : "";
-  return [
-    "v=0",
-    "o=- 0 0 IN IP4 127.0.0.1",
-    "s=Steadycast",
-    `c=IN ${isV6 ? "IP6" : "IP4"} ${host.split("%")[0]}${scope}`,
-    "t=0 0",
-    `m=audio ${port} RTP/AVP ${FORWARD_TYPE}`,
-    `a=rtpmap:${FORWARD_TYPE} L16/${FORWARD_RATE_HZ}/2`,
-    "a=recvonly",
-    "",
-  ].join("\r\n");
 }
