@@ -17,8 +17,8 @@ const OPTIONS = {
   MIMALLOC_PURGE_HOLES_MIN_INTERVAL: "10000",
 };
 
-/** Most of the control thread's code runs seldom, and is no faster for being compiled. That would cost 2 MB. */
-const CONTROL_JIT_RELUCTANCE = 16;
+/** Code that runs twice a second gains little by being compiled, and that of the start nothing. It would cost 2 MB. */
+const CONTROL_JIT_RELUCTANCE = 64;
 
 /** Code that runs a few times a second never earns back its optimisation, so only hotter code gets it. */
 const LATE_OPTIMISATION = {

@@ -1,7 +1,7 @@
 import { Fault } from "../common/fault.ts";
 import type { CreateInput } from "./channel.ts";
 import type { Forwarder } from "./forward/forwarder.ts";
-import { CHUNK_FRAMES, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
+import { CHUNK_FRAMES } from "./inputs/input.ts";
 import { Mixer } from "./mixer.ts";
 import { CardKeeper, type OpenedCard } from "./output/card-keeper.ts";
 import { fillFrames, LivePacing, type Pacing, RELAXED, STARTING, sleepMs, WakeDither } from "./pacing.ts";
@@ -125,7 +125,7 @@ export class Engine {
     const wantedFrames = Math.min(targetFrames - heldFrames, output.bufferFrames - output.queuedFrames);
     let frames = Math.floor(wantedFrames / CHUNK_FRAMES) * CHUNK_FRAMES;
     for (; frames > 0; frames -= block.frames) {
-      block.frames = Math.min(frames, MAX_BLOCK_FRAMES);
+      block.frames = Math.min(frames, mixer.longestBlockFrames);
       mixer.play(block, output);
       clock.advance(block.frames);
       block.presentationMs = clock.presentationMs;

@@ -33,7 +33,13 @@ export class MessageBus {
   private cues = new Map<number, Cue | null | undefined>();
   /** For each input, the serial number of the last cue that it started on. */
   private readonly started = new Map<number, number>();
+  private hasCue = false;
   private quietMs = 0;
+
+  /** No message plays, or waits for its time. */
+  get isCalm(): boolean {
+    return this.current === null && !this.hasCue;
+  }
 
   configure(inputs: readonly MessageInput[], create: CreateInput): void {
     this.channels = reconcile([...this.channels, ...this.idleZones.takeAll()], inputs, create);
@@ -41,6 +47,7 @@ export class MessageBus {
     this.zones = new Map(inputs.map(({ id, zone }) => [id, zone]));
     this.zone = this.zones.get(this.current?.id ?? 0) ?? null;
     this.cues = new Map(inputs.map(({ id, cue }) => [id, cue]));
+    this.hasCue = inputs.some(({ cue }) => cue);
     const cue = this.cues.get(this.current?.id ?? 0) ?? null;
     if (this.current?.isRetired || cue?.serial !== this.cue?.serial) this.take(null);
     else this.cue = cue;

@@ -4,7 +4,7 @@ import { PeakMeter } from "./dsp/levels.ts";
 import { Limiter } from "./dsp/limiter.ts";
 import { Tone } from "./dsp/tone.ts";
 import type { Forwarder } from "./forward/forwarder.ts";
-import { type Block, blockMs, MAX_BLOCK_FRAMES } from "./inputs/input.ts";
+import { type Block, blockMs, MAX_BLOCK_FRAMES, SHORT_BLOCK_FRAMES } from "./inputs/input.ts";
 import { MessageBus } from "./message-bus.ts";
 import type { AudioOutput } from "./output/audio-output.ts";
 import { ProgrammeBus } from "./programme-bus.ts";
@@ -61,6 +61,12 @@ export class Mixer {
   /** The id of the zone that is heard, or 0. */
   get zoneId(): number {
     return this.messages.zone ? (this.messages.current?.id ?? 0) : 0;
+  }
+
+  /** A block costs about the same whatever its length, so a calm box renders each wake's audio as one. */
+  get longestBlockFrames(): number {
+    const isLive = this.meters[Meter.isLiveActive] === 1 || this.forwarder?.sender;
+    return !isLive && this.programme.isCalm && this.messages.isCalm ? MAX_BLOCK_FRAMES : SHORT_BLOCK_FRAMES;
   }
 
   get hasFadedOut(): boolean {

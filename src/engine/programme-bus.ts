@@ -4,6 +4,8 @@ import type { EngineConfig } from "./protocol.ts";
 import { Selector } from "./selector.ts";
 
 const STOP_FADE_MS = 30;
+/** Beyond the cross-fade: the block that was polled last, the next one, and the selector's own notice. */
+const CALM_AHEAD_MS = 1000;
 
 /** The sources, of which the selector puts one on air. */
 export class ProgrammeBus {
@@ -27,6 +29,13 @@ export class ProgrammeBus {
   /** Sound is expected at any moment. */
   get isStarting(): boolean {
     return this.isPlaying && this.selector.isChoosing && this.selector.current === null;
+  }
+
+  /** The best source is on air, and the selector has nothing to decide for some time. */
+  get isCalm(): boolean {
+    const { current, isChoosing } = this.selector;
+    if (isChoosing || !current || current !== this.candidates[0]) return false;
+    return (current.input.uneventfulMs ?? 0) > this.crossfadeMs + CALM_AHEAD_MS;
   }
 
   configure(config: EngineConfig, create: CreateInput): void {

@@ -1,4 +1,4 @@
-import type { Clock } from "../common/clock.ts";
+import { BEAT_MS, type Clock, onBeat } from "../common/clock.ts";
 import { Fault, messageOf } from "../common/fault.ts";
 import type { ForwardSpec } from "../engine/forward/forward-spec.ts";
 import { METERS_BYTES, Meter, NO_CARD, type NumberedInput, type OutputReport } from "../engine/protocol.ts";
@@ -40,8 +40,6 @@ export interface PlayerWorld {
 }
 
 const TICK_MS = 200;
-/** Waking up costs more CPU than the work that is then done. */
-const CALM_TICK_MS = 500;
 /** `$IP$` changes when a lease arrives. */
 const ADDRESS_CHECK_TICKS = 20;
 /** Longer than an ordinary start. */
@@ -203,7 +201,8 @@ export class RunningPlayer implements Player {
 
   private tick(): void {
     const { config } = this;
-    this.tickSoon(this.isCalm ? CALM_TICK_MS : TICK_MS);
+    // Waking up costs more CPU than the work that is then done.
+    this.tickSoon(this.isCalm ? onBeat(this.world.clock, BEAT_MS) : TICK_MS);
     if (++this.ticks % ADDRESS_CHECK_TICKS === 0 && config.urls.some((url) => url.includes("$IP$")))
       this.sources.configure(config);
     this.sources.tick(this.world.clock.nowMs(), this.meter(Meter.onAirId), config);

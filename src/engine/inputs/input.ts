@@ -1,5 +1,7 @@
 /** The engine renders at most this much at once, so that every buffer can be made beforehand. */
-export const MAX_BLOCK_FRAMES = 2048;
+export const MAX_BLOCK_FRAMES = 9216;
+/** It decides once a block, and so keeps them this short unless nothing is about to change. */
+export const SHORT_BLOCK_FRAMES = 2048;
 
 /** `waiting`: the input on air has yet to reach this one's audio. `inverted`: in step, with opposite polarity. */
 export type Mirror = "none" | "waiting" | "in-step" | "inverted";
@@ -61,6 +63,8 @@ export interface Input extends InputState {
   idleLeadMs?(nowMs: number): number;
   /** While it is idle, nothing can begin unless one of these sockets is readable. Null if that cannot be said. */
   descriptors?(): readonly number[] | null;
+  /** How long it will play on with nothing to decide or to time: no end, fault, jump or step in its gain. */
+  readonly uneventfulMs?: number;
   /** Called before `poll`. A mirror of the input on air moves to the same place in the programme. */
   follow?(onAir: Input | null): void;
   poll(block: Block): void;

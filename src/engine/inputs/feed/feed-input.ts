@@ -26,6 +26,7 @@ export class FeedInput implements Input {
   holdMs = 0;
   mirror: Mirror = "none";
   toJumpMs = Infinity;
+  uneventfulMs = 0;
   private readonly gain: FeedGain;
   private speedPpm = 0;
   private resampler: Resampler | null = null;
@@ -76,6 +77,9 @@ export class FeedInput implements Input {
     this.toJumpMs = feed.toMs(feed.get(FeedCell.jumpFrame) - readFrame);
     this.isUntried = feed.is(FeedCell.isUntried);
     this.holdMs = feed.toMs(Math.max(0, feed.get(FeedCell.holdToFrame) - readFrame));
+    const toGainStepMs = feed.toMs(feed.get(FeedCell.nextGainFromFrame) - readFrame);
+    const isPlain = this.isHealthy && this.holdMs === 0;
+    this.uneventfulMs = isPlain ? Math.min(this.soundAheadMs, this.toJumpMs, toGainStepMs) : 0;
   }
 
   render(out: Float32Array, block: Block): void {
