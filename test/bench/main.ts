@@ -5,7 +5,9 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { messageOf } from "../../src/common/fault.ts";
 import { giveUp, runInForeground } from "../../src/tooling/steps.js";
+import { startServe } from "../support/serve.ts";
 import { executable } from "../support/steadycast.ts";
+import { BACKUP_SCENARIOS } from "./peers/backup-scenarios.ts";
 import { chart } from "./peers/chart.ts";
 import { CODEC_SCENARIOS } from "./peers/codec-scenarios.ts";
 import { LOAD_SCENARIOS } from "./peers/load-scenarios.ts";
@@ -15,7 +17,7 @@ import { runScenarios } from "./peers/run-scenarios.ts";
 import { STREAM_SCENARIOS } from "./peers/stream-scenarios.ts";
 import { tables } from "./peers/table.ts";
 
-const SCENARIOS = [...STREAM_SCENARIOS, ...RTP_SCENARIOS, ...CODEC_SCENARIOS, ...LOAD_SCENARIOS];
+const SCENARIOS = [...STREAM_SCENARIOS, ...BACKUP_SCENARIOS, ...RTP_SCENARIOS, ...CODEC_SCENARIOS, ...LOAD_SCENARIOS];
 
 /** A benchmark that stands alone is a file here that gives its own command. */
 const PROGRAMS = readdirSync(import.meta.dir)
@@ -55,11 +57,18 @@ function choosePlayers(list: string | undefined) {
   return names as PlayerName[];
 }
 
+/** A file that has just been written lies in the page cache in large pieces, which count as resident once touched. */
+async function readAsAfterBoot(path: string) {
+  await Bun.$`sync ${path} && dd if=${path} iflag=nocache count=0 status=none`;
+  using warmUp = await startServe();
+  await warmUp.process.stop();
+}
+
 async function compare() {
   const { values, positionals } = readArguments();
   if (values.help) return console.log(USAGE);
   const [scenarios, players] = [chooseScenarios(positionals), choosePlayers(values.players)];
-  executable();
+  await readAsAfterBoot(executable());
   const results = await runScenarios(scenarios, players);
   if (results.length === 0) giveUp("none of those players takes part in those scenarios");
   const machine = `${cpus().length} cores of ${cpus()[0].model}, load average ${loadavg()[1].toFixed(1)}`;

@@ -1,4 +1,6 @@
 // Each sender, mode and payload of SRT, with the sender killed and started again: `npx bun test/bench/srt-senders.ts [WORD]`.
+import { readdirSync, readFileSync } from "node:fs";
+import { eventually } from "../support/eventually.ts";
 import { freePort } from "../support/free-port.ts";
 import { MAIN_HZ } from "../support/programme.ts";
 import { SRT_PAYLOADS, srtSender, srtUrls } from "../support/srt-senders.ts";
@@ -6,7 +8,12 @@ import { play } from "../support/steadycast.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
 import { markdownTable } from "./figures.ts";
 
-const [LISTEN_SECONDS, AWAY_MS, MAX_RETURN_SECONDS, AT_ONCE] = [8, 2000, 2, 4];
+const [LISTEN_SECONDS, AWAY_MS, MAX_RETURN_SECONDS, AT_ONCE] = [8, 3000, 2, 4];
+
+const hasSrtThreads = (pid: number) =>
+  readdirSync(`/proc/${pid}/task`).some((id) =>
+    readFileSync(`/proc/${pid}/task/${id}/comm`, "utf8").startsWith("SRT:"),
+  );
 
 async function measure(tool: string, mode: string, payload: string) {
   const [ours, theirs] = srtUrls(mode, freePort(), "passphrase=a-long-passphrase");
@@ -14,8 +21,10 @@ async function measure(tool: string, mode: string, payload: string) {
   using _player = play(card, ours);
   await Bun.sleep(1000);
   const hear = async () => {
-    const began = card.now();
     using sender = srtSender(theirs, MAIN_HZ, { tool, payload });
+    // It has returned once it is on the network, which on a busy machine is long after it was started.
+    await eventually(() => hasSrtThreads(sender.pid), { intervalMs: 10 });
+    const began = card.now();
     await card.untilPitch(MAIN_HZ, 15_000).catch(() => {});
     await Bun.sleep(LISTEN_SECONDS * 1000);
     const heard = card.heard(began);

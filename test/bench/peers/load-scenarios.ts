@@ -1,3 +1,4 @@
+import { URL_NAMES } from "../../../src/settings/urls.ts";
 import { MAIN_HZ } from "../../support/programme.ts";
 import { startServe } from "../../support/serve.ts";
 import { startStation } from "../../support/station.ts";
@@ -20,7 +21,14 @@ function sources(name: string, count: number): Scenario {
     return playSteadily(trial, deadUrls);
   }
   const about = `${count} sources, all dead but the last`;
-  return { ...COMMON, name, about, round: name, players: ["steadycast", "mpd"], run };
+  return {
+    ...COMMON,
+    name,
+    about,
+    round: name,
+    players: [count > URL_NAMES.length ? "steadycast-play" : "steadycast", "mpd"],
+    run,
+  };
 }
 
 /** Returns how long each answer took, in milliseconds. */

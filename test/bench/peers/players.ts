@@ -1,3 +1,4 @@
+import type { Settings } from "../../../src/settings/table.ts";
 import { freePort } from "../../support/free-port.ts";
 import { executable } from "../../support/steadycast.ts";
 import { tempFolder } from "../../support/temp-folder.ts";
@@ -11,9 +12,21 @@ export interface Player {
 /** Each player that can be told how long to bear a stall or dead air is told this. */
 const PATIENCE_SECONDS = 2;
 
-function steadycast(urls: string[], bufferMs?: number) {
-  return [executable(), "play", ...urls, "--device", "card", ...(bufferMs ? ["--buffer", `${bufferMs}`] : [])];
+/** As a box has it stored. */
+const PASSWORD_HASH = Bun.password.hashSync("bench-password", { algorithm: "bcrypt", cost: 10 });
+
+/** The appliance, on its defaults but for these. */
+function serve(extra: Partial<Settings> = {}): Player["command"] {
+  return (urls, bufferMs = 0) => {
+    const box = { bind_address: "127.0.0.1", http_port: freePort(), password: PASSWORD_HASH, output_device: "card" };
+    const sources = Object.fromEntries(urls.map((url, index) => [`url${index + 1}`, url]));
+    const settings = { ...box, ...sources, volume: 100, buffer_ms: bufferMs, ...extra };
+    const options = Object.entries(settings).map(([name, value]) => `--set=${name}=${value}`);
+    return [executable(), "serve", "--state", tempFolder(), ...options];
+  };
 }
+
+const zones = (count: number) => Array.from({ length: count }, () => `rtp://127.0.0.1:${freePort()}`).join(" ");
 
 function mpd(urls: string[]) {
   const port = freePort();
@@ -64,11 +77,12 @@ function gstreamer([url]: string[], bufferMs: number) {
 }
 
 export const PLAYERS = {
-  steadycast: {
-    label: "Steadycast",
-    command: (urls, bufferMs) => [...steadycast(urls, bufferMs), `--set=silence_timeout=${PATIENCE_SECONDS}`],
-  },
-  "steadycast-default": { label: "Steadycast, 10 s", command: steadycast },
+  steadycast: { label: "Steadycast", command: serve() },
+  "steadycast-2s": { label: "Steadycast, 2 s", command: serve({ silence_timeout: PATIENCE_SECONDS }) },
+  "steadycast-level": { label: "Steadycast, levelling", command: serve({ loudness_target: -18 }) },
+  "steadycast-port": { label: "With a priority port", command: (urls) => serve({ priority_port: freePort() })(urls) },
+  "steadycast-zones": { label: "With eight zones", command: (urls) => serve({ paging_zones: zones(8) })(urls) },
+  "steadycast-play": { label: "Steadycast, play", command: (urls) => [executable(), "play", ...urls, "--device=card"] },
   mpd: { label: "MPD", command: mpd },
   mpv: { label: "mpv", command: mpv },
   mpg123: { label: "mpg123", command: (urls) => ["mpg123", "-q", "-o", "alsa", "-a", "card", ...urls] },

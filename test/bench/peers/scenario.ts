@@ -12,6 +12,7 @@ export const FIGURES = {
   silence: { label: "Longest silence", unit: "ms", digits: 0, tie: 2 },
   clicks: { label: "Clicks", unit: "", digits: 0, tie: 0 },
   jump: { label: "Repeated or skipped", unit: "ms", digits: 0, tie: 2 },
+  step: { label: "Step in level", unit: "dB", digits: 1, tie: 1 },
   missed: { label: "Timing marks missed", unit: "", digits: 0, tie: 0 },
   underruns: { label: "Underruns", unit: "", digits: 0, tie: 0 },
   backup: { label: "Backup's traffic", unit: "kB", digits: 0, tie: null },

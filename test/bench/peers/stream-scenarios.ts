@@ -5,8 +5,8 @@ import type { PlayerName } from "./players.ts";
 import type { Scenario } from "./scenario.ts";
 import { SETTLED_SECONDS, type Trial } from "./trial.ts";
 
-const FAULT_SECONDS = 16;
-const STREAM_PLAYERS: PlayerName[] = ["steadycast", "mpd", "mpv", "mpg123", "liquidsoap"];
+export const FAULT_SECONDS = 16;
+export const STREAM_PLAYERS: PlayerName[] = ["steadycast", "mpd", "mpv", "mpg123", "liquidsoap"];
 
 export function prepareStations() {
   for (const hz of [MAIN_HZ, BACKUP_HZ]) programmeFile(hz, PROGRAMME_SECONDS);
@@ -15,7 +15,7 @@ export function prepareStations() {
 
 const COMMON = { players: STREAM_PLAYERS, prepare: prepareStations };
 
-function onAir(trial: Trial, at: number) {
+export function onAir(trial: Trial, at: number) {
   const hz = trial.heard(at - 0.5, at).pitch();
   if (hz === 0) return "silence";
   return Math.abs(hz - MAIN_HZ) < Math.abs(hz - BACKUP_HZ) ? "main" : "backup";
@@ -79,6 +79,14 @@ export const STREAM_SCENARIOS: Scenario[] = [
   { ...COMMON, name: "steady", about: "A healthy 128 kbit/s MP3 stream", run: (trial) => playSteadily(trial) },
   {
     ...COMMON,
+    name: "idle_paging",
+    about: "The same, while nobody pages",
+    round: "idle paging",
+    players: ["steadycast", "steadycast-port", "steadycast-zones"],
+    run: (trial) => playSteadily(trial),
+  },
+  {
+    ...COMMON,
     name: "reset",
     about: "The main server dies",
     round: "lost servers",
@@ -96,7 +104,7 @@ export const STREAM_SCENARIOS: Scenario[] = [
     name: "dead_air",
     about: "The main server sends silence",
     round: "bad servers",
-    players: [...STREAM_PLAYERS, "steadycast-default"],
+    players: [...STREAM_PLAYERS, "steadycast-2s"],
     run: failOver((main) => main.set("silent")),
   },
   {

@@ -25,7 +25,7 @@ function rowsOf(results: Result[], players: PlayerName[]) {
     label,
     ...players.map((player) => results.filter((result) => result.player === player).map(textOf)[0] ?? ""),
   ];
-  const ours = results.find(({ player }) => player === "steadycast")?.figures;
+  const ours = results.find(({ player }) => isOurs(player))?.figures;
   const rows = (Object.keys(FIGURES) as FigureName[])
     .filter((name) => name in figures)
     .map((name) => {
