@@ -26,6 +26,8 @@ test("serve, playing an MP3 station on its defaults, loads only the modules and 
     http_port: freePort(),
     password: "idle-password",
     url1: station.url,
+    // A busy machine would start the default backup while it waits for the station.
+    url3: "",
     output_device: "card",
   };
   const program = [process.execPath, "--preload", `${ROOT}test/support/list-modules.ts`, `${ROOT}src/main.ts`];
