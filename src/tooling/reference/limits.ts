@@ -71,7 +71,7 @@ const LIMITS: Readonly<Record<string, readonly Limit[]>> = {
     ["A pause of a DTX sender, with `silence_timeout=0`", "engine/inputs/live/live-input.ts", "{MAX_SENDER_PAUSE_MS}", "The next source plays"],
     ["A paging call that comes in one burst", "engine/inputs/rtp/packet-queue.ts", "{ARENA_BYTES} ahead", "Audio is lost"],
     ["SRT's latency", "sources/srt/srt-url.ts", "{MIN_LATENCY_MS} to {MAX_LATENCY_MS}", "Error 106"],
-    ["Streams that SAP announces", "sources/sap/directory.ts", "{MAX_SESSIONS}, and {MAX_SESSIONS_OF_ONE_SENDER} of one host, each for {EXPIRY_MS}", "Not listed"],
+    ["Streams that SAP announces", "sources/sap/directory.ts", "{MAX_SESSIONS}, and {MAX_SESSIONS_OF_ONE_SENDER} of one host, each for {EXPIRY_MS}", "The longest unheard is dropped"],
     ["A message of unstated length", "player/message-player.ts", "{LONGEST_UNSIZED_MS}", "Cut off"],
     ["Announcements that wait their turn", "player/announcer.ts", "{MAX_WAITING}, for {PATIENCE_MS}", "Dropped"],
     ["An announcement's wait for a track's end", "player/announcer.ts", "{LONGEST_TRACK_WAIT_MS}", "It interrupts"],
