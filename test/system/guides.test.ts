@@ -32,7 +32,7 @@ async function follow(guide: string, { env = { ALSA_CONFIG_PATH: "/dev/null" }, 
     .replaceAll("http://radio.example/live", station.url)
     .replaceAll("http://chat.example/hook", hook);
   const prelude = `set -e; trap 'kill $(jobs -p) 2>/dev/null; wait' EXIT; curl() { command curl -sS --fail-with-body "$@"; echo; }\n`;
-  const { code, stdout, stderr } = await run(["bash", "-c", prelude + steps], {
+  const { code, stdout, stderr } = await run(["timeout", "120", "bash", "-c", prelude + steps], {
     cwd: cwd(),
     env: {
       ...env,
@@ -58,12 +58,12 @@ test.concurrent("a shop plays its advert, records it, and can send an alert", as
 });
 
 test.concurrent("a transmitter plays the studio, and the stream once the link is broken", async () => {
-  const card = new VirtualCard();
-  const printed = await follow("guide-link", card);
-  expect(printed.match(/^steadycast_on_backup \d/gm)).toEqual(["steadycast_on_backup 0", "steadycast_on_backup 1"]);
+  const printed = await follow("guide-link", new VirtualCard());
+  expect(printed).toMatch(/source 1 is on air: srt:.*fate="dropped".*test-tone.*"onAir":2/s);
 });
 
 test.concurrent("a building's upper floor hears its own call and the alarm", async () => {
   const printed = await follow("guide-paging", {});
-  expect(printed).toMatch(/,paging,.*Upstairs.*\n(.*\n)*.*,paging,.*Fire/);
+  expect(printed).toContain("source 1 is on air: rtp://");
+  expect(printed).toMatch(/,paging,,Upstairs,.*,paging,,Fire,/s);
 });
