@@ -17,6 +17,7 @@ test.concurrent("the first visit sets the password and signs in; a new password 
   expect(await (await box.get("/api/session")).json()).toEqual({
     hasPassword: false,
     isSignedIn: false,
+    isStaff: false,
     canSetPassword: true,
     isDemo: false,
   });

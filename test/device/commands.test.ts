@@ -143,14 +143,12 @@ test("any text is either refused or gives commands that are in range", () => {
 });
 
 test("no two commands share a Barix code or letter, and the manual names every one", async () => {
-  const [api, barix] = await Promise.all(
-    ["api", "barix"].map((name) => Bun.file(`${import.meta.dir}/../../docs/${name}.md`).text()),
-  );
+  const manual = await Bun.file(`${import.meta.dir}/../../docs/commands.md`).text();
   const forms = Object.values(COMMAND_KINDS).flatMap(({ codes = {}, letters = {} }) => [
     ...Object.keys(codes).map((code) => `\`c=${code}\``),
     ...Object.keys(letters).map((letter) => `\`${letter}=`),
   ]);
   expect(forms).toEqual([...new Set(forms)]);
-  expect(forms.filter((form) => !barix.includes(form))).toEqual([]);
-  expect(Object.keys(COMMAND_KINDS).filter((type) => !api.includes(`\`${type}\``))).toEqual([]);
+  expect(forms.filter((form) => !manual.includes(form))).toEqual([]);
+  expect(Object.keys(COMMAND_KINDS).filter((type) => !manual.includes(`\`${type}\``))).toEqual([]);
 });

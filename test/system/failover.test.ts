@@ -116,8 +116,9 @@ describe.concurrent("a listener hears no gap and no click", () => {
   });
 });
 
-test.concurrent("a healthy main station costs no backup traffic", async () => {
+test.concurrent("a healthy main station costs no backup traffic, once the backup has been checked", async () => {
   using box = await onAir();
+  await eventually(() => box.backup.sentBytes > 0 && box.backup.listenerCount === 0);
   const sentBytes = box.backup.sentBytes;
   await Bun.sleep(8000);
   listening.delete(box.card);

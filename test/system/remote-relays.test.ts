@@ -92,6 +92,7 @@ test.concurrent("a title on a real Icecast switches relays within 50 ms of its a
   await box.until("100");
   await icecast.setTitle("/live", "Next song';StreamUrl='P");
   await box.until("110");
+  await box.process.untilOutput(/title: Next song\n/);
   expect((await box.status()).title).toBe("Next song");
   await encoder.stop("SIGKILL");
   await box.until("000");

@@ -1,5 +1,7 @@
-// Loaded ahead, so that virtual time does not run on while it loads.
+// Loaded ahead, so that virtual time does not run on while they load.
 import "../../../src/net/http/gunzip.ts";
+import "../../../src/sources/segments/clip.ts";
+import "../../../src/sources/segments/seam.ts";
 import { readWhole } from "../../../src/net/http/body.ts";
 import { httpGet } from "../../../src/net/http/http-get.ts";
 import { openHls } from "../../../src/sources/hls/open-hls.ts";
