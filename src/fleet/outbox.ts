@@ -7,6 +7,8 @@ import { BackOff } from "./timing.ts";
 export const MAX_WAITING_REPORTS = 50;
 /** Once may be the end of an outage, and twice bad luck. */
 const MAX_REFUSALS = 3;
+/** A report that has failed this often may be overtaken by later news of its subject. Fewer may be a passing fault. */
+const OVERTAKEN_AFTER_FAILURES = 5;
 const FIRST_RETRY_MS = 2_000;
 const LONGEST_RETRY_MS = 60_000;
 /** Of a wait that the server asks for. */
@@ -27,6 +29,9 @@ export class Outbox<Report extends object> {
   private failed: Waiting<Report> | undefined;
   private wake = (): void => {};
 
+  /** Reports on one subject never arrive out of order: one that is overtaken is out of date, and is dropped. */
+  constructor(private readonly subjectOf: (report: Report) => unknown = (report) => report) {}
+
   add(report: Report): void {
     if (this.waiting.push({ report, failures: 0, refusals: 0 }) > MAX_WAITING_REPORTS) this.waiting.shift();
     this.wake();
@@ -44,7 +49,10 @@ export class Outbox<Report extends object> {
 
   /** After `drain` has failed, tells an outage from a refusal: true if the receiver takes another report. */
   async takesAnother(send: Send<Report>): Promise<boolean> {
-    const [other] = this.waiting.filter((one) => one !== this.failed).sort((a, b) => a.failures - b.failures);
+    const [other] = this.waiting
+      .filter((one) => one !== this.failed)
+      .filter((one) => this.outdatedBy(one).every(({ failures }) => failures >= OVERTAKEN_AFTER_FAILURES))
+      .sort((a, b) => a.failures - b.failures);
     if (other === undefined) return false;
     return this.attempt(other, send).then(
       () => true,
@@ -75,7 +83,12 @@ export class Outbox<Report extends object> {
   private async attempt(one: Waiting<Report>, send: Send<Report>): Promise<void> {
     one.failures++;
     await send(one.report);
-    this.remove(one);
+    for (const done of [...this.outdatedBy(one), one]) this.remove(done);
+  }
+
+  private outdatedBy(one: Waiting<Report>): Waiting<Report>[] {
+    const earlier = this.waiting.slice(0, Math.max(0, this.waiting.indexOf(one)));
+    return earlier.filter(({ report }) => this.subjectOf(report) === this.subjectOf(one.report));
   }
 
   private remove(one: Waiting<Report>): void {

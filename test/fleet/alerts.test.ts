@@ -169,6 +169,27 @@ describe("by webhook", () => {
     await eventually(() => box.line().state === "running");
   });
 
+  test.each([2, 3, 4])("after %i answers of 500, the trouble is still told before its end", async (count) => {
+    using hook = startReceiver(Array(count).fill(500));
+    await using box = await startShop({ alert_webhook_url: hook.url, alert_after_seconds: 0 });
+    box.become(2, { 1: GONE });
+    await eventually(() => box.line().state === "failed");
+    box.become(1);
+    await eventually(() => box.pass(9).then(() => hook.texts().length === 2));
+    expect(hook.requests.slice(count).map(({ body }) => body.state)).toEqual(["trouble", "recovered"]);
+  });
+
+  test("a trouble whose end has overtaken it is not told afterwards", async () => {
+    using hook = startReceiver(Array(5).fill(500));
+    await using box = await startShop({ alert_webhook_url: hook.url, alert_after_seconds: 0 });
+    box.become(2, { 1: GONE });
+    await eventually(() => box.line().state === "failed");
+    box.become(1);
+    await eventually(() => box.pass(9).then(() => hook.texts().length > 0));
+    await box.pass(150);
+    expect(hook.texts()).toEqual([expect.stringContaining("is back on its main source")]);
+  });
+
   test("an alert over which the receiver's script fails holds up no other", async () => {
     const texts: string[] = [];
     using server = Bun.serve({

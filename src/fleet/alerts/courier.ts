@@ -18,7 +18,7 @@ export class Courier {
   /** Why the last try failed. */
   problem: string | null = null;
   private readonly device: Device;
-  private readonly outbox = new Outbox<Alert>();
+  private readonly outbox = new Outbox<Alert>(({ kind }) => kind);
   private readonly backOff = new BackOff(FIRST_RETRY_MS);
   private pause = new AbortController();
 
