@@ -68,8 +68,9 @@ export class SourceList {
     this.slots = expanded.flatMap((url, index) => {
       if (url === null) return [];
       const [key, shown] = [keyOf(url, settings), printable(shownUrl(url.trim()))];
+      const hasBackup = keys.slice(index + 1).some(Boolean);
       const slot =
-        [...spare].find((old) => old.key === key && !old.source?.isOutgrown) ??
+        [...spare].find((old) => old.key === key && !(hasBackup && old.source?.isOutgrown)) ??
         [...spare].find((old) => !keys.includes(old.key) && takesBuffer(old, url, key)) ??
         new SourceSlot(key, shown, (made) => this.createSource(url, made), this.checkHost);
       spare.delete(slot);

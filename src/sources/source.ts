@@ -161,7 +161,7 @@ export interface Source {
   readonly soundAheadMs?: number;
   /** Its programme has been silent for longer than a pause between words or tracks. */
   readonly isInLongPause?: boolean;
-  /** Its buffer was made for other settings, so a new source has to take its place. */
+  /** Its buffer is too short for the cover that the settings now ask for, so with a backup it has to be made anew. */
   readonly isOutgrown?: boolean;
   /** Nothing is about to happen, so it can do with fewer ticks. */
   readonly isCalm?: boolean;

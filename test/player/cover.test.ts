@@ -82,6 +82,22 @@ test("a longer time-out gets a buffer that can hold it, with no silence", async 
   expect([mainOf(rig).cover.coveredMs, holesAfter(rig, 2)]).toEqual([20_000, []]);
 });
 
+test("so it does when the backup is added later, and a change of volume then leaves the stream alone", async () => {
+  const [main, backup] = [new ModelStation(210, { burstMs: 25_000 }), new ModelStation(330)];
+  const rig = box([main, backup]);
+  rig.configure({ urls: [main.url] });
+  await rig.runTo(5);
+  rig.configure({ settings: { silence_timeout: 20 } });
+  await rig.runTo(10);
+  expect(main.connects).toBe(1);
+  rig.configure({ urls: [main.url, backup.url] });
+  await rig.runTo(20);
+  expect([mainOf(rig).cover.coveredMs, holesAfter(rig, 2)]).toEqual([20_000, []]);
+  rig.configure({ settings: { volume: 90 } });
+  await rig.runTo(22);
+  expect(main.connects).toBe(2);
+});
+
 test("audio that was held up is played late, and the delay then comes back with nothing skipped", async () => {
   const main = new ModelStation(210);
   const rig = box([main]);

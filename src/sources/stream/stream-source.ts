@@ -5,7 +5,7 @@ import type { Condition, Demand, Finding, Source, SourceHost, SourceReport } fro
 import type { Programme } from "../track.ts";
 import { STARVED } from "./connection.ts";
 import { CueCaller } from "./cue-caller.ts";
-import { coverConflict, ringMs } from "./delay-target.ts";
+import { coverConflict, coverFloorMs, ringMs } from "./delay-target.ts";
 import { FloodWatch } from "./flood-watch.ts";
 import { CONDITIONS, faultOf, type Health, type HealthEvent, isAwaited, judge, TRICKLING } from "./health.ts";
 import { MirrorJoin } from "./mirror-join.ts";
@@ -79,7 +79,9 @@ export class StreamSource implements Source {
   }
 
   get isOutgrown(): boolean {
-    return this.pipeline.delay.cover !== null && ringMs(this.host.settings()) > this.ringMs;
+    const settings = this.host.settings();
+    const mayNeedCover = coverFloorMs(settings, true) > 0 && this.pipeline.buffer.track?.pace !== "on-demand";
+    return mayNeedCover && ringMs(settings) > this.ringMs;
   }
 
   get isCalm(): boolean {
