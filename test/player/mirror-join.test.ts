@@ -40,6 +40,12 @@ test("so is one that stands in for a server that hangs", async () => {
   expectSeamless(box.rig);
 });
 
+test("so is one whose burst is more than its buffer holds, as Icecast's is at 24 kbit/s", async () => {
+  const box = await mirrors({ burstMs: 21_800, lagMs: -500 });
+  await outage(box);
+  expectSeamless(box.rig);
+});
+
 test("so is a hot standby that is 6 s ahead, on another clock", async () => {
   const box = await mirrors({ lagMs: -3000, burstMs: 4000, ppm: 60 }, { hot_standby: true }, { burstMs: 7000 });
   expect(box.rig.player.status().sources[1]).toMatchObject({ isInStep: true, standbyReason: "hot-standby" });

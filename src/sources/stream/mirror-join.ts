@@ -8,6 +8,7 @@ const PROBE_MS = 5000;
 const SEARCHED_MS = 11_000;
 /** A mirror that would have less than this in hand, once it is in step, could not be kept playing. */
 const LEAST_AHEAD_MS = 400;
+const FULL_WITHIN_MS = 1000;
 /** A search that finds nothing is repeated ever less often. */
 const FIRST_RETRY_MS = 150;
 const RETRY_GROWTH = 3;
@@ -92,7 +93,13 @@ export class MirrorJoin {
     if (likeness.verdict !== "same") return;
     const offsetMs = probe.fromMs - searched.fromMs - (1000 * likeness.lag) / BAND_RATE_HZ;
     const aheadMs = feed.toMs(ownRun.toFrame) - (leader.feed.toMs(leaderFrame) + offsetMs);
-    if (aheadMs < LEAST_AHEAD_MS && !this.isInStep) return;
+    if (aheadMs < LEAST_AHEAD_MS && !this.isInStep) {
+      // At a low bitrate a burst is longer than the ring, and the matching place still waits to be decoded.
+      if (this.own.hasRoomFor(FULL_WITHIN_MS)) return;
+      this.own.discard(newestFrame);
+      this.tries = 0;
+      return;
+    }
     this.offsetMs = offsetMs;
     this.own.discard(ownRun.fromFrame);
     feed.set(FeedCell.mirrorOffsetMs, offsetMs);
