@@ -1,4 +1,6 @@
 import { expect, test } from "bun:test";
+import { sleep } from "../../src/common/clock.ts";
+import { encodeFrames } from "../simulation/model-codec.ts";
 import { ModelStation, OTHER_HZ } from "../simulation/model-station.ts";
 import { Rig } from "../simulation/rig.ts";
 
@@ -59,6 +61,30 @@ test("a station that has become a notice gives way to the backup, and is taken b
   main.set("up");
   await rig.runTo(55);
   expect([rig.aired, rig.decoded.has(OTHER_HZ), rig.heard(2).longestSilenceMs()]).toEqual([[1, 2, 1], false, 0]);
+});
+
+test("so does a long notice of unstated length, which takes a second to arrive", async () => {
+  const main = new ModelStation(MAIN);
+  let isNotice = false;
+  const notice = ({ clock }) => {
+    const chunks = Array.from({ length: 10 }, (_, n) => encodeFrames(150 * n, 150 * (n + 1), OTHER_HZ));
+    const read = () => sleep(clock, 100, new AbortController().signal).then(() => chunks.shift() ?? null);
+    return { reader: { read, close() {} }, pace: "live", mayBeFile: true, isLocal: false, location: main.url };
+  };
+  const programme = (host) => {
+    const station = main.programme(host);
+    return { ...station, open: async (signal) => (isNotice ? notice(host) : station.open(signal)) };
+  };
+  const rig = new Rig([{ url: main.url, programme, step: (nowMs) => main.step(nowMs) }, new ModelStation(BACKUP)]);
+  await rig.runTo(5);
+  main.set("down");
+  await rig.runTo(12);
+  isNotice = true;
+  await rig.runTo(30);
+  expect([rig.aired, rig.player.status().sources[0].fault?.message]).toEqual([
+    [1, 2],
+    expect.stringContaining("a recording"),
+  ]);
 });
 
 test("with nothing else to play the notice is heard, and so is a clip that was one from the start", async () => {

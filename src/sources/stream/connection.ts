@@ -47,6 +47,8 @@ export interface Moment {
   readonly nowMs: number;
   /** What the listener can still be given without this connection. */
   readonly bufferMs: number;
+  /** It would be refused if it turned out to have an end. */
+  readonly mayBeNotice?: boolean;
 }
 
 export const STARVED: Fault = new Fault(ErrorCode.timedOut, "audio has stopped arriving");
@@ -80,14 +82,16 @@ const AFTER_SEARCH = {
 export const SEARCHING: readonly Connection["state"][] = ["awaiting-burst", "finding-overlap", "caught-up"];
 const DECODING: readonly Connection["state"][] = ["awaiting-audio", "streaming", "stalled"];
 
-function searchMs(bufferMs: number, profile: StreamProfile): number {
-  return Math.max(profile.shortestOverlapSearchMs, bufferMs - profile.overlapUntilBufferMs);
+function searchMs({ bufferMs, mayBeNotice }: Moment, profile: StreamProfile): number {
+  const shortestMs = mayBeNotice ? profile.noticeProofMs : profile.shortestOverlapSearchMs;
+  return Math.max(shortestMs, bufferMs - profile.overlapUntilBufferMs);
 }
 
-function enter(state: Wait, { nowMs, bufferMs }: Moment, profile: StreamProfile): Connection {
+function enter(state: Wait, at: Moment, profile: StreamProfile): Connection {
+  const { nowMs, bufferMs } = at;
   const lengthsMs: Partial<Record<Wait, number>> = {
     opening: profile.openingMs,
-    "finding-overlap": searchMs(bufferMs, profile),
+    "finding-overlap": searchMs(at, profile),
     streaming: Math.max(profile.giveUpMs, bufferMs),
   };
   return { state, deadlineMs: nowMs + (lengthsMs[state] ?? profile.giveUpMs) };
@@ -108,7 +112,7 @@ export function advance(
       if (event.isMute && state === "finding-overlap") return { state: "closed", fault: STARVED };
       if (event.isMute && state === "streaming") return { state: "stalled", deadlineMs };
       // The buffer may go faster than it plays, as after a stop.
-      const soonerMs = state === "finding-overlap" ? at.nowMs + searchMs(at.bufferMs, profile) : Infinity;
+      const soonerMs = state === "finding-overlap" ? at.nowMs + searchMs(at, profile) : Infinity;
       if (soonerMs < deadlineMs) return { state, deadlineMs: soonerMs };
       if (at.nowMs < deadlineMs) return connection;
       return next instanceof Fault ? { state: "closed", fault: next } : enter(next, at, profile);

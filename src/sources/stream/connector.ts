@@ -56,7 +56,7 @@ export class Connector {
   async connect(broken: Break | null, canSplice: boolean, signal: AbortSignal): Promise<Connected | null> {
     for (;;) {
       signal.throwIfAborted();
-      const link = new Link(this.host.moment);
+      const link: Link = new Link(() => this.momentOf(link.track));
       const cancel = (): void => link.close();
       signal.addEventListener("abort", cancel);
       this.link = link;
@@ -75,6 +75,11 @@ export class Connector {
   tick(muteAfterMs?: number): void {
     if (this.link?.state === "backing-off") this.link.send({ type: "retry-at", atMs: this.host.retry.dueMs() });
     this.link?.tick(muteAfterMs);
+  }
+
+  private momentOf(track: Track | null): Moment {
+    const moment = this.host.moment();
+    return track?.mayBeFile && this.host.refusal(track, true) ? { ...moment, mayBeNotice: true } : moment;
   }
 
   private async attempt(link: Link, broken: Break | null, canSplice: boolean): Promise<Connected | null> {

@@ -18,6 +18,8 @@ const LIVE = {
   overlapUntilBufferMs: 3 * ENGINE_TAKE_MS,
   /** A burst needs this long to arrive. */
   shortestOverlapSearchMs: 150,
+  /** A recording of unstated length, offered in a station's place, gets this long to show its end. */
+  noticeProofMs: 3000,
 
   // The source's health.
   /** A source with no audio by then has the next one connected. */
