@@ -89,7 +89,9 @@ export class MessagePlayer {
     if (this.context.clock.nowMs() - this.progressMs > GIVE_UP_MS) {
       this.work?.abort(new Fault(ErrorCode.timedOut, "the message's audio has stopped arriving"));
     }
-    if (this.hasPages && !this.isBusy) {
+    if (this.isBusy) this.writer.leveller.publish();
+    else if (this.hasPages) {
+      this.writer.leveller.beginItem();
       // The ring's megabyte is not worth keeping for the minutes until the next message.
       kernel.release_pages(this.writer.feed.samples, this.writer.feed.samples.byteLength);
       this.hasPages = false;

@@ -127,7 +127,8 @@ export class Leveller {
     return lufs === null || this.targetLufs === 0 || this.fault ? 0 : Math.min(MAX_BOOST_DB, this.targetLufs - lufs);
   }
 
-  private publish(): void {
+  /** Brings the audio thread's gains up to date. */
+  publish(): void {
     const { feed, items } = this;
     while (items[1] && items[1].fromFrame <= feed.get(FeedCell.readFrame)) items.shift();
     // In this order, the audio thread finds the right gain between any two of the writes.

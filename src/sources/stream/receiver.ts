@@ -260,7 +260,8 @@ export class StreamReceiver {
       if (run.audioMs === 0) this.noteStation(run.connected.track);
       run.audioMs += spanMs;
       this.retry.noteAudio(spanMs);
-      buffer.writer.leveller.taggedLufs = item.taggedLufs;
+      // A station may pass on the tags of files that it has levelled or processed since.
+      buffer.writer.leveller.taggedLufs = isStation(run.connected.track) ? undefined : item.taggedLufs;
       buffer.audio(item.samples, item.format);
       this.noteProgress(run);
     }

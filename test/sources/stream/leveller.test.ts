@@ -2,11 +2,15 @@ import { expect, mock, test } from "bun:test";
 import { LoudnessMeter } from "../../../native/ebur128.ts";
 import { Fault } from "../../../src/common/fault.ts";
 import { Feed, FeedCell } from "../../../src/engine/inputs/feed/feed.ts";
+import { MessagePlayer } from "../../../src/player/message-player.ts";
+import { DEFAULT_SETTINGS } from "../../../src/settings/table.ts";
 import { Leveller } from "../../../src/sources/stream/leveller.ts";
+import { createPipeline } from "../../../src/sources/stream/socket-to-ring.ts";
 import { run } from "../../media/support/encode.ts";
 import { ModelStation } from "../../simulation/model-station.ts";
 import { Rig } from "../../simulation/rig.ts";
 import { musicFile } from "../../support/music.ts";
+import { settle, VirtualClock } from "../../support/virtual-clock.ts";
 
 const RATE = 48_000;
 
@@ -76,6 +80,48 @@ test("a tag outranks the meter, and the next track's gain waits for its first fr
   leveller.push(tone(-30), 96_000);
   const cells = [FeedCell.gainDb, FeedCell.nextGainDb, FeedCell.nextGainFromFrame].map((cell) => feed.get(cell));
   expect(cells).toEqual([expect.closeTo(10, 0), -11, 96_000]);
+});
+
+/** A programme of one track that never ends, and a decoder that gives these spans of it. */
+function spansOf(pace: string, spans: number[][], taggedLufs?: number) {
+  const settings = { ...DEFAULT_SETTINGS, loudness_target: -20 };
+  const host = { clock: new VirtualClock(), random: () => 0, settings: () => settings, isOutputSilent: () => true };
+  const programme = { open: async () => ({ reader: { close() {} }, pace, location: "" }), finished() {} };
+  async function* decode() {
+    const pieces = [];
+    pour(spans, (samples) => pieces.push({ kind: "audio", samples, format: { rateHz: RATE }, taggedLufs }));
+    yield* pieces;
+    await new Promise(() => {});
+  }
+  return { host, programme, decode };
+}
+
+test.each([
+  ["on-demand", -9],
+  ["live", -30],
+])("a track that is %s, at -30 LUFS and tagged as -9, counts as %d", async (pace, lufs) => {
+  const { host, programme, decode } = spansOf(pace, [[-30, 2]], -9);
+  const { buffer, receiver } = createPipeline(programme, decode, host, () => ({}));
+  buffer.writer.leveller.setTarget(-20);
+  receiver.start();
+  await settle();
+  expect(buffer.writer.leveller.report().lufs).toBeCloseTo(lufs, 0);
+});
+
+test("an announcement that opens softly is not boosted to its end", async () => {
+  const { host, programme, decode } = spansOf("on-demand", [
+    [-32, 5],
+    [-14, 10],
+  ]);
+  const player = new MessagePlayer(decode, host);
+  const feed = new Feed(player.input.spec.memory);
+  player.playTrack("triggered", programme);
+  for (let turn = 0; turn < 6; turn++) {
+    await settle();
+    feed.set(FeedCell.readFrame, feed.get(FeedCell.readFrame) + feed.depthFrames);
+    player.tick();
+  }
+  expect(feed.get(FeedCell.gainDb)).toBeWithin(-7, -4);
 });
 
 async function failOver(settings) {
