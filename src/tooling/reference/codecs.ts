@@ -1,9 +1,16 @@
 import { CODECS } from "../../media/codecs.ts";
 import { FFMPEG, FORMATS, type Format } from "../../media/formats.ts";
+import { HEADERLESS, type Headerless } from "../../media/labels.ts";
 import { code, page, table } from "./markdown.ts";
 
 const list = (words: readonly string[]): string => words.map(code).join(", ");
 const extensionsOf = (formats: readonly Format[]): string => list(formats.flatMap(({ extensions }) => extensions));
+
+function describe(format: Headerless): string {
+  if (typeof format === "string") return `${code(format)}, through FFmpeg`;
+  const order = format.sampleBytes === 1 ? "" : format.bigEndian ? ", big-endian" : ", little-endian";
+  return `${format.sampleBytes * 8}-bit ${format.encoding}${order}, mono at ${format.rateHz / 1000} kHz`;
+}
 
 export function codecsPage(): string {
   return page(
@@ -17,5 +24,11 @@ export function codecsPage(): string {
     "## Files that a folder plays",
     extensionsOf(FORMATS.filter((format) => format !== FFMPEG)),
     `Through FFmpeg: ${extensionsOf([FFMPEG])}`,
+    "## Audio with no header",
+    "The content type decides, or else the extension. For PCM, the type may add `rate=` and `channels=`.",
+    table(
+      ["Content type, after `audio/`", "Extension", "Is"],
+      HEADERLESS.map(({ types, extensions, format }) => [list(types), list(extensions), describe(format)]),
+    ),
   );
 }
