@@ -19,7 +19,7 @@ export const INI = `url1=${STATION_URL}\npassword=${PASSWORD}\nhostname=shop\nvo
  */
 export const VIRT_BOARD = ["-M", "virt,acpi=off", "-cpu", "cortex-a53", "-smp", "2", "-m", "512"];
 
-/** Loading a driver can hold up an emulated program for longer than systemd allows a real one. */
+/** Loading a driver or an update can hold up an emulated program for longer than systemd allows a real one. */
 export const NO_STALL_LIMIT = "systemd.service_watchdogs=0";
 
 export const board = await loadBoard();

@@ -115,7 +115,9 @@ export class Machine {
   /** What loose serial pins pick up: every byte, Ctrl-C among them, for as long as `work` lasts. */
   async withSerialNoise<T>(work: () => Promise<T>) {
     let byte = 0;
-    const timer = setInterval(() => this.qemu?.stdin.write(Uint8Array.of(3, byte++)), 20);
+    // What the guest has not read when its power is cut is lost.
+    const send = () => Promise.try(() => this.qemu?.stdin.write(Uint8Array.of(3, byte++))).catch(() => {});
+    const timer = setInterval(send, 20);
     return work().finally(() => clearInterval(timer));
   }
 

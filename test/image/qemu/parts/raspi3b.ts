@@ -1,8 +1,9 @@
 // QEMU's Raspberry Pi 3, with the Pi's own U-Boot. QEMU stands in for the closed firmware, and has no sound card for it.
 import { expect, test } from "bun:test";
 import { run } from "../../../../image/files.ts";
-import { BOOT_STATE, SECTOR_BYTES } from "../../../../image/layout.ts";
+import { BOOT_STATE, MIB, PARTITIONS, SECTOR_BYTES } from "../../../../image/layout.ts";
 import { tempFolder } from "../../../support/temp-folder.ts";
+import { base } from "../box.ts";
 import { bootFiles, merge, overlaysFor } from "../device-tree.ts";
 import { Machine, writeCard } from "../machine.ts";
 
@@ -23,13 +24,22 @@ async function raspberryPi(bootState: string, editConfig?: (config: string) => s
     ],
     ...["-drive", `file=${card},format=raw,if=sd`, "-serial", "null", "-serial", "stdio"],
   ]);
-  return Object.assign(machine, { [Symbol.asyncDispose]: () => machine.cutPower() });
+  return Object.assign(machine, { card, [Symbol.asyncDispose]: () => machine.cutPower() });
+}
+
+/** For the tests of U-Boot alone, since QEMU's SD card takes minutes over a whole kernel. */
+async function shortenKernel(card: string) {
+  const files = tempFolder({ vmlinuz: await Bun.file(`${base}/vmlinuz`).slice(0, 65_536).bytes(), initrd: "none" });
+  const slot = `${tempFolder()}/slot.img`;
+  await run(["mkfs.ext4", "-q", "-O", "^has_journal,^metadata_csum,^64bit", "-d", files, slot, "1M"]);
+  await run(["dd", `if=${slot}`, `of=${card}`, `bs=${MIB}`, `seek=${PARTITIONS.slotA.offset / MIB}`, "conv=notrunc"]);
 }
 
 const stepsOf = ({ serial }: Machine) => serial.match(/booting slot .|on trial|resetting|Starting kernel/g);
 
 test("noise on the serial pins does not stop U-Boot, and a proven slot starts with no watchdog", async () => {
   await using pi = await raspberryPi("BOOT_ORDER=A B\nBOOT_A_LEFT=5\nBOOT_B_LEFT=5\n");
+  await shortenKernel(pi.card);
   pi.powerOn();
   await pi.withSerialNoise(() => pi.untilSerial(/Starting kernel|U-Boot> /));
   expect(stepsOf(pi)).toEqual(["booting slot A", "Starting kernel"]);
@@ -38,6 +48,7 @@ test("noise on the serial pins does not stop U-Boot, and a proven slot starts wi
 // QEMU's model of the Pi's watchdog resets the board as soon as it is armed, as if each kernel hung.
 test("a slot on trial starts under the watchdog, whose resets bring the other slot", async () => {
   await using pi = await raspberryPi("BOOT_ORDER=A B\nBOOT_A_LEFT=2\nBOOT_B_LEFT=5\n");
+  await shortenKernel(pi.card);
   pi.powerOn();
   await pi.untilSerial(/booting slot B|Starting kernel/);
   expect(stepsOf(pi).slice(0, 5)).toEqual([

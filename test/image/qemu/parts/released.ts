@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import { releasedImage } from "../../../../image/released.ts";
 import { MAIN_HZ } from "../../../support/programme.ts";
-import { Box, INI, request, settings, untilFirmware } from "../box.ts";
+import { Box, INI, NO_STALL_LIMIT, request, settings, untilFirmware } from "../box.ts";
 import { startLan } from "../lan.ts";
 import { BUNDLE, writeCard } from "../machine.ts";
 
@@ -10,7 +10,7 @@ const box = new Box(await writeCard(INI, await releasedImage()));
 await startLan();
 
 test("a box that runs the first release takes the bundle, and keeps its settings and files", async () => {
-  box.powerOn();
+  box.powerOn(NO_STALL_LIMIT);
   await box.untilHeard(MAIN_HZ);
   await untilFirmware({ slot: "A", isConfirmed: true });
   await request("PATCH", "/api/settings", { snmp_name: "Café", bass: 3, volume: 90 });
