@@ -108,19 +108,15 @@ test.each([
   ["variants that are numbered two apart", AAC, 2, { firstNumber: 2 }],
   ["variants that are numbered far apart", AAC, 2, { firstNumber: 7000 }],
   ["variants that are cut in other places", AAC, 3, {}],
-])(
-  "%s steps down in time and up again, with nothing heard",
-  async (_, codec, lowSeconds, low) => {
-    const line = await station(codec, lowSeconds, low);
-    line.kbps = (seconds) => (seconds > 5 && seconds < 22 ? 150 : 3000);
-    const { heard, leastAheadSeconds } = await line.listen("/master.m3u8", 42);
-    expect(variantsOf(line)).toMatch(/^h{4,}l{5,}h{3,}$/);
-    expect(leastAheadSeconds).toBeGreaterThan(0.5);
-    expectSeamless(heard, 42);
-    expect(line.context.warnings).toEqual([]);
-  },
-  30_000,
-);
+])("%s steps down in time and up again, with nothing heard", async (_, codec, lowSeconds, low) => {
+  const line = await station(codec, lowSeconds, low);
+  line.kbps = (seconds) => (seconds > 5 && seconds < 22 ? 150 : 3000);
+  const { heard, leastAheadSeconds } = await line.listen("/master.m3u8", 42);
+  expect(variantsOf(line)).toMatch(/^h{4,}l{5,}h{3,}$/);
+  expect(leastAheadSeconds).toBeGreaterThan(0.5);
+  expectSeamless(heard, 42);
+  expect(line.context.warnings).toEqual([]);
+});
 
 test("on a line that is slow from the start, the rich variant's first segment is not waited for", async () => {
   const line = await station(AAC, 2, {});
@@ -129,7 +125,7 @@ test("on a line that is slow from the start, the rich variant's first segment is
   expect(variantsOf(line)).toMatch(/^l+$/);
   expect(line.served.find(({ path }) => path.endsWith(".ts")).seconds).toBeLessThan(2.5);
   expectSeamless(heard, 30);
-}, 30_000);
+});
 
 test("a programme on demand steps down too, and plays whole", async () => {
   const line = await station(AAC, 3, {}, false);
@@ -138,7 +134,7 @@ test("a programme on demand steps down too, and plays whole", async () => {
   expect([pace, variantsOf(line)]).toEqual(["on-demand", expect.stringMatching(/^h+l+$/)]);
   expect(Math.abs(heard.seconds - SECONDS)).toBeLessThan(0.06);
   expectSeamless(heard, SECONDS - 0.06);
-}, 30_000);
+});
 
 /** The rung after each 2 s segment, on a line that takes `transferMs(rung, seconds)` for it. */
 function climb(transferMs: (rung: number, seconds: number) => number, seconds: number, roundTripMs = 20) {
