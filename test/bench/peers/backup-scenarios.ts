@@ -64,7 +64,7 @@ function prepareMusic() {
   original ??= envelope(musicSamples(1, MUSIC_SECONDS), MUSIC_RATE_HZ);
   music ??= {
     main: mp3(1, "-af volume=-6dB -b:a 128k"),
-    mirror: mp3(1, "-af volume=-6dB -b:a 96k -ar 48000"),
+    mirror: mp3(1, "-af volume=-6dB -b:a 96k"),
     louder: mp3(1, `-af volume=${LOUDER_DB - 6}dB,areverse -b:a 128k`),
   };
 }
