@@ -2,11 +2,19 @@ import { Background, run } from "./background.ts";
 import { executable } from "./steadycast.ts";
 import type { VirtualCard } from "./virtual-card.ts";
 
+/** Root needs no user namespace, inside which a player would get no real-time priority. */
+const IS_ROOT = process.getuid?.() === 0;
+
 /** The namespace lasts as long as the process that holds it, so nothing is left behind. */
 async function namespace(command: string[]) {
   const holder = new Background([...command, "sh", "-c", "echo ready; exec sleep 600"]);
   await holder.untilOutput(/ready/);
-  const enter = ["nsenter", `--target=${holder.pid}`, "--net", "--user", "--preserve-credentials"];
+  const enter = [
+    "nsenter",
+    `--target=${holder.pid}`,
+    "--net",
+    ...(IS_ROOT ? [] : ["--user", "--preserve-credentials"]),
+  ];
   const shell = async (script: string) => {
     const { code, stdout, stderr } = await run([...enter, "sh", "-ec", script], {
       env: { PATH: `${process.env.PATH}:/usr/sbin:/sbin` },
@@ -24,7 +32,7 @@ async function namespace(command: string[]) {
 
 /** A studio and a shop, each a network namespace of the test's own, joined by one cable. */
 export async function network() {
-  const studio = await namespace(["unshare", "--user", "--map-root-user", "--net"]);
+  const studio = await namespace(["unshare", ...(IS_ROOT ? [] : ["--user", "--map-root-user"]), "--net"]);
   const shop = await namespace([...studio.enter, "unshare", "--net"]);
   const plugIn = async () => {
     await studio.shell(`ip link add out type veth peer name in netns ${shop.pid}; ip link set out up
