@@ -23,8 +23,8 @@ const TARGET_DELAY_MS = 4100;
 const DELAY_CHANGE = 1750 / 1e6;
 /** What a whole cover adds to the time-out. */
 const COVER_MARGIN_MS = 1500;
-/** A fallback file's backlog is gone this soon after the programme is back: a trial, and what a long flood adds. */
-const BACKLOG_MS = 12_000;
+/** A fallback file's backlog is gone this soon after the last fault: a try that hangs, the wait, and a slow try. */
+const BACKLOG_MS = MUTE_MS + 4500 + 5000;
 /** The most that two mirrors may be apart once they are in step, as far as whole frames can tell. */
 const MIRROR_MS = 2 * FRAME_MS;
 /** What the card holds and the bursts in which audio comes and goes. */
