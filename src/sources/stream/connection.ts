@@ -115,6 +115,9 @@ export function advance(
       const soonerMs = state === "finding-overlap" ? at.nowMs + searchMs(at, profile) : Infinity;
       if (soonerMs < deadlineMs) return { state, deadlineMs: soonerMs };
       if (at.nowMs < deadlineMs) return connection;
+      // It may have been mute for a while already.
+      if (next === "awaiting-audio")
+        return { state: next, deadlineMs: at.nowMs + profile.giveUpMs - profile.burstGraceMs };
       return next instanceof Fault ? { state: "closed", fault: next } : enter(next, at, profile);
     }
     case "retry-at":

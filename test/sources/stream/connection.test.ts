@@ -61,6 +61,10 @@ for (const state of WAITS) {
   });
 }
 
+test("a connection that is joined without an overlap does not get its 8 s anew", () => {
+  expect(step("finding-overlap", "due")).toEqual({ state: "awaiting-audio", deadlineMs: DEADLINE_MS + 7000 });
+});
+
 test("nothing leads out of closed", () => {
   const closed = { state: "closed", fault: null } as const;
   for (const event of Object.values(EVENTS))
