@@ -8,7 +8,10 @@ const NEXT_FILE = "RIFF....WAVE";
 /** How many of the `length` bytes ahead come before what is, or may turn out to be, the start of another file. */
 function bytesBeforeNextFile(input: ByteWindow, length: number, frameBytes: number): number {
   const { bytes, at, end, ended } = input;
-  for (let offset = 0; offset < length; offset += frameBytes) {
+  const ahead = bytes.subarray(at, at + length);
+  const first = NEXT_FILE.charCodeAt(0);
+  for (let offset = ahead.indexOf(first); offset >= 0; offset = ahead.indexOf(first, offset + 1)) {
+    if (offset % frameBytes !== 0) continue;
     let matched = 0;
     while (
       matched < NEXT_FILE.length &&
