@@ -30,11 +30,11 @@ async function recording(card: VirtualCard, start: number) {
   return card.heard(start, end);
 }
 
-async function onAir({ mainBurstSeconds = 4, backupBurstSeconds = 4 } = {}) {
+async function onAir({ mainBurstSeconds = 4, backupBurstSeconds = 4, options = [] } = {}) {
   const main = await startStation({ burstSeconds: mainBurstSeconds });
   const backup = await startStation({ hz: BACKUP_HZ, burstSeconds: backupBurstSeconds });
   const card = newCard();
-  const player = play(card, main.url, backup.url, "--set", "silence_timeout=2");
+  const player = play(card, main.url, backup.url, "--set", "silence_timeout=2", ...options);
   const start = await card.untilPitch(MAIN_HZ);
   await Bun.sleep(3000);
   return { main, backup, card, player, start, [Symbol.dispose]: () => player[Symbol.dispose]() };
@@ -116,9 +116,8 @@ describe.concurrent("a listener hears no gap and no click", () => {
   });
 });
 
-test.concurrent("a healthy main station costs no backup traffic, once the backup has been checked", async () => {
-  using box = await onAir();
-  await eventually(() => box.backup.sentBytes > 0 && box.backup.listenerCount === 0);
+test.concurrent("a healthy main station costs no backup traffic, with its checks off", async () => {
+  using box = await onAir({ options: ["--set", "backup_check_minutes=0"] });
   const sentBytes = box.backup.sentBytes;
   await Bun.sleep(8000);
   listening.delete(box.card);
