@@ -36,6 +36,17 @@ test("a server with no burst has its buffer again once the backlog is dropped", 
   expect([pitchAt(rig, 34), rig.player.status().sources[0].bufferMs > 1500]).toEqual([MAIN, true]);
 });
 
+test("a server that is slow to answer leaves no gap when the backlog is dropped", async () => {
+  const main = new ModelStation(MAIN, { answerMs: 1500 });
+  const rig = new Rig([main], { recordSeconds: 35 });
+  await rig.runTo(10);
+  main.set("flooding");
+  await rig.runTo(20);
+  main.set("up");
+  await rig.runTo(35);
+  expect([pitchAt(rig, 34), rig.heard(3).longestSilenceMs()]).toEqual([MAIN, 0]);
+});
+
 test("a server that never keeps to the clock loses nothing, and is tried ever less often", async () => {
   const main = new ModelStation(MAIN);
   main.set("flooding");

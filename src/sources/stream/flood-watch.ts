@@ -30,7 +30,7 @@ export class FloodWatch {
   constructor(
     private readonly trial: Trial,
     private readonly clock: Clock,
-    private readonly onOver: (burstMs: number) => void,
+    private readonly onOver: (burstMs: number, firstAudioMs: number) => void,
   ) {}
 
   /** `track` is null unless a station is flooding. `burstMs` is what it sent when it was joined. */
@@ -58,7 +58,8 @@ export class FloodWatch {
       if (cancel.signal.aborted) return;
       this.wait(sinceMs);
       const { burstMs: foundMs } = finding;
-      if (foundMs !== null && foundMs < Infinity && addressOf(finding.track) === addressOf(track)) this.onOver(foundMs);
+      if (foundMs !== null && foundMs < Infinity && addressOf(finding.track) === addressOf(track))
+        this.onOver(foundMs, finding.firstAudioMs ?? 0);
     });
   }
 }

@@ -53,7 +53,7 @@ export class StreamSource implements Source {
     this.ringMs = ringMs(host.settings());
     this.cueCaller = new CueCaller(buffer.cues, feed, host);
     this.mirror = new MirrorJoin(buffer.writer);
-    this.flood = new FloodWatch(trial, host.clock, (burstMs) => this.dropBacklog(burstMs));
+    this.flood = new FloodWatch(trial, host.clock, (...found) => this.dropBacklog(...found));
     buffer.onTrickle = () => {
       this.note({ type: "trickled" });
       // A fresh connection starts at the live edge, with a burst.
@@ -292,12 +292,13 @@ export class StreamSource implements Source {
     this.toldConflict = conflict?.message ?? this.toldConflict;
   }
 
-  /** On air, what is kept of it makes up for a short burst. */
-  private dropBacklog(burstMs: number): void {
+  /** On air, what is kept of it makes up for a slow answer and a short burst. */
+  private dropBacklog(burstMs: number, firstAudioMs: number): void {
     const { buffer } = this.pipeline;
     if (!this.demand.isOnAir) return void this.cutIn();
     this.stop();
-    buffer.writer.keepOnly(ENGINE_TAKE_MS + Math.max(ENGINE_TAKE_MS, buffer.profile.automaticStartMs - burstMs));
+    const fillMs = Math.max(ENGINE_TAKE_MS, buffer.profile.automaticStartMs - burstMs);
+    buffer.writer.keepOnly(ENGINE_TAKE_MS + firstAudioMs + fillMs);
     buffer.delay.restart();
     this.start();
   }
