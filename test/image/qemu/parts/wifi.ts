@@ -21,7 +21,7 @@ for name in ${MISSING.replace(".bin", ".raspberrypi,model-zero-2-w.bin")} ${MISS
   echo "<4>brcmfmac mmc1:0001:1: Direct firmware load for $name failed with error -2" >/dev/kmsg
 done`,
   "add-radios": `#!/bin/sh -e
-udevadm settle --timeout=600
+until [ -e /sys/class/net/eth0 ]; do sleep 1; done
 ip netns add shop; ip netns add phone
 ip link set eth0 netns shop
 ip -n shop link add br0 type bridge mcast_snooping 0
