@@ -100,16 +100,18 @@ test("steady play writes nothing, a title waits for a quarter of an hour, and la
 test("a restless box writes in few batches, and its file stays small without losing an old failure", async () => {
   const box = await boxAt(EVENING_MS);
   box.failOver();
-  const sizes = new Set<number>();
+  const samples: number[] = [];
   for (let second = 0; second < 2 * 3600; second += 2) {
     box.player.emit({ type: "message", kind: "priority", isPlaying: true });
     box.device.emit({ type: "notice", severity: "info", text: `${second} ${"x".repeat(400)}` });
     await box.pass(2000);
-    sizes.add(Bun.file(box.path).size);
+    samples.push(Bun.file(box.path).size);
   }
   await box.close();
+  // A size that is seen in the middle of a write does not last, and is no batch of its own.
+  const sizes = new Set(samples.filter((size, at) => size === samples[at + 4]));
   expect(sizes.size).toBeWithin(10, 30 + 60 + 2);
-  expect(Math.max(...sizes)).toBeLessThanOrEqual(512 * 1024);
+  expect(Math.max(...samples)).toBeLessThanOrEqual(512 * 1024);
   await using again = await boxAt(EVENING_MS + 2 * HOUR_MS, box.stateDirectory);
   expect(again.texts()[0]).toContain("Café <gone>");
   expect(again.texts().at(-2)).toStartWith("7198 ");

@@ -74,7 +74,7 @@ async function startTap(serverPort: number) {
   return { port, audioBefore };
 }
 
-test.concurrent("a title on a real Icecast switches relays within 50 ms of its audio, and they open when it is lost", async () => {
+test("a title on a real Icecast switches relays within 50 ms of its audio, and they open when it is lost", async () => {
   using icecast = await new Icecast().start();
   const encoder = await icecast.feed("/live");
   const tap = await startTap(icecast.port);
@@ -98,7 +98,7 @@ test.concurrent("a title on a real Icecast switches relays within 50 ms of its a
   await box.until("000");
 }, 90_000);
 
-test.concurrent("a Barix encoder's contacts switch relays within 50 ms of their audio, and open when it stops", async () => {
+test("a Barix encoder's contacts switch relays within 50 ms of their audio, and open when it stops", async () => {
   const [port, frames] = [freePort(), 294];
   using box = await startBox(`rtp://127.0.0.1:${port}?buffer=300`);
   const pcm = Buffer.from(programme(MAIN_HZ, 30).buffer).swap16();
