@@ -165,3 +165,36 @@ test("the backlog is dropped though the server's long burst was not seen when it
   await rig.runTo(35);
   expect(pitches(rig, 28, 35)).toEqual([MAIN]);
 });
+
+test("a fallback file that a connection began with is not taken for its burst", async () => {
+  const main = new ModelStation(MAIN);
+  main.set("flooding");
+  const rig = new Rig([main], { recordSeconds: 100 });
+  await rig.runTo(2);
+  // Nothing more piles up, so the backlog sinks below what is read ahead.
+  main.newest.end(null);
+  await rig.runTo(85);
+  main.set("up");
+  await rig.runTo(100);
+  expect(pitches(rig, 95, 100)).toEqual([MAIN]);
+});
+
+for (const hot_standby of [false, true]) {
+  test(`a backup that once gave a notice is live when it is next needed, with hot_standby ${hot_standby}`, async () => {
+    const [main, backup] = [new ModelStation(MAIN), new ModelStation(BACKUP)];
+    const rig = new Rig([main, backup], { recordSeconds: 130, settings: { hot_standby, silence_timeout: 10 } });
+    await rig.runTo(5);
+    main.set("down");
+    await rig.runTo(20);
+    backup.set("a notice");
+    await rig.runTo(30);
+    main.set("up");
+    await rig.runTo(60);
+    backup.set("up");
+    await rig.runTo(100);
+    main.set("down");
+    await rig.runTo(130);
+    expect([rig.aired, rig.heard(100).longestSilenceMs()]).toEqual([[1, 2, 1, 2], 0]);
+    expect(pitches(rig, 100, 130)).not.toContain(OTHER_HZ);
+  });
+}

@@ -139,6 +139,7 @@ export class Judge {
 
   private judgeDelay(source: number, delayMs: number) {
     const { rig, watches } = this;
+    if (delayMs > SETTLED_AFTER_MS) throw new Violation(`source ${source} plays what it had ${inSeconds(delayMs)} ago`);
     this.calm ??= { source, sinceMs: rig.nowMs, delayMs };
     this.longestDelayMs = Math.max(this.longestDelayMs, delayMs);
     const { sinceMs, delayMs: wasMs } = this.calm;

@@ -21,16 +21,17 @@ export interface Break {
 /**
  * How a new connection goes on from what was played.
  * - `splice`: the same stream, from the very next byte.
- * - `jump`: a stream that does not join on. `heldBytes` of it have arrived, and may be more than the buffer needs.
+ * - `jump`: a stream that does not join on.
  * - `whole`: a track to be played from its start.
  */
 export interface Connected {
   readonly join: "splice" | "jump" | "whole";
   readonly link: Link;
   readonly track: Track;
+  /** What arrived during the search for an overlap. It may be more than the buffer needs. */
   readonly heldBytes: number;
-  /** Bytes that have arrived and are all to be played, since they may be a whole file. */
-  readonly keptBytes: number;
+  /** Those bytes may be a whole file, and so are all to be played. */
+  readonly isHeldWhole: boolean;
   /** It has an end. */
   readonly isRecording: boolean;
 }
@@ -94,7 +95,7 @@ export class Connector {
     this.openedLocation = track.location;
     if (broken && track.pace === "live") return rejoin(link, track, broken, canSplice);
     const join = broken && track.pace === "segmented" ? "jump" : "whole";
-    return { join, link, track, heldBytes: 0, keptBytes: 0, isRecording: track.pace === "on-demand" };
+    return { join, link, track, heldBytes: 0, isHeldWhole: false, isRecording: track.pace === "on-demand" };
   }
 
   private open(link: Link, broken: Break | null): void {
@@ -117,14 +118,14 @@ async function rejoin(link: Link, track: Track, broken: Break, canSplice: boolea
   await link.whileIn(...SEARCHING);
   const isSplice = canSplice && link.state === "streaming";
   link.reader = held.release(isSplice ? held.joinByte : 0);
-  if (isSplice) return { join: "splice", link, track, heldBytes: 0, keptBytes: 0, isRecording: false };
+  if (isSplice) return { join: "splice", link, track, heldBytes: 0, isHeldWhole: false, isRecording: false };
   const isFile = broken.wasClean && track.mayBeFile && (held.isComplete || held.lengthBytes >= FILE_PROOF_BYTES);
   return {
     join: isFile ? "whole" : "jump",
     link,
     track,
-    heldBytes: held.isComplete ? 0 : held.lengthBytes,
-    keptBytes: held.isComplete ? held.lengthBytes : 0,
+    heldBytes: held.lengthBytes,
+    isHeldWhole: held.isComplete,
     isRecording: held.isComplete && track.mayBeFile === true,
   };
 }

@@ -2,7 +2,7 @@ import { type Feed, FeedCell } from "../../engine/inputs/feed/feed.ts";
 import type { SourceHost } from "../source.ts";
 import { type CoverReport, coverFloorMs, coverReport } from "./delay-target.ts";
 import { DriftControl } from "./drift-control.ts";
-import { FLOOD_MS } from "./flood-watch.ts";
+import { FLOOD_MS, LONGEST_BURST_MS } from "./flood-watch.ts";
 import { PROFILES } from "./profile.ts";
 import type { StreamBuffer } from "./stream-buffer.ts";
 
@@ -59,6 +59,9 @@ export class DelayKeeper {
     const { delay, profile, watch } = buffer;
     const backlog = buffer.track?.backlog?.();
     const inHandMs = buffer.inHandMs(backlog);
+    // A sender that is held back has no clock to follow: it plays at ours.
+    const isHeldBack = backlog?.full === true && backlog.listedMs === 0;
+    if (isHeldBack && inHandMs > LONGEST_BURST_MS) delay.disownBurst();
     const isInBurst = delay.noteBacklog(inHandMs - buffer.bufferMs(), nowMs, profile);
     const range = delay.range(
       this.host.settings(),
@@ -68,8 +71,6 @@ export class DelayKeeper {
       profile,
     );
     const surplusMs = inHandMs - range.ceilingMs;
-    // A sender that is held back has no clock to follow: it plays at ours.
-    const isHeldBack = backlog?.full === true && backlog.listedMs === 0;
     this.isFlooded = isHeldBack || Math.max(surplusMs, buffer.keptMs) > FLOOD_MS;
     const mayTrim = !standing.isOnAir && !standing.isInStep && !isInBurst && !this.isFlooded;
     if (mayTrim && surplusMs > OFF_AIR_SURPLUS_MS) buffer.trim(surplusMs);

@@ -57,6 +57,12 @@ export class DelayTarget {
     this.burstMs = this.decodedMs = 0;
   }
 
+  /** What it was joined with was a flood, and says nothing of the server's burst. */
+  disownBurst(): void {
+    this.joinedMs = -Infinity;
+    this.burstMs = 0;
+  }
+
   noteAudio(spanMs: number, nowMs: number): void {
     this.joinedMs ??= nowMs;
     this.decodedMs += spanMs;

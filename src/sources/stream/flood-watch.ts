@@ -5,7 +5,7 @@ import type { Trial } from "./trial.ts";
 /** A live stream with this much more in hand than it should have is not keeping to the clock. */
 export const FLOOD_MS = 15_000;
 /** No server's connect burst is taken to be longer. The one that it was joined with is no guide: it may have trickled. */
-const LONGEST_BURST_MS = 37_500;
+export const LONGEST_BURST_MS = 37_500;
 /** The wait between trials is this share of how long the flood has lasted, within the next two. */
 const WAIT_SHARE = 0.05;
 const SHORTEST_WAIT_MS = 4000;

@@ -221,13 +221,13 @@ export class StreamReceiver {
 
   /** Returns what follows, where a reconnect has found that out already. */
   private async play(connected: Connected, signal: AbortSignal): Promise<Connected | null | undefined> {
-    const { track, join, heldBytes, keptBytes } = connected;
+    const { track, join } = connected;
     const splicer = track.pace === "live" ? new SplicingReader(connected, this.splicing) : null;
     const run: Run = { connected, splicer, startedMs: this.context.clock.nowMs(), audioMs: 0 };
     if (join === "jump" || (this.fault && !track.isLocal)) this.reconnects++;
     this.run = run;
     this.adopt(track);
-    this.buffer.beginTrack(track, join === "jump" ? heldBytes : null, keptBytes);
+    this.buffer.beginTrack(connected, this.refusal(track, connected.isRecording) !== null);
     const fault = await this.pour(run, splicer ? this.intro.watch(splicer) : track.reader, signal).then(
       () => null,
       asFault,

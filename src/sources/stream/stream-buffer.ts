@@ -5,6 +5,7 @@ import type { AudioFormat } from "../../media/decoded.ts";
 import type { SourceHost } from "../source.ts";
 import { isStation, type Track } from "../track.ts";
 import { BufferWatch } from "./buffer-watch.ts";
+import type { Connected } from "./connector.ts";
 import { CueSheet } from "./cue-sheet.ts";
 import { DelayTarget } from "./delay-target.ts";
 import type { FeedWriter } from "./feed-writer.ts";
@@ -86,23 +87,23 @@ export class StreamBuffer {
     return this.phase === "playing" && this.bufferMs() > this.profile.comfortableMs;
   }
 
-  /** `heldBytes` is given when a live stream goes on from another place. */
-  beginTrack(track: Track, heldBytes: number | null, keptBytes: number): void {
+  /** `isNotice`: a recording in a station's place. It moves on off air as the station would, or it would never end. */
+  beginTrack({ track, join, heldBytes, isHeldWhole }: Connected, isNotice: boolean): void {
     // A station begins and ends anywhere, so it joins on to nothing.
     if (this.bufferMs() > 0 && (isStation(track) || isStation(this.track))) this.writer.blendNext();
     this.track = track;
     if (!this.cues.beginTrack(track)) this.writer.leveller.beginItem();
     this.feed.set(FeedCell.isEnded, false);
-    this.feed.set(FeedCell.isLive, track.pace !== "on-demand");
+    this.feed.set(FeedCell.isLive, track.pace !== "on-demand" || isNotice);
     this.updateStart();
     this.skipMs = 0;
-    this.keptBytes = keptBytes;
-    if (heldBytes === null) {
+    this.keptBytes = isHeldWhole ? heldBytes : 0;
+    if (join !== "jump") {
       this.delay.restart();
       return;
     }
     // The oldest of the burst is dropped, or the delay would grow with every reconnect.
-    this.skipMs = Math.max(this.profile.joinSkipMs, this.surplusMs(track.backlog?.(), heldBytes));
+    this.skipMs = Math.max(this.profile.joinSkipMs, this.surplusMs(track.backlog?.(), heldBytes - this.keptBytes));
     this.writer.blendNext();
     this.forgetLevel();
   }

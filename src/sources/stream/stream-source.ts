@@ -185,7 +185,8 @@ export class StreamSource implements Source {
     if (receiver.state === "ended" ? this.host.settings().repeat : receiver.state === "stopped" && isWanted)
       this.start();
     // A file keeps its place and its buffer, at no cost, for the next outage.
-    if (isWanted || receiver.state !== "running" || receiver.track?.pace === "on-demand") return;
+    const isFile = receiver.track !== null && !feed.is(FeedCell.isLive);
+    if (isWanted || receiver.state !== "running" || isFile) return;
     this.stop();
     // What is left of a stream would only hold up its next start.
     if (feed.is(FeedCell.isLive)) buffer.writer.discard();
