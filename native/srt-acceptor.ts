@@ -6,7 +6,7 @@ import { AF_INET } from "./socket.ts";
 import { SrtOption, SrtSocket, srtFunction } from "./srt.ts";
 
 const { symbols } = dlopen(memoryFile("steadycast-srt-acceptor", await Bun.file(embeddedPath).bytes()), {
-  start_acceptor: { args: ["i32", "ptr", "ptr", "ptr"], returns: "ptr" },
+  start_acceptor: { args: ["i32", "i32", "i32", "ptr", "ptr", "ptr"], returns: "ptr" },
   take_caller: { args: ["ptr", "ptr"], returns: "bool" },
   stop_acceptor: { args: ["ptr"], returns: "void" },
 });
@@ -33,6 +33,8 @@ export class SrtAcceptor {
     listener.set(SrtOption.RCVSYN, 1);
     const acceptor = symbols.start_acceptor(
       listener.id,
+      SrtOption.RCVKMSTATE,
+      SrtOption.STREAMID,
       srtFunction("srt_accept"),
       srtFunction("srt_getsockflag"),
       srtFunction("srt_close"),

@@ -11,8 +11,6 @@ const MAX_REFUSALS = 3;
 const OVERTAKEN_AFTER_FAILURES = 5;
 const FIRST_RETRY_MS = 2_000;
 const LONGEST_RETRY_MS = 60_000;
-/** Of a wait that the server asks for. */
-const LONGEST_RETRY_AFTER_MS = 600_000;
 
 type Send<Report> = (report: Report) => Promise<unknown>;
 
@@ -124,7 +122,7 @@ export function retryingOutbox<Report extends object>(
       } catch (error) {
         context.reportProblem(messageOf(error));
         const askedMs = (error instanceof Fault && error.retryAfterMs) || 0;
-        if (askedMs > 0) await sleep(device.clock, Math.min(askedMs, LONGEST_RETRY_AFTER_MS), signal);
+        if (askedMs > 0) await sleep(device.clock, askedMs, signal);
         else if (await outbox.takesAnother(sendOne)) outbox.noteRefusal();
         else await waitForRetry();
       }

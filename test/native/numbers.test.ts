@@ -155,7 +155,11 @@ const IN_C = {
     ...named("SRT_EDUPLISTEN SRT_EBINDCONFLICT EADDRINUSE LOG_CRIT"),
     ...inside(
       "SrtOption",
-      named("RCVSYN SNDBUF PASSPHRASE PBKEYLEN RCVLATENCY STREAMID ENFORCEDENCRYPTION IPV6ONLY PEERIDLETIMEO", "SRTO_"),
+      named(
+        `RCVSYN SNDBUF PASSPHRASE PBKEYLEN RCVKMSTATE RCVLATENCY STREAMID ENFORCEDENCRYPTION IPV6ONLY
+        PEERIDLETIMEO`,
+        "SRTO_",
+      ),
     ),
     ...inside("SrtState", named("CONNECTING CONNECTED", "SRTS_")),
     ...inside("KeyState", named("UNSECURED SECURED NOSECRET BADSECRET", "SRT_KM_S_")),
@@ -171,6 +175,16 @@ const IN_C = {
     ),
     STATISTICS_BYTES: "sizeof(union { SRT_TRACEBSTATS a; char b[1024]; })",
     RTLD_NOW_NOLOAD: "RTLD_NOW | RTLD_NOLOAD",
+  },
+  "srt-acceptor": {
+    ...inside("At", {
+      socket: at("struct caller", "socket"),
+      keyState: at("struct caller", "key_state"),
+      streamIdBytes: at("struct caller", "stream_id_bytes"),
+      address: at("struct caller", "address"),
+      streamId: at("struct caller", "stream_id"),
+    }),
+    CALLER_BYTES: "sizeof(struct caller)",
   },
   "udp-socket": {
     ...named(`SOL_SOCKET SO_REUSEADDR SO_RCVBUF SO_ATTACH_FILTER SO_DETACH_FILTER SO_RCVBUFFORCE SO_TIMESTAMPNS SO_MEMINFO
@@ -205,5 +219,5 @@ const IN_C = {
 test.each(Object.entries(IN_C))("each offset and number in %s is what the C headers say", async (file, pairs) => {
   const { evaluate } = await import(`../../native/${file}.ts`);
   const checks = Object.entries(pairs).map(([code, inC]) => mustHold(`(${inC}) == ${evaluate(code)}`, code));
-  expect(complaints(checks)).toEqual([]);
+  expect(complaints([`#include "${import.meta.dir}/../../native/srt-acceptor.c"`, ...checks])).toEqual([]);
 });

@@ -10,8 +10,6 @@ const BRIDGING_TRIES = 20;
 const SILENT_WAIT_MS = 5000;
 /** Less audio than this, as from a server that accepts and then closes, proves nothing. */
 const PROOF_MS = 3000;
-/** A server that asks for longer is asked again after this. */
-const LONGEST_RETRY_AFTER_MS = 600_000;
 
 export interface Urgency {
   /** How long it can stay on air from its buffer; 0 off air. */
@@ -47,7 +45,7 @@ export class RetryPolicy {
 
   /** No urgency and no reset cuts this wait short. */
   noteRetryAfter(waitMs: number): void {
-    if (waitMs > 0) this.notBeforeMs = this.context.clock.nowMs() + Math.min(waitMs, LONGEST_RETRY_AFTER_MS);
+    if (waitMs > 0) this.notBeforeMs = this.context.clock.nowMs() + waitMs;
   }
 
   /** Every try counts as failed until audio proves otherwise. Tries while bridging do not lengthen the wait. */

@@ -18,7 +18,7 @@ const LIMITS: Readonly<Record<string, readonly Limit[]>> = {
     ["A TLS handshake", "net/tls.ts", "{HANDSHAKE_WAIT_MS}", "Error 101"],
     ["A response's headers", "net/http/read-head.ts", "{HEAD_WAIT_MS}; {MAX_HEAD_BYTES}", "Error 4; 5"],
     ["Redirects", "net/http/http-get.ts", "{MAX_REDIRECTS}; none after {REDIRECTS_WAIT_MS}", "Error 5; 11"],
-    ["A server's `Retry-After`", "sources/stream/retry-policy.ts", "{LONGEST_RETRY_AFTER_MS}", "It is asked again"],
+    ["A server's `Retry-After`", "net/http/status-fault.ts", "{LONGEST_RETRY_AFTER_MS}", "It is asked again"],
     ["Headers given with a URL", "net/http/given-headers.ts", "{MAX_HEADERS}", "Error 106"],
     ["Cookies", "net/http/cookies.ts", "{MAX_COOKIES}, of {MAX_COOKIE_BYTES} each", "The oldest are dropped"],
     ["A wait for more of a response", "net/http/body.ts", "{BODY_WAIT_MS}", "Error 11"],
