@@ -8,6 +8,12 @@ const OPTIONS = {
   BUN_JSC_numberOfGCMarkers: "1",
   // A collection each second costs as much CPU as decoding does.
   BUN_GC_TIMER_INTERVAL: "10000",
+  // The rings count as heap, so at the usual factor of 2 a busy box would keep some 60 MB of garbage.
+  BUN_JSC_smallHeapGrowthFactor: "1.25",
+  // With so little room, the usual third would make every collection a full one.
+  BUN_JSC_minEdenToOldGenerationRatio: "0.12",
+  // On a machine with more memory than this, that factor is ignored.
+  BUN_JSC_heapGrowthFunctionThresholdInMB: "100000000",
   // The top compiler costs 2 MB, and the loops that would gain by it are in C.
   BUN_JSC_useFTLJIT: "0",
   // Touching pages ahead of their use costs a megabyte and a thread.

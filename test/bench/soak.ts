@@ -5,9 +5,11 @@ import { giveUp } from "../../src/tooling/steps.js";
 import { BACKUP_HZ } from "../support/programme.ts";
 import { startServe } from "../support/serve.ts";
 import { startStation } from "../support/station.ts";
+import { executable } from "../support/steadycast.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
 import { markdownTable } from "./figures.ts";
-import { floors, growth, lateGrowthMb, RESOURCES, RULE, type Sample } from "./soak/growth.ts";
+import { dropFromPageCache } from "./process-cost.ts";
+import { floors, growth, lateGrowth, RESOURCES, RULE, type Sample } from "./soak/growth.ts";
 import { Tally } from "./soak/tally.ts";
 import { Weather } from "./soak/weather.ts";
 
@@ -24,6 +26,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exi
 
 const card = new VirtualCard();
 const weather = await Weather.prepare(card);
+await dropFromPageCache(executable());
 const box = await startServe({}, { card });
 const tally = new Tally(() => box.process.stdout);
 const samples: Sample[] = [];
@@ -68,6 +71,7 @@ const problems = await soak().catch((error) => {
   console.error(`The box's last words:\n${box.process.stdout.slice(-1000)}${box.process.stderr.slice(-3000)}`);
   return [messageOf(error)];
 });
+const lateMb = lateGrowth(samples).map(({ name, grownMb }): [string, number] => [name, Number(grownMb.toFixed(1))]);
 const listed = (counts: [string, number][]) => counts.map(([name, count]) => `${name} ${count}`).join(", ");
 console.log(`
 Reconnects by codec: ${listed(weather.codecs.map((codec) => [codec, tally.reconnects(`/${codec}?`)]))}.
@@ -75,7 +79,7 @@ Of them, ${tally.reconnects("https:")} were over TLS. HLS went on air ${tally.lo
 The box logged ${tally.logged(" is on air: ")} changes of source and ${tally.logged("message begins")} pages.
 Done to it: ${listed(Object.entries(weather.done))}.
 Its memory peaked at ${Math.round(Math.max(...samples.map(({ values: [mb] }) => mb)))} MB.
-Growth after the first half hour, MB: ${lateGrowthMb(samples)?.toFixed(1) ?? "the run was too short to tell"}.
+Growth after the first half hour: ${listed(lateMb) || "the run was too short to tell"}.
 ${RULE}`);
 const counts = `${minute} min, ${tally.reconnects()} reconnects, ${tally.titles()} title changes`;
 console.log(problems.length > 0 ? `FAIL: ${counts}: ${problems.join("; ")}` : `PASS: ${counts}, and nothing grew`);

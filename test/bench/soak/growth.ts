@@ -1,17 +1,23 @@
 import { quantile } from "../figures.ts";
-import { descriptorCount, residentMb, threadCount } from "../process-cost.ts";
+import { anonymousMb, descriptorCount, residentMb, threadCount } from "../process-cost.ts";
+
+/** The kernel can hide a leak in the first by taking back pages of files, so both are held to the rule. */
+const MEMORIES = [
+  { name: "Resident MB", read: residentMb, allowance: 3 },
+  { name: "Anonymous MB", read: anonymousMb, allowance: 3 },
+];
 
 /**
  * `allowance` is for what comes and goes with the weather. A third of a full run has over 3,000 reconnects, so a leak of
  * 1 KB at each shows, as does one descriptor or thread at each page or unplugging.
  */
 export const RESOURCES = [
-  { name: "Resident MB", read: residentMb, allowance: 3 },
+  ...MEMORIES,
   { name: "Descriptors", read: descriptorCount, allowance: 3 },
   { name: "Threads", read: threadCount, allowance: 2 },
 ];
 
-/** Garbage makes memory a saw-tooth some 60 MB tall, whose middle wanders. A leak lifts its troughs. */
+/** Garbage makes memory a saw-tooth, whose middle wanders. A leak lifts its troughs. */
 const FLOOR_SHARE = 0.1;
 
 /** A slow creep hides in the allowance above, so a run of two hours must also end where its first half hour did. */
@@ -38,14 +44,15 @@ export function floors(samples: readonly Sample[]) {
   );
 }
 
-/** How far the level of memory rose after the first half hour, or null if the run was too short to tell. */
-export function lateGrowthMb(samples: readonly Sample[]) {
+/** How far each level of memory rose after the first half hour. Empty if the run was too short to tell. */
+export function lateGrowth(samples: readonly Sample[]) {
   const { warmUpMinutes, stretchMinutes } = LONG_RUN;
   const endMinute = samples.at(-1).minute;
-  if (endMinute < warmUpMinutes + stretchMinutes) return null;
-  const levelMb = (toMinute: number) =>
-    floors(samples.filter(({ minute }) => minute > toMinute - stretchMinutes && minute <= toMinute))[0];
-  return levelMb(endMinute) - levelMb(warmUpMinutes);
+  if (endMinute < warmUpMinutes + stretchMinutes) return [];
+  const levelsMb = (toMinute: number) =>
+    floors(samples.filter(({ minute }) => minute > toMinute - stretchMinutes && minute <= toMinute));
+  const [early, late] = [levelsMb(warmUpMinutes), levelsMb(endMinute)];
+  return MEMORIES.map(({ name }, index) => ({ name, grownMb: late[index] - early[index] }));
 }
 
 /** What broke the rule, in words. */
@@ -55,7 +62,8 @@ export function growth(samples: readonly Sample[]) {
   const problems = RESOURCES.flatMap(({ name, allowance }, index) =>
     last[index] - middle[index] > allowance ? `${name} grew by ${(last[index] - middle[index]).toFixed(1)}` : [],
   );
-  const lateMb = lateGrowthMb(samples) ?? 0;
-  if (lateMb >= LONG_RUN.allowanceMb) problems.push(`memory grew by ${lateMb.toFixed(1)} MB after the first half hour`);
+  for (const { name, grownMb } of lateGrowth(samples))
+    if (grownMb >= LONG_RUN.allowanceMb)
+      problems.push(`${name} grew by ${grownMb.toFixed(1)} after the first half hour`);
   return problems;
 }
