@@ -210,7 +210,7 @@ export const COMMANDS = {
     run: ({ target }, { path }) => target.player.announce({ url: LIBRARY_PREFIX + libraryPath(path) }),
   }),
   "test-tone": command({
-    help: "1 kHz at -18 dBFS: left, right, then both",
+    help: "1 kHz at -18 dBFS, before the volume of messages: left, right, then both",
     fields: {},
     codes: { 106: {} },
     refusal: (controls) => whileMessagePlays(controls, "test-tone"),
