@@ -1,4 +1,5 @@
 import { Engine } from "../../src/engine/engine.ts";
+import { Feed, FeedCell } from "../../src/engine/inputs/feed/feed.ts";
 import { createInput } from "../../src/engine/inputs/input-kinds.ts";
 import { createRtpInput } from "../../src/engine/inputs/rtp/rtp-input.ts";
 import { RunningPlayer } from "../../src/player/running-player.ts";
@@ -36,6 +37,7 @@ export class Rig {
   nowMs = 0;
   private engine: Engine | null = null;
   private engineMs = 0;
+  private inputs = [];
 
   /** `spares` can be named in a later configuration, or as the triggered playlist. */
   constructor(
@@ -96,6 +98,12 @@ export class Rig {
     return this.events.filter(({ type }) => type === "on-air").map(({ source }) => source);
   }
 
+  /** How much of a station's ring the engine has played or passed over. */
+  readMs(model) {
+    const feed = new Feed(this.inputs[this.sources.indexOf(model)].spec.memory);
+    return feed.toMs(feed.get(FeedCell.readFrame));
+  }
+
   private noteFrame(hz: number, frame: number) {
     const last = this.decoded.get(hz) ?? { frame: frame - 1, jumps: 0 };
     if (frame !== last.frame + 1) last.jumps++;
@@ -117,6 +125,7 @@ export class Rig {
       report: (report) => link.onReport(report),
     };
     const send = (config) => {
+      this.inputs = config.programme;
       this.engine?.configure(config);
       this.engine ??= new Engine(config, world);
       this.engineMs = Math.min(this.engineMs, this.nowMs);

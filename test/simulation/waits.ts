@@ -38,6 +38,8 @@ interface Pause {
   playedMs: number;
   /** How much had been decoded by its end. */
   endMs: number;
+  /** Where that lies in the ring, which lacks what a join has dropped. Null until the step is over. */
+  ringEndMs: number | null;
 }
 
 /** Follows one source. */
@@ -93,9 +95,10 @@ class StationWatch extends SourceWatch {
   private hasNewSilence = false;
 
   noteFrame(isSilent: boolean) {
-    if (isSilent && !this.isInPause) this.pauses.push({ lengthMs: 0, heardMs: 0, playedMs: Infinity, endMs: 0 });
+    if (isSilent && !this.isInPause)
+      this.pauses.push({ lengthMs: 0, heardMs: 0, playedMs: Infinity, endMs: 0, ringEndMs: null });
     this.decodedMs += FRAME_MS;
-    if (isSilent) this.pauses.at(-1).endMs = this.decodedMs;
+    if (isSilent) Object.assign(this.pauses.at(-1), { endMs: this.decodedMs, ringEndMs: null });
     if (isSilent) this.pauses.at(-1).lengthMs += FRAME_MS;
     this.hasNewSilence ||= isSilent;
     this.isInPause = isSilent;
@@ -154,7 +157,9 @@ class StationWatch extends SourceWatch {
     this.hasNewSilence = false;
     // Off air, a buffer may stand still to gain its cover.
     for (const pause of this.pauses) {
-      const aheadMs = pause.endMs - (this.decodedMs - this.bufferMs);
+      const readMs = rig.readMs(this.model);
+      pause.ringEndMs ??= readMs + this.bufferMs - (this.decodedMs - pause.endMs);
+      const aheadMs = Math.min(this.bufferMs, pause.ringEndMs - readMs);
       if (aheadMs > 0) pause.playedMs = Math.max(pause.playedMs, rig.nowMs + aheadMs);
     }
     while (this.pauses[0]?.playedMs < rig.card.presentationMs - 700) this.pauses.shift();

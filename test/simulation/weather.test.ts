@@ -2,7 +2,10 @@ import { expect, spyOn, test } from "bun:test";
 import { Selector } from "../../src/engine/selector.ts";
 import { DriftControl } from "../../src/sources/stream/drift-control.ts";
 import { Judge } from "./judge.ts";
+import { ModelLink } from "./model-link.ts";
 import { ModelStation } from "./model-station.ts";
+import { ModelStick } from "./model-stick.ts";
+import { Rig, seeded } from "./rig.ts";
 import { simulate } from "./simulate.ts";
 import { Weather } from "./weather.ts";
 
@@ -16,6 +19,29 @@ for (const seed of [1, 3, 4, 7, 8]) {
 
 test("the same seed gives the same run", async () => {
   expect(await simulate(2, 100)).toEqual(await simulate(2, 100));
+});
+
+test("a pause that a standby has kept through a reconnect is put down to the programme", async () => {
+  const [link, station] = [new ModelLink(170, { ppm: 0, random: seeded(1) }), new ModelStation(330)];
+  const rig = new Rig([link, station, new ModelStick(470)], { settings: { silence_timeout: 10 } });
+  const judge = new Judge(rig);
+  rig.onStep = () => {
+    judge.noteOnAir(rig.aired.at(-1) ?? 0);
+    judge.step();
+  };
+  for (const [seconds, state] of [
+    [1.5, "silent"],
+    [2.5, "up"],
+    [3.1, "hung"],
+    [4.9, "up"],
+  ] as const) {
+    await rig.runTo(seconds);
+    station.set(state);
+  }
+  await rig.runTo(19.3);
+  link.set("down");
+  await rig.runTo(26);
+  expect(judge.excusedMs["a pause within the silence time-out"]).toBeWithin(200, 1000);
 });
 
 test("a selector that leaves only when the buffer is empty is caught", async () => {
