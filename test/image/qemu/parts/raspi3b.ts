@@ -42,7 +42,8 @@ test("noise on the serial pins does not stop U-Boot, and a proven slot starts wi
   await shortenKernel(pi.card);
   pi.powerOn();
   await pi.withSerialNoise(() => pi.untilSerial(/Starting kernel|U-Boot> /));
-  expect(stepsOf(pi)).toEqual(["booting slot A", "Starting kernel"]);
+  // The shortened kernel crashes, which may have been printed by now.
+  expect(stepsOf(pi).slice(0, 2)).toEqual(["booting slot A", "Starting kernel"]);
 });
 
 // QEMU's model of the Pi's watchdog resets the board as soon as it is armed, as if each kernel hung.
