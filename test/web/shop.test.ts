@@ -35,6 +35,7 @@ test("a new box leads from the password to a station, a backup, the test tone an
   await page.goto(byName(box.url));
   await sees(page.locator("main"), "No station yet");
   expect(await page.locator("main .bad").count()).toBe(0);
+  await page.locator("input:focus").waitFor();
   await keyboard.type(PASSWORD);
   await keyboard.press("Tab");
   await keyboard.type(`${PASSWORD}\n`);
