@@ -5,6 +5,7 @@ import { MAIN_HZ, programmeFile } from "../support/programme.ts";
 import { executable, play } from "../support/steadycast.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
+import { statusKb } from "./process-cost.ts";
 
 const RUNS = 3;
 const LISTEN_SECONDS = 3;
@@ -48,7 +49,7 @@ async function listenOnce(args: string[]) {
   await card.listen(LISTEN_SECONDS);
   const heard = card.heard(start);
   const firstSound = heard.firstSound();
-  const peakKb = /VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${player.pid}/status`, "utf8"))[1];
+  const peakKb = statusKb(player.pid, "VmHWM");
   return {
     startMs: firstSound * 1000,
     silenceMs: heard.between(firstSound + 0.2).longestSilenceMs(),

@@ -12,6 +12,7 @@ import { startServe } from "../support/serve.ts";
 import { startStation } from "../support/station.ts";
 import { tempFolder } from "../support/temp-folder.ts";
 import { VirtualCard } from "../support/virtual-card.ts";
+import { statusKb } from "./process-cost.ts";
 
 const BOXES = Number(process.argv[2] ?? 20);
 const PERIOD_SECONDS = 12;
@@ -22,8 +23,7 @@ const patiently = { timeoutMs: 120_000, intervalMs: 200 };
 
 const show = (name: string, value: number, unit = "") =>
   console.log(`${name.padEnd(58)} ${Number(value.toPrecision(3))} ${unit}`);
-const megabytes = (pid: number, field = "VmRSS") =>
-  (Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
+const megabytes = (pid: number, field = "VmRSS") => (statusKb(pid, field) * 1024) / 1e6;
 
 function cpuMs(pid: number) {
   const threads = [...new Bun.Glob("*/schedstat").scanSync({ cwd: `/proc/${pid}/task`, absolute: true })];

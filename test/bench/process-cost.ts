@@ -6,14 +6,14 @@ export function cpuSeconds(pid: number) {
   return readdirSync(`/proc/${pid}/task`).reduce((sum, id) => sum + ofThread(id), 0) / 1e9;
 }
 
-function statusMb(pid: number, field: string) {
-  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) / 1024;
+export function statusKb(pid: number, field: string) {
+  return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]);
 }
 
-export const residentMb = (pid: number) => statusMb(pid, "VmRSS");
+export const residentMb = (pid: number) => statusKb(pid, "VmRSS") / 1024;
 
 /** Without the pages of files, which the kernel may take back at any time. */
-export const anonymousMb = (pid: number) => statusMb(pid, "RssAnon");
+export const anonymousMb = (pid: number) => statusKb(pid, "RssAnon") / 1024;
 
 export const descriptorCount = (pid: number) => readdirSync(`/proc/${pid}/fd`).length;
 
